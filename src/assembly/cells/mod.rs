@@ -1,0 +1,103 @@
+//! The cookbook's method: a sum over ordered pairs of cells.
+//!
+//! Expanding the form gives A = L − C − Cᵀ. L has both factors on one cell, and C has one on each.
+//! All of it follows from the inner integrals Mₐᵦ(x) = ∫ γ φₐ(y) φᵦ(y) dy over what the ball keeps,
+//! since the basis functions sum to one. The outer points x of a cell lie across the vector lanes.
+
+mod cloud;
+mod pair;
+mod plan;
+mod tally;
+mod touching;
+mod worker;
+
+use std::{fmt, sync::Arc};
+
+use super::{
+    csr::{Rows, Scalar},
+    job::{Integrate, Job},
+    patch::{Items, sweep},
+};
+use crate::{
+    ball::{ApproxBall, ExactCaps},
+    error::{Result, Warning},
+    geometry::Vector,
+    kernel::Kernel,
+    mesh::{Mesh, Role},
+    quadrature::{InnerQuadrature, Matched, OuterQuadrature},
+    space::element::Element,
+    value::Value,
+};
+use plan::Plan;
+
+/// The method of [`Assembler::new`](super::Assembler::new): pairs of cells, a ball and two quadratures.
+#[derive(Clone)]
+pub struct Cells<'a, const D: usize> {
+    pub(super) ball: Arc<dyn ApproxBall<D> + 'a>,
+    pub(super) outer: Arc<dyn OuterQuadrature<D> + 'a>,
+    pub(super) inner: Arc<dyn InnerQuadrature<D> + 'a>,
+}
+
+impl<const D: usize> Cells<'_, D> {
+    pub(super) fn standard() -> Self {
+        Self {
+            ball: Arc::new(ExactCaps),
+            outer: Arc::new(Matched::default()),
+            inner: Arc::new(Matched::default()),
+        }
+    }
+}
+
+impl<const D: usize, U: Value> Integrate<D, U> for Cells<'_, D> {
+    fn check(&self, kernel: &dyn Kernel<D, U>, mesh: &Mesh<D>, _: Element<D>) -> Result<Option<Warning>> {
+        let active = (0..mesh.cell_count()).filter(|&cell| mesh.role(cell) != Role::Collar);
+        let sizes =
+            active.map(|cell| (kernel.horizon_between([mesh.region(cell); 2]), mesh.cell(cell).diameter()));
+        let worst = sizes
+            .filter(|(horizon, edge)| *horizon < edge * (1.0 - 1e-9))
+            .max_by(|a, b| (a.1 / a.0).total_cmp(&(b.1 / b.0)));
+        Ok(worst.map(|(horizon, longest_edge)| Warning::SmallHorizon { horizon, longest_edge }))
+    }
+
+    fn reach(&self, horizon: f64) -> f64 {
+        self.ball.reach(horizon)
+    }
+
+    fn extent(&self, direction: &Vector<D>, horizon: f64) -> f64 {
+        self.ball.extent(direction, horizon)
+    }
+
+    fn fill<T: Scalar>(&self, job: &Job<'_, D, U>, rows: &mut Rows<T>) -> Result<()> {
+        let dofs = job.dofs;
+        let (plan, items) = rayon::join(
+            || Plan::new(job, &*self.ball, &*self.outer, &*self.inner),
+            || Items::new(dofs.mesh.spheres(), |cell| dofs.touches(cell, &job.rows)),
+        );
+        let (plan, n) = (plan?, dofs.element.len());
+
+        // L, for each active cell.
+        let size = n * n * U::COMPONENTS.pow(2);
+        let mut local = vec![0.0; items.active() * size];
+        let add = |(places, terms): (Vec<u32>, Vec<f64>)| {
+            for (&place, terms) in places.iter().zip(terms.chunks_exact(size)) {
+                if let Some(sums) = local.get_mut(place as usize * size..(place as usize + 1) * size) {
+                    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+                }
+            }
+        };
+        // A block grows with the square of the unknowns on a cell, so richer spaces get smaller patches.
+        let richness = U::COMPONENTS * if dofs.element == crate::Space::P1.into() { 1 } else { n.max(2) };
+        let patches = items.tree.patches(128 / richness);
+        sweep(job, rows, &patches, |own, block| worker::integrate(&plan, &items, own, block), add)?;
+        for (&cell, sums) in items.ids.iter().zip(local.chunks_exact(size)) {
+            rows.add_local(dofs.of_cell(cell as usize), |a, b, entry| sums[(entry * n + a) * n + b]);
+        }
+        Ok(())
+    }
+}
+
+impl<const D: usize> fmt::Debug for Cells<'_, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Cells").finish_non_exhaustive()
+    }
+}

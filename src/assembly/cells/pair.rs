@@ -1,0 +1,226 @@
+//! The inner integrals over one cell, for eight outer points.
+
+use fearless_simd::Simd;
+
+use super::{
+    cloud::Cloud,
+    plan::Plan,
+    tally::{Cell, OuterPoints, Tally},
+};
+use crate::{
+    ball::Batch,
+    geometry::{
+        Point,
+        cap::Arc,
+        coords::Coords,
+        moments::{Lump, Sums},
+        piece::Sink,
+    },
+    quadrature::{
+        Rule,
+        points::{CapNodes, Points, on_lump, on_simplex},
+    },
+    simd::{Lanes, Real, Wide, total},
+    space::element::MAX_BASIS,
+    value::Value,
+};
+
+/// An outer and an inner cell, eight points of the first, and what their balls keep of the second.
+pub(super) struct Cut<'a, S: Simd, const D: usize, U: Value> {
+    pub simd: S,
+    pub plan: &'a Plan<'a, D, U>,
+    pub cells: [&'a Cell<D>; 2],
+    pub points: (usize, &'a OuterPoints<D>),
+    pub kept: &'a Batch<D>,
+}
+
+impl<S: Simd, const D: usize, U: Value> Cut<'_, S, D, U> {
+    /// For a kernel with the constant `values`, when each lane keeps all or nothing.
+    #[inline(always)]
+    pub fn add_whole_lanes(&self, n: usize, values: &[f64], tally: &mut Tally<'_>) {
+        let (whole, (batch, points), entries) =
+            (self.kept.whole.load(self.simd), self.points, U::COMPONENTS.pow(2));
+        let mut tests = [0.0; MAX_BASIS];
+        for (sum, test) in tests.iter_mut().zip(&points.tests[..n]) {
+            *sum = total(test.load(self.simd) * whole);
+        }
+        tally.add_rank_one((self.plan, n), self.cells, &tests, values);
+        for (rate, value) in tally.rates[batch * entries..][..entries].iter_mut().zip(values) {
+            rate.accumulate(whole * (value * self.cells[1].volume));
+        }
+    }
+
+    /// For a kernel with the constant `values` and linear elements: the moments of the pieces are all it takes.
+    #[inline(always)]
+    pub fn add_by_moments(&self, values: &[f64], tally: &mut Tally<'_>) {
+        let mut moments = ByMoments(self.sums(), &self.plan.caps);
+        self.kept.replay(self.simd, &mut moments);
+        let (mut m, whole) =
+            (self.linear(&moments.0), self.kept.whole.load(self.simd) * self.cells[1].volume);
+        for (a, row) in m.iter_mut().enumerate().take(D + 1) {
+            for (entry, &mean) in row[..=a].iter_mut().zip(&self.plan.mass[a]) {
+                *entry = whole.times_plus(whole.constant(mean), *entry);
+            }
+        }
+        for (plane, &value) in values.iter().enumerate() {
+            tally.add((self.simd, self.plan, D + 1), self.cells, self.points, (plane, value), &m);
+        }
+    }
+
+    /// For any kernel and element: `rule` on each piece. `origin` is that of the cells' coordinates.
+    #[inline(always)]
+    pub fn add_by_points(
+        &self,
+        rule: &Rule<D>,
+        origin: &Point<D>,
+        cloud: &mut Cloud<D>,
+        tally: &mut Tally<'_>,
+    ) {
+        let (simd, plan, [outer, inner]) = (self.simd, self.plan, self.cells);
+        let (x, whole) = (Coords::load(simd, &self.points.1.x), self.kept.whole.load(simd));
+        cloud.clear();
+        let mut points =
+            ByPoints { bonds: ToCloud { cloud, x, true_x: x + x.constant(origin) }, rule, caps: &plan.caps };
+        if Wide::any(whole.over(0.0)) {
+            on_simplex(&rule.nodes, &inner.simplex.coords(x), whole, &mut points.bonds);
+        }
+        self.kept.replay(simd, &mut points);
+        cloud.evaluate(simd, plan, [outer.region, inner.region]);
+
+        for plane in 0..plan.planes() {
+            if plan.element.degree == 1 {
+                let mut sums = self.sums();
+                for (index, bonds) in cloud.bonds.iter().enumerate() {
+                    sums.add_point(
+                        x + Coords::load(simd, &bonds.offset),
+                        cloud.weighted::<S, U>(simd, index, plane),
+                    );
+                }
+                tally.add((simd, plan, D + 1), self.cells, self.points, (plane, 1.0), &self.linear(&sums));
+            } else {
+                let m = self.products(cloud, plane);
+                tally.add((simd, plan, plan.element.len()), self.cells, self.points, (plane, 1.0), &m);
+            }
+        }
+    }
+
+    /// Empty sums about the inner cell's first vertex, where all barycentric coordinates but λ₀ vanish.
+    #[inline(always)]
+    fn sums(&self) -> Sums<Wide<S>, D> {
+        Sums::about(Coords::load(self.simd, &[Lanes::ZERO; D]).constant(&self.cells[1].simplex.vertices()[0]))
+    }
+
+    /// Mₐᵦ = ∫ λₐ λᵦ from the moments, since λₐ = ∇λₐ · y for a > 0, and all λ sum to one.
+    #[inline(always)]
+    fn linear(&self, sums: &Sums<Wide<S>, D>) -> [[Wide<S>; 4]; 4] {
+        let gradients = &self.cells[1].gradients;
+        let mut m = [[sums.volume; 4]; 4];
+        for a in 1..=D {
+            let gradient = sums.first.constant(&gradients[a].into());
+            let mut weighted = sums.first;
+            for i in 0..D {
+                weighted[i] = sums.second(i).dot(gradient);
+            }
+            let first = sums.first.dot(gradient);
+            m[a][0] = first;
+            for b in 1..=a {
+                m[a][b] = weighted.dot(weighted.constant(&gradients[b].into()));
+            }
+            m[0][0] -= first;
+        }
+        for a in 1..=D {
+            for b in 1..=D {
+                m[a][0] = m[a][0] - m[a.max(b)][a.min(b)];
+            }
+            m[0][0] = m[0][0] - m[a][0];
+        }
+        m
+    }
+
+    /// Mₐᵦ for any element, point by point.
+    #[inline(always)]
+    fn products(&self, cloud: &Cloud<D>, plane: usize) -> [[Wide<S>; MAX_BASIS]; MAX_BASIS] {
+        let (simd, element, sums) = (self.simd, self.plan.element, self.sums());
+        let (x, zero) = (Coords::load(simd, &self.points.1.x) - sums.origin, sums.volume);
+        let (mut m, mut basis) = ([[zero; MAX_BASIS]; MAX_BASIS], [zero; MAX_BASIS]);
+        for (index, bonds) in cloud.bonds.iter().enumerate() {
+            let (y, mut lambda) = (x + Coords::load(simd, &bonds.offset), [zero.constant(1.0); 4]);
+            for a in 1..=D {
+                lambda[a] = y.dot(y.constant(&self.cells[1].gradients[a].into()));
+                lambda[0] = lambda[0] - lambda[a];
+            }
+            element.basis(&lambda, &mut basis);
+            let weight = cloud.weighted::<S, U>(simd, index, plane);
+            for (a, row) in m.iter_mut().enumerate().take(element.len()) {
+                let weighted = weight * basis[a];
+                for (entry, &phi) in row[..=a].iter_mut().zip(&basis) {
+                    *entry = weighted.times_plus(phi, *entry);
+                }
+            }
+        }
+        m
+    }
+}
+
+/// Sums the moments of pieces. Caps still go through their rule, which may be inexact.
+struct ByMoments<'a, T, const D: usize>(Sums<T, D>, &'a CapNodes);
+
+impl<T: Real, const D: usize> Sink<T, D> for ByMoments<'_, T, D> {
+    #[inline(always)]
+    fn simplex(&mut self, vertices: [Coords<T, D>; 4]) {
+        self.0.add_simplex(&vertices);
+    }
+
+    #[inline(always)]
+    fn cap(&mut self, arc: Arc<T, D>) {
+        let mut lump = arc.lump();
+        if matches!(self.1, CapNodes::Centroid) {
+            lump.covariance = [Coords([lump.volume.zero(); D]); D];
+        }
+        self.0.add_lump(&lump);
+    }
+
+    #[inline(always)]
+    fn lump(&mut self, lump: Lump<T, D>) {
+        self.0.add_lump(&lump);
+    }
+}
+
+/// Turns pieces into weighted points.
+struct ByPoints<'a, P, const D: usize> {
+    bonds: P,
+    rule: &'a Rule<D>,
+    caps: &'a CapNodes,
+}
+
+impl<T: Real, P: Points<T, D>, const D: usize> Sink<T, D> for ByPoints<'_, P, D> {
+    #[inline(always)]
+    fn simplex(&mut self, vertices: [Coords<T, D>; 4]) {
+        on_simplex(&self.rule.nodes, &vertices, vertices[0][0].constant(1.0), &mut self.bonds);
+    }
+
+    #[inline(always)]
+    fn cap(&mut self, arc: Arc<T, D>) {
+        self.caps.on(&arc, &mut self.bonds);
+    }
+
+    #[inline(always)]
+    fn lump(&mut self, lump: Lump<T, D>) {
+        on_lump(&lump, &mut self.bonds);
+    }
+}
+
+/// Turns points y into bonds from `x`.
+struct ToCloud<'a, S: Simd, const D: usize> {
+    cloud: &'a mut Cloud<D>,
+    x: Coords<Wide<S>, D>,
+    /// x in the mesh's own coordinates.
+    true_x: Coords<Wide<S>, D>,
+}
+
+impl<S: Simd, const D: usize> Points<Wide<S>, D> for ToCloud<'_, S, D> {
+    #[inline(always)]
+    fn point(&mut self, y: Coords<Wide<S>, D>, weight: Wide<S>) {
+        self.cloud.push(self.true_x, y - self.x, weight);
+    }
+}

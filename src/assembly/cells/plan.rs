@@ -1,0 +1,167 @@
+//! What is decided once for an assembly: the rules, and which shortcuts give the same result.
+
+use std::ops::Range;
+
+use fearless_simd::Level;
+
+use crate::{
+    assembly::job::Job,
+    ball::{ApproxBall, Placement},
+    error::{Error, Result},
+    quadrature::{
+        InnerQuadrature, Integrand, OuterQuadrature, Pair, Rule, points::CapNodes, touching::TouchingRule,
+    },
+    simd::{LANES, Lanes},
+    space::element::{Element, MAX_BASIS},
+    value::Value,
+};
+
+/// Up to eight points of a rule. Spare lanes repeat the last point, with no weight.
+pub(super) struct NodeLanes {
+    pub lambda: [Lanes; 4],
+    pub weight: Lanes,
+    pub basis: [Lanes; MAX_BASIS],
+}
+
+pub(super) struct Plan<'a, const D: usize, U: Value> {
+    pub job: &'a Job<'a, D, U>,
+    pub ball: &'a dyn ApproxBall<D>,
+    outer: &'a dyn OuterQuadrature<D>,
+    inner: &'a dyn InnerQuadrature<D>,
+    pub integrand: Integrand,
+    pub element: Element<D>,
+    pub level: Level,
+    /// The form is symmetric in x and y. So cutting the outer cell about the inner barycenter is the
+    /// same as cutting the inner cell about the outer one, with the two quadratures exchanged.
+    exchanged: bool,
+    /// The points x of all rules, and which of them each rule has.
+    pub outer_nodes: Vec<NodeLanes>,
+    outer_rules: Vec<Range<usize>>,
+    inner_rules: Vec<Rule<D>>,
+    pub caps: CapNodes,
+    /// For a singular kernel, the rule for each number of shared vertices from 1 on.
+    pub touching: Option<Vec<TouchingRule>>,
+    /// 1 for a symmetric kernel, and 2 if γ(y, x) must be evaluated too.
+    pub directions: usize,
+    /// The kernel is constant and the inner rules are exact, so closed forms give what they would.
+    pub exact_inner: bool,
+    /// So are the outer rules, on a pair that is whole.
+    pub exact_outer: bool,
+    /// The means of φₐ φᵦ and of φₐ over a cell.
+    pub mass: [[f64; MAX_BASIS]; MAX_BASIS],
+    pub mean: [f64; MAX_BASIS],
+}
+
+impl<'a, const D: usize, U: Value> Plan<'a, D, U> {
+    pub fn new(
+        job: &'a Job<'a, D, U>,
+        ball: &'a dyn ApproxBall<D>,
+        outer: &'a dyn OuterQuadrature<D>,
+        inner: &'a dyn InnerQuadrature<D>,
+    ) -> Result<Self> {
+        let (element, structure) = (job.dofs.element, job.kernel.structure());
+        let integrand = Integrand {
+            degree: element.degree,
+            constant: structure.is_constant(),
+            singularity: structure.singularity(),
+            fixed_ball: ball.placement() != Placement::OuterPoint,
+            longest_edge: job.dofs.mesh.longest_edge(),
+        };
+        let mut rules = [outer.rules(&integrand)?, inner.rules(&integrand)?];
+        if rules.iter().any(Vec::is_empty) {
+            return Err(broken_choice(0, 0));
+        }
+        let exchanged = ball.placement() == Placement::InnerBarycenter;
+        if exchanged {
+            rules.reverse();
+        }
+        let exact = |rules: &[Rule<D>]| {
+            integrand.constant && rules.iter().all(|rule| rule.degree() >= 2 * element.degree)
+        };
+        let (exact_inner, exact_outer) = (exact(&rules[1]), exact(&rules[0]) && exact(&rules[1]));
+
+        let [rules_for_x, inner_rules] = rules;
+        let (mut outer_nodes, mut outer_rules) = (Vec::new(), Vec::new());
+        for rule in rules_for_x {
+            let first = outer_nodes.len();
+            outer_nodes.extend(rule.nodes.chunks(LANES).map(|nodes| {
+                let node = |lane: usize| nodes[lane.min(nodes.len() - 1)].0;
+                NodeLanes {
+                    lambda: std::array::from_fn(|i| Lanes::from_fn(|lane| node(lane)[i])),
+                    weight: Lanes::from_fn(|lane| nodes.get(lane).map_or(0.0, |node| node.1)),
+                    basis: std::array::from_fn(|a| Lanes::from_fn(|lane| element.at(&node(lane))[a])),
+                }
+            }));
+            outer_rules.push(first..outer_nodes.len());
+        }
+
+        // Along the shared face a translation-invariant kernel is constant, and so are the differences of
+        // continuous linear functions.
+        let smooth_kernel = structure.is_translation_invariant() && structure.is_symmetric();
+        let along_face = match smooth_kernel {
+            true => 2 * (element.degree - usize::from(element.continuous)),
+            false => 2 * element.degree + 2,
+        };
+        let touching = || {
+            let rule = |shared| {
+                TouchingRule::new(D, shared, inner.touching_degree(&integrand), along_face, element.degree)
+            };
+            (1..=D + 1).map(rule).collect::<Result<Vec<_>>>()
+        };
+        let mass = element.mass();
+        Ok(Self {
+            job,
+            ball,
+            outer,
+            inner,
+            integrand,
+            element,
+            level: job.instruction_set.level(),
+            exchanged,
+            outer_nodes,
+            outer_rules,
+            inner_rules,
+            caps: CapNodes::new(inner.cap_rule(&integrand))?,
+            touching: integrand.singularity.map(|_| touching()).transpose()?,
+            directions: if structure.is_symmetric() { 1 } else { 2 },
+            exact_inner,
+            exact_outer,
+            mass,
+            mean: mass.map(|row| row.iter().sum()),
+        })
+    }
+
+    /// The number of planes in a block: one for each entry of γ, in each direction.
+    #[inline(always)]
+    pub fn planes(&self) -> usize {
+        self.directions * U::COMPONENTS * U::COMPONENTS
+    }
+
+    /// The outer nodes and the inner rule for the pair.
+    #[inline(always)]
+    pub fn rules(&self, pair: &Pair) -> Result<(Range<usize>, &Rule<D>)> {
+        let [for_x, for_y] = match (self.outer_rules.len(), self.inner_rules.len()) {
+            (1, 1) => [0, 0],
+            _ => {
+                let mut pair = *pair;
+                if self.exchanged {
+                    pair.radii.reverse();
+                }
+                let (outer, inner) =
+                    (self.outer.choose(&self.integrand, &pair), self.inner.choose(&self.integrand, &pair));
+                if self.exchanged { [inner, outer] } else { [outer, inner] }
+            }
+        };
+        match (self.outer_rules.get(for_x), self.inner_rules.get(for_y)) {
+            (Some(nodes), Some(rule)) => Ok((nodes.clone(), rule)),
+            (None, _) => Err(broken_choice(for_x, self.outer_rules.len())),
+            (_, None) => Err(broken_choice(for_y, self.inner_rules.len())),
+        }
+    }
+}
+
+#[cold]
+fn broken_choice(index: usize, rules: usize) -> Error {
+    let evidence = format!("It lists {rules}, and chose the one at index {index}");
+    Error::Contract { promise: "a quadrature chooses one of the rules that it lists", evidence }
+}

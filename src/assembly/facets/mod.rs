@@ -1,0 +1,164 @@
+//! The facet method: A = κ S − Jᵀ W J.
+//!
+//! S is the ordinary stiffness matrix, J holds the jumps of the normal derivatives across facets, and
+//! W the integrals of G(|x − y|) over pairs of facets. `docs/facets.md` has the derivation.
+
+mod green;
+mod pairs;
+mod table;
+
+use std::ops::Range;
+
+use super::{
+    csr::{Block, Rows, Scalar},
+    job::{Integrate, Job},
+    patch::{Items, sweep},
+};
+use crate::{
+    error::{Error, Result, Warning, require},
+    kernel::{Kernel, radial::diffusivity},
+    mesh::{Mesh, collar::Surface, facets::Side, tree::Sphere},
+    space::{Space, dofs::Dofs, element::Element},
+};
+use pairs::{Face, Integrals};
+
+const USE_CELLS: &str = "use the cookbook assembler, `Assembler::new`";
+
+/// The method of [`Assembler::facets`](super::Assembler::facets): pairs of facets, and no ball.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Facets {
+    pub(super) tolerance: f64,
+}
+
+/// A facet between two cells, with |e| Jₑ(φ) for the D + 2 basis functions of those cells.
+struct Jump<const D: usize> {
+    face: Face<D>,
+    /// The facet's own functions, then those of the two tips.
+    dofs: [u32; 5],
+    values: [f64; 5],
+}
+
+impl<const D: usize> Jump<D> {
+    /// In a cell K, the facet opposite to vertex o has |e| n = −D |K| ∇λₒ.
+    fn new(dofs: &Dofs<D>, sides: [Side; 2]) -> Self {
+        let (mesh, nodes) = (&dofs.mesh, dofs.mesh.facet_nodes(sides[0]));
+        let mut jump = Self { face: Face::new(&mesh.facet(sides[0])), dofs: [0; 5], values: [0.0; 5] };
+        for (tip, side) in sides.into_iter().enumerate() {
+            let cell = mesh.cell(side.cell());
+            let gradients = cell.gradients();
+            let normal = gradients[side.opposite()] * (-(D as f64) * cell.volume());
+            for (i, node) in mesh.cell_nodes(side.cell()).iter().enumerate() {
+                let place = nodes.iter().position(|other| other == node).unwrap_or(D + tip);
+                jump.dofs[place] = dofs.of_cell(side.cell())[i];
+                jump.values[place] += gradients[i].dot(&normal);
+            }
+        }
+        jump
+    }
+}
+
+impl<const D: usize> Integrate<D, f64> for Facets {
+    fn check(&self, kernel: &dyn Kernel<D>, mesh: &Mesh<D>, element: Element<D>) -> Result<Option<Warning>> {
+        require(
+            "the tolerance",
+            self.tolerance,
+            (1e-9..=1e-2).contains(&self.tolerance),
+            "from 1e-9 to 1e-2",
+        )?;
+        let one_horizon =
+            |&a: &i32| mesh.region_tags().iter().all(|&b| kernel.horizon_between([a, b]) == kernel.horizon());
+        let needs = if !kernel.structure().is_radial() || !mesh.region_tags().iter().all(one_horizon) {
+            "a kernel that declares itself radial"
+        } else if element != Space::P1.into() {
+            "the space P1"
+        } else if mesh.is_open() {
+            "a full collar, with no free surface and no Neumann layer"
+        } else {
+            return Ok(None);
+        };
+        Err(Error::unsupported(format!("the facet assembler needs {needs}"), USE_CELLS))
+    }
+
+    fn fill<T: Scalar>(&self, job: &Job<'_, D, f64>, rows: &mut Rows<T>) -> Result<()> {
+        let (dofs, mesh) = (job.dofs, &job.dofs.mesh);
+        let facets = mesh.facets()?;
+        if Surface::exposed(mesh, &facets).has_crack() {
+            return Err(Error::unsupported("the facet assembler needs a mesh with no crack", USE_CELLS));
+        }
+        // G vanishes between the domain and the mesh's boundary. Where a collar sags it nearly does,
+        // and leaving the boundary out keeps linear functions in the null space.
+        let interior: Vec<[Side; 2]> =
+            facets.into_iter().filter_map(|facet| Some([facet.side, facet.other?])).collect();
+        let spheres = interior.iter().map(|sides| Sphere::around(&mesh.facet(sides[0]))).collect();
+        let items = Items::new(spheres, |facet| {
+            interior[facet].iter().any(|side| dofs.touches(side.cell(), &job.rows))
+        });
+        let kappa = diffusivity(job.kernel);
+        let integrals = Integrals::new(job.kernel, kappa, mesh.longest_edge(), self.tolerance)?;
+
+        let mut patches = items.tree.patches(192);
+        patches.retain(|patch| patch.start < items.active());
+        let integrate = |own, block: &mut Block| {
+            fill_block(job, &items, &interior, &integrals, own, block);
+            Ok(())
+        };
+        sweep(job, rows, &patches, integrate, |()| {})?;
+
+        for index in (0..mesh.cell_count()).filter(|&cell| dofs.touches(cell, &job.rows)) {
+            let cell = mesh.cell(index);
+            let (gradients, weight) = (cell.gradients(), kappa * cell.volume());
+            rows.add_local(dofs.of_cell(index), |a, b, _| weight * gradients[a].dot(&gradients[b]));
+        }
+        Ok(())
+    }
+}
+
+/// C = Jᵀ W J over the pairs (e, f) with e in `own` and f ≥ e. The merge adds Cᵀ, so e = f counts half.
+fn fill_block<const D: usize>(
+    job: &Job<'_, D, f64>,
+    items: &Items<D>,
+    interior: &[[Side; 2]],
+    integrals: &Integrals<D>,
+    own: Range<usize>,
+    block: &mut Block,
+) {
+    let near = items.near(&own, own.start, job.reach);
+    let jumps: Vec<_> =
+        near.iter().map(|&place| Jump::new(job.dofs, interior[items.ids[place as usize] as usize])).collect();
+    // The patch's own facets lead the list of those near it.
+    let dofs = |count: usize| jumps[..count].iter().flat_map(|jump| &jump.dofs[..D + 2]).copied().collect();
+    let [rows, columns] = block.reset([dofs(own.len()), dofs(jumps.len())], 1);
+
+    let (width, spheres) = (block.near.len(), &items.tree.spheres);
+    let (mut potential, mut close) = (vec![0.0; width], vec![0; jumps.len() + 1]);
+    for (e, (outer, rows)) in jumps.iter().zip(rows.chunks_exact(D + 2)).enumerate() {
+        let (sphere, mut count) = (spheres[near[e] as usize], 0);
+        for (f, &place) in near.iter().enumerate().skip(e) {
+            let other = &spheres[place as usize];
+            close[count] = f;
+            count += usize::from(
+                (other.centre - sphere.centre).norm_squared()
+                    < (job.reach + sphere.radius + other.radius).powi(2),
+            );
+        }
+        potential.fill(0.0);
+        for &f in &close[..count] {
+            // Each pair is integrated in one order, so that blocks of rows agree.
+            let inner = &jumps[f];
+            let [a, b] = if items.ids[near[e] as usize] < items.ids[near[f] as usize] {
+                [outer, inner]
+            } else {
+                [inner, outer]
+            };
+            let mean = integrals.mean([&a.face, &b.face], [&a.dofs[..D], &b.dofs[..D]])
+                * if e == f { 0.5 } else { 1.0 };
+            for (&column, value) in columns[f * (D + 2)..][..D + 2].iter().zip(&inner.values) {
+                potential[column as usize] += mean * value;
+            }
+        }
+        for (&row, value) in rows.iter().zip(&outer.values) {
+            let row = &mut block.planes[row as usize * width..][..width];
+            row.iter_mut().zip(&potential).for_each(|(sum, term)| *sum += value * term);
+        }
+    }
+}

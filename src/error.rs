@@ -1,0 +1,215 @@
+//! What can go wrong, and what is worth a warning.
+
+use std::path::PathBuf;
+
+/// The result of everything here that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call failed. Each message gives the cause, the place and the fix.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message explains its fields")]
+pub enum Error {
+    /// An argument is outside its range.
+    #[error("{name} is {value}, but it must be {requirement}")]
+    #[non_exhaustive]
+    Parameter { name: &'static str, value: f64, requirement: String },
+
+    /// A list has the wrong length.
+    #[error("there are {found} {what}, but there must be {expected}")]
+    #[non_exhaustive]
+    Length { what: &'static str, found: usize, expected: usize },
+
+    /// A cell names a node that does not exist.
+    #[error("cell {cell} names node {node}, but there are {nodes} nodes: number them from zero")]
+    #[non_exhaustive]
+    NodeOutOfRange { cell: usize, node: usize, nodes: usize },
+
+    /// A cell has no volume.
+    #[error("cell {cell} at {} has no volume: remove it, or move one of its nodes", place(at))]
+    #[non_exhaustive]
+    DegenerateCell { cell: usize, at: Vec<f64> },
+
+    /// Cells cover the same ground.
+    #[error("cells overlap at {}: remove doubled cells, and mesh each part once", place(at))]
+    #[non_exhaustive]
+    OverlappingCells { at: Vec<f64> },
+
+    /// Two parts of the mesh meet without sharing nodes.
+    #[error(
+        "the nodes do not match across the interface at {}: mesh both sides together \
+         (in Gmsh, with BooleanFragments or Coherence)",
+        place(at)
+    )]
+    #[non_exhaustive]
+    NonMatchingInterface { at: Vec<f64> },
+
+    /// A coordinate, a kernel value or a datum is infinite or not a number.
+    #[error("{what} is not finite at {}: {fix}", place(at))]
+    #[non_exhaustive]
+    NotFinite { what: String, at: Vec<f64>, fix: &'static str },
+
+    /// The mesh has no group of that name or tag.
+    #[error("the mesh has no group {wanted}: {}", choices(groups))]
+    #[non_exhaustive]
+    MissingGroup { wanted: String, groups: Vec<String> },
+
+    /// There is nothing to solve for.
+    #[error(
+        "there are no unknowns, as every node touches the collar: refine the mesh, or choose a smaller collar"
+    )]
+    NoUnknowns,
+
+    /// An unknown is cut off from the constraints.
+    #[error(
+        "the unknown at {} interacts with nothing that fixes its value: the horizon {horizon} is too small \
+         for this ball on this mesh, or the kernel is zero there. Use exact caps, a finer mesh or a larger horizon",
+        place(at)
+    )]
+    #[non_exhaustive]
+    Isolated { at: Vec<f64>, horizon: f64 },
+
+    /// The ball around a point of the domain leaves the mesh.
+    #[error(
+        "the collar is {} wide at {}, but the horizon needs {}: widen or grow the collar, \
+         lower the horizon, or declare a free surface there",
+        short(*width), place(at), short(*needed)
+    )]
+    #[non_exhaustive]
+    ThinCollar { at: Vec<f64>, width: f64, needed: f64 },
+
+    /// The choices do not work together.
+    #[error("{what}: {fix}")]
+    #[non_exhaustive]
+    Unsupported { what: String, fix: &'static str },
+
+    /// The result would pass a limit on its size.
+    #[error(
+        "{what} would take about {} GB, over the limit of {} GB: check the horizon and its unit, \
+         use a coarser mesh, or raise the memory limit",
+        short(*bytes as f64 / 1e9), short(*limit as f64 / 1e9)
+    )]
+    #[non_exhaustive]
+    TooLarge { what: &'static str, bytes: u64, limit: u64 },
+
+    /// The progress callback asked to stop.
+    #[error("assembly was cancelled")]
+    Cancelled,
+
+    /// A user's kernel, ball or quadrature broke its contract.
+    #[error("broken promise: {promise}. {evidence}")]
+    #[non_exhaustive]
+    Contract { promise: &'static str, evidence: String },
+
+    /// A file is not a mesh that can be read.
+    #[error("{}, {place}: {problem}", path.display())]
+    #[non_exhaustive]
+    Format { path: PathBuf, place: String, problem: String },
+
+    /// The operating system refused.
+    #[error("cannot {action} {}: {source}", path.display())]
+    #[non_exhaustive]
+    Io { action: &'static str, path: PathBuf, source: std::io::Error },
+
+    /// No mesh could be made.
+    #[error("cannot mesh this shape: {problem}")]
+    #[non_exhaustive]
+    Meshing { problem: String },
+
+    /// The linear system has no solution that could be found.
+    #[error(
+        "the solver stopped at a relative residual of {residual:.1e}: the matrix is singular or nearly so. \
+         With no collar, the load must be orthogonal to the null space"
+    )]
+    #[non_exhaustive]
+    NoSolution { residual: f64 },
+}
+
+/// Something that did not stop the work, but that the user should know.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message explains its fields")]
+pub enum Warning {
+    /// Nodes at one place were merged.
+    #[error("welded {nodes} doubled nodes; to keep a crack, turn welding off")]
+    #[non_exhaustive]
+    Welded { nodes: usize },
+
+    /// Cells that are not simplices were split.
+    #[error("split {cells} quadrilaterals, hexahedra, prisms or pyramids into simplices")]
+    #[non_exhaustive]
+    Split { cells: usize },
+
+    /// The collar is up to 10% thinner than the horizon, as where chords stand for a curve.
+    #[error(
+        "the collar is {} wide at {}, a little under the horizon {}: balls end where the mesh ends",
+        short(*width), place(at), short(*needed)
+    )]
+    #[non_exhaustive]
+    SaggingCollar { at: Vec<f64>, width: f64, needed: f64 },
+
+    /// Rules on cells cannot resolve a ball that is smaller than a cell.
+    #[error(
+        "the horizon {horizon} is below the longest edge {}, so the rules lose accuracy: \
+         refine the mesh, or use the facet assembler",
+        short(*longest_edge)
+    )]
+    #[non_exhaustive]
+    SmallHorizon { horizon: f64, longest_edge: f64 },
+
+    /// Part of the body is held by no collar.
+    #[error("the matrix is singular, with a null space of dimension {nullity}: no collar holds the body")]
+    #[non_exhaustive]
+    Singular { nullity: usize },
+}
+
+impl Error {
+    pub(crate) fn unsupported(what: impl Into<String>, fix: &'static str) -> Self {
+        Self::Unsupported { what: what.into(), fix }
+    }
+}
+
+/// Passes `value` on if `holds`.
+pub(crate) fn require(name: &'static str, value: f64, holds: bool, requirement: &str) -> Result<f64> {
+    match holds {
+        true => Ok(value),
+        false => Err(Error::Parameter { name, value, requirement: requirement.into() }),
+    }
+}
+
+pub(crate) fn positive(name: &'static str, value: f64) -> Result<f64> {
+    require(name, value, value > 0.0 && value.is_finite(), "positive and finite")
+}
+
+pub(crate) fn length(what: &'static str, found: usize, expected: usize) -> Result<()> {
+    if found == expected { Ok(()) } else { Err(Error::Length { what, found, expected }) }
+}
+
+/// The coordinates of `point`, as errors hold them.
+pub(crate) fn at<const D: usize>(point: &nalgebra::Point<f64, D>) -> Vec<f64> {
+    point.iter().copied().collect()
+}
+
+/// `value` to `digits` significant digits, with an exponent only where that is shorter.
+fn rounded(value: f64, digits: usize) -> String {
+    let value: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    let (plain, scientific) = (format!("{value}"), format!("{value:e}"));
+    if plain.len() <= scientific.len() + 3 { plain } else { scientific }
+}
+
+fn short(value: f64) -> String {
+    rounded(value, 4)
+}
+
+fn place(at: &[f64]) -> String {
+    format!("({})", at.iter().map(|&x| rounded(x, 8)).collect::<Vec<_>>().join(", "))
+}
+
+fn choices(groups: &[String]) -> String {
+    match groups {
+        [] => "it has no physical groups at all. Define them in Gmsh, choose cells by a predicate, \
+               or grow a collar"
+            .into(),
+        _ => format!("choose among {}", groups.join(", ")),
+    }
+}

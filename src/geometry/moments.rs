@@ -1,0 +1,128 @@
+//! The integrals of 1, y and y⊗y over a region.
+
+use super::{FACTORIAL, Matrix, Point, coords::Coords};
+use crate::simd::Real;
+
+/// The volume, centroid and covariance of a region. They fix the integral of every quadratic.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Moments<const D: usize> {
+    /// V = ∫ 1.
+    pub volume: f64,
+    /// c = (1/V) ∫ y.
+    pub centroid: Point<D>,
+    /// (1/V) ∫ (y − c)⊗(y − c).
+    pub covariance: Matrix<D>,
+}
+
+/// [`Moments`] over [`Real`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Lump<T, const D: usize> {
+    pub volume: T,
+    pub centroid: Coords<T, D>,
+    pub covariance: [Coords<T, D>; D],
+}
+
+impl<const D: usize> From<Lump<f64, D>> for Moments<D> {
+    fn from(lump: Lump<f64, D>) -> Self {
+        let covariance = Matrix::from_fn(|i, j| lump.covariance[i][j]);
+        Self { volume: lump.volume, centroid: lump.centroid.point(), covariance }
+    }
+}
+
+impl<const D: usize> From<Moments<D>> for Lump<f64, D> {
+    fn from(moments: Moments<D>) -> Self {
+        let covariance = moments.covariance.data.0.map(Coords);
+        Self { volume: moments.volume, centroid: moments.centroid.into(), covariance }
+    }
+}
+
+/// Running sums of ∫ 1, ∫ y and ∫ y⊗y, with y measured from `origin`.
+#[derive(Clone, Copy)]
+pub(crate) struct Sums<T, const D: usize> {
+    pub origin: Coords<T, D>,
+    pub volume: T,
+    pub first: Coords<T, D>,
+    /// Only the lower triangle is kept: read it through [`Sums::second`].
+    lower: [Coords<T, D>; D],
+}
+
+impl<T: Real, const D: usize> Sums<T, D> {
+    #[inline(always)]
+    pub fn about(origin: Coords<T, D>) -> Self {
+        let volume = origin[0].zero();
+        let first = Coords([volume; D]);
+        Self { origin, volume, first, lower: [first; D] }
+    }
+
+    /// ∫ yᵢ y.
+    #[inline(always)]
+    pub fn second(&self, i: usize) -> Coords<T, D> {
+        let mut row = self.lower[i];
+        for j in i + 1..D {
+            row[j] = self.lower[j][i];
+        }
+        row
+    }
+
+    /// Adds a⊗b to the second moment. The sum of all that is added must be symmetric.
+    #[inline(always)]
+    pub fn add_product(&mut self, a: Coords<T, D>, b: Coords<T, D>) {
+        for i in 0..D {
+            for j in 0..=i {
+                self.lower[i][j] = a[i].times_plus(b[j], self.lower[i][j]);
+            }
+        }
+    }
+
+    /// Adds `value` times the identity to the second moment.
+    #[inline(always)]
+    pub fn add_isotropic(&mut self, value: T) {
+        for i in 0..D {
+            self.lower[i][i] += value;
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_point(&mut self, point: Coords<T, D>, weight: T) {
+        let y = point - self.origin;
+        self.volume += weight;
+        self.first = self.first + y * weight;
+        self.add_product(y * weight, y);
+    }
+
+    /// With s = Σ vᵢ: ∫ y = V s/(D + 1), and ∫ y⊗y = V (s⊗s + Σ vᵢ⊗vᵢ)/((D + 1)(D + 2)).
+    #[inline(always)]
+    pub fn add_simplex(&mut self, vertices: &[Coords<T, D>; 4]) {
+        let volume = Coords::determinant(vertices).abs() * (1.0 / FACTORIAL[D]);
+        let share = volume * (1.0 / ((D + 1) * (D + 2)) as f64);
+        let mut sum = Coords([volume.zero(); D]);
+        for &vertex in &vertices[..=D] {
+            let y = vertex - self.origin;
+            sum = sum + y;
+            self.add_product(y * share, y);
+        }
+        self.add_product(sum * share, sum);
+        self.first = self.first.along(sum, volume * (1.0 / (D + 1) as f64));
+        self.volume += volume;
+    }
+
+    #[inline(always)]
+    pub fn add_lump(&mut self, lump: &Lump<T, D>) {
+        self.add_point(lump.centroid, lump.volume);
+        for i in 0..D {
+            self.lower[i] = self.lower[i].along(lump.covariance[i], lump.volume);
+        }
+    }
+
+    /// The central moments. Lanes outside `present` get no volume, at the origin.
+    #[inline(always)]
+    pub fn lump(&self, present: T::Mask) -> Lump<T, D> {
+        let inverse = self.volume.inverse().only(present);
+        let mean = self.first * inverse;
+        let mut covariance = self.lower;
+        for (i, row) in covariance.iter_mut().enumerate() {
+            *row = (self.second(i) * inverse).along(mean, -mean[i]);
+        }
+        Lump { volume: self.volume.only(present), centroid: self.origin + mean, covariance }
+    }
+}

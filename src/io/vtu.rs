@@ -1,0 +1,176 @@
+//! VTK's XML format for unstructured grids.
+
+use std::{
+    fmt::Display,
+    io::{self, Write},
+    path::Path,
+};
+
+use super::write_whole;
+use crate::{
+    error::{Error, Result},
+    geometry::resized,
+    mesh::{Mesh, Role},
+    space::{Field, element::Element},
+    value::Value,
+};
+
+/// A field's value at the barycentric coordinates in a cell, by component.
+type Sample<'a> = Box<dyn Fn(usize, &[f64; 4], usize) -> f64 + 'a>;
+
+/// A mesh and fields on it, to write as a `.vtu` file for ParaView or meshio.
+///
+/// Cells carry `region`, and `role`: 0 in the domain, 1 in the collar and 2 in a Neumann layer. Each named
+/// group is an entry of field data that holds its tag. P2 gives quadratic cells, and a discontinuous
+/// field gives each cell its own points.
+///
+/// ```no_run
+/// # use nonlocal_fem::prelude::*;
+/// # fn write(field: &Field<2>) -> Result<(), Error> {
+/// Vtu::new(field.mesh()).field("temperature", field)?.write("heat.vtu")
+/// # }
+/// ```
+#[must_use]
+pub struct Vtu<'a, const D: usize> {
+    mesh: &'a Mesh<D>,
+    /// An element that can hold all the fields.
+    element: Element<D>,
+    fields: Vec<(String, usize, Sample<'a>)>,
+}
+
+impl<'a, const D: usize> Vtu<'a, D> {
+    /// The mesh, with no fields.
+    pub fn new(mesh: &'a Mesh<D>) -> Self {
+        Self { mesh, element: Element { degree: 1, continuous: true }, fields: Vec::new() }
+    }
+
+    /// Adds a field. Vectors of two components get a third that is zero.
+    ///
+    /// # Errors
+    /// If the field is on another mesh, or the name is taken.
+    pub fn field<U: Value>(mut self, name: &str, field: &'a Field<D, U>) -> Result<Self> {
+        if !self.mesh.has_cells_of(field.mesh()) {
+            return Err(Error::unsupported(
+                format!("the field {name:?} is on another mesh"),
+                "write it to a file of its own",
+            ));
+        } else if self.fields.iter().any(|other| other.0 == name) {
+            return Err(Error::unsupported(
+                format!("two fields are named {name:?}"),
+                "give each its own name",
+            ));
+        }
+        self.element.degree = self.element.degree.max(field.dofs.element.degree);
+        self.element.continuous &= field.dofs.element.continuous;
+        let sample =
+            |cell, lambda: &_, c| if c < U::COMPONENTS { field.in_cell(cell, lambda).entry(c) } else { 0.0 };
+        self.fields.push((name.into(), if U::COMPONENTS == 2 { 3 } else { U::COMPONENTS }, Box::new(sample)));
+        Ok(self)
+    }
+
+    /// Writes the file, as text with every digit.
+    ///
+    /// # Errors
+    /// If it cannot be written.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        write_whole(path, |out| self.write_to(out))
+    }
+
+    fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
+        let (mesh, n, cells) = (self.mesh, self.element.len(), 0..self.mesh.cell_count());
+        let (points, connectivity) = self.element.sites(mesh);
+        // A cell and a basis function for each point. An unused node has none.
+        let mut owners = vec![None; points.len()];
+        connectivity.iter().enumerate().for_each(|(place, &point)| owners[point as usize] = Some(place));
+
+        writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+        writeln!(out, r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian">"#)?;
+        writeln!(out, "<UnstructuredGrid>\n<FieldData>")?;
+        for (name, tag) in mesh.groups().iter().filter_map(|group| Some((group.name.as_deref()?, group.tag)))
+        {
+            array(out, "Int32", name, 1, [tag].into_iter())?;
+        }
+        writeln!(
+            out,
+            "</FieldData>\n<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>",
+            points.len(),
+            cells.len()
+        )?;
+        let coordinate = |i: usize| Exact(resized::<D, 3>(&points[i / 3])[i % 3]);
+        array(out, "Float64", "Points", 3, (0..3 * points.len()).map(coordinate))?;
+
+        writeln!(out, "</Points>\n<Cells>")?;
+        array(out, "Int64", "connectivity", 1, connectivity.iter())?;
+        array(out, "Int64", "offsets", 1, cells.clone().map(|cell| (cell + 1) * n))?;
+        let shape = [[3, 5, 10], [21, 22, 24]][self.element.degree - 1][D - 1];
+        array(out, "UInt8", "types", 1, cells.clone().map(|_| shape))?;
+
+        writeln!(out, "</Cells>\n<CellData>")?;
+        array(out, "Int32", "region", 1, cells.clone().map(|cell| mesh.region(cell)))?;
+        let role = |cell: usize| match mesh.role(cell) {
+            Role::Domain => 0,
+            Role::Collar => 1,
+            Role::Neumann => 2,
+        };
+        array(out, "UInt8", "role", 1, cells.map(role))?;
+
+        writeln!(out, "</CellData>\n<PointData>")?;
+        for (name, width, sample) in &self.fields {
+            let value = |i: usize| {
+                owners[i / width]
+                    .map_or(0.0, |place| sample(place / n, &self.element.site(place % n), i % width))
+            };
+            array(out, "Float64", name, *width, (0..points.len() * width).map(value).map(Exact))?;
+        }
+        writeln!(out, "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>")
+    }
+}
+
+impl<const D: usize> std::fmt::Debug for Vtu<'_, D> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Vtu").field("mesh", self.mesh).finish_non_exhaustive()
+    }
+}
+
+/// Prints the shortest digits that read back as the same number.
+struct Exact(f64);
+
+impl Display for Exact {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{:e}", self.0)
+    }
+}
+
+fn array(
+    out: &mut dyn Write,
+    kind: &str,
+    name: &str,
+    width: usize,
+    values: impl ExactSizeIterator<Item: Display>,
+) -> io::Result<()> {
+    write!(
+        out,
+        r#"<DataArray type="{kind}" Name="{}" format="ascii" NumberOfTuples="{}""#,
+        escaped(name),
+        values.len() / width
+    )?;
+    writeln!(
+        out,
+        "{}>",
+        if width > 1 { format!(r#" NumberOfComponents="{width}""#) } else { String::new() }
+    )?;
+    for (index, value) in values.enumerate() {
+        write!(out, "{value}{}", if index % 6 == 5 { '\n' } else { ' ' })?;
+    }
+    writeln!(out, "\n</DataArray>")
+}
+
+/// `text` as the value of an XML attribute. XML has no way to write most control characters.
+fn escaped(text: &str) -> String {
+    let escape = |c: char| match c {
+        '&' | '<' | '>' | '"' | '\'' | '\t' | '\n' | '\r' => format!("&#{};", u32::from(c)),
+        '\0'..' ' | '\u{fffe}' | '\u{ffff}' => char::REPLACEMENT_CHARACTER.into(),
+        _ => c.into(),
+    };
+    text.chars().map(escape).collect()
+}

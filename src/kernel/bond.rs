@@ -1,0 +1,117 @@
+//! The arguments of a kernel.
+
+use fearless_simd::Level;
+
+use crate::{
+    geometry::{Point, Vector, coords::lane_of},
+    simd::{LANES, Lanes, vectorize},
+    value::{Entries, Value},
+};
+
+/// Two points x and y, with their regions.
+///
+/// It holds x and y − x, so short bonds keep their digits far from the origin.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bond<const D: usize> {
+    x: Point<D>,
+    offset: Vector<D>,
+    regions: [i32; 2],
+}
+
+impl<const D: usize> Bond<D> {
+    /// The bond from `x` to `x + offset`.
+    #[inline(always)]
+    pub fn new(x: Point<D>, offset: Vector<D>, regions: [i32; 2]) -> Self {
+        Self { x, offset, regions }
+    }
+
+    /// The first point.
+    #[inline(always)]
+    pub fn x(&self) -> Point<D> {
+        self.x
+    }
+
+    /// The second point.
+    #[inline(always)]
+    pub fn y(&self) -> Point<D> {
+        self.x + self.offset
+    }
+
+    /// y − x.
+    #[inline(always)]
+    pub fn offset(&self) -> Vector<D> {
+        self.offset
+    }
+
+    /// |y − x|.
+    #[inline(always)]
+    pub fn length(&self) -> f64 {
+        self.length_squared().sqrt()
+    }
+
+    /// |y − x|².
+    #[inline(always)]
+    pub fn length_squared(&self) -> f64 {
+        (1..D).fold(self.offset[0] * self.offset[0], |sum, i| sum + self.offset[i] * self.offset[i])
+    }
+
+    /// The regions of x and of y.
+    #[inline(always)]
+    pub fn regions(&self) -> [i32; 2] {
+        self.regions
+    }
+
+    /// The bond from y to x.
+    #[must_use]
+    pub fn reversed(&self) -> Self {
+        Self::new(self.y(), -self.offset, [self.regions[1], self.regions[0]])
+    }
+}
+
+/// One bond a lane, axis by axis.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct BondLanes<const D: usize> {
+    /// The first points.
+    pub x: [Lanes; D],
+    /// y − x.
+    pub offset: [Lanes; D],
+}
+
+/// Many bonds between the same two regions. Lanes that are not needed hold any bond, even one of
+/// no length, and what the kernel returns for them is ignored.
+#[derive(Debug)]
+pub struct Bonds<'a, const D: usize> {
+    pub(crate) level: Level,
+    pub(crate) lanes: &'a [BondLanes<D>],
+    pub(crate) regions: [i32; 2],
+}
+
+impl<const D: usize> Bonds<'_, D> {
+    /// The bonds.
+    pub fn lanes(&self) -> &[BondLanes<D>] {
+        self.lanes
+    }
+
+    /// The regions of every x and of every y.
+    pub fn regions(&self) -> [i32; 2] {
+        self.regions
+    }
+
+    #[inline(always)]
+    pub(super) fn evaluate<U: Value>(&self, out: &mut [Lanes], value: impl Fn(&Bond<D>) -> U::Coupling) {
+        let entries = U::COMPONENTS * U::COMPONENTS;
+        vectorize!(self.level, _simd => {
+            for (bonds, out) in self.lanes.iter().zip(out.chunks_exact_mut(entries)) {
+                // The copy tells the compiler that writing `out` cannot change the bonds.
+                let BondLanes { x, offset } = *bonds;
+                let values: [U::Coupling; LANES] = std::array::from_fn(#[inline(always)] |lane| {
+                    value(&Bond::new(lane_of(&x, lane), lane_of(&offset, lane).coords, self.regions))
+                });
+                for (entry, slot) in out.iter_mut().enumerate() {
+                    *slot = Lanes(std::array::from_fn(#[inline(always)] |lane| values[lane].entry(entry)));
+                }
+            }
+        });
+    }
+}

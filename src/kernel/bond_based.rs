@@ -1,0 +1,58 @@
+//! γ = c z⊗z/|z|³.
+
+use super::{Bond, Bonds, Kernel, Structure, power_law::laplacian_scale};
+use crate::{
+    error::{Result, positive},
+    geometry::{Matrix, Vector, coords::Coords},
+    simd::{Lanes, Real, vectorize},
+};
+
+/// Linear bond-based peridynamics: γ = c z⊗z/|z|³ with z = y − x, and `D` unknowns at a node.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BondBased<const D: usize> {
+    horizon: f64,
+    scale: f64,
+}
+
+impl<const D: usize> BondBased<D> {
+    /// The kernel for which Lu tends to μ (Δu + 2 ∇div u), with μ = `shear_modulus`:
+    /// c = 3μ/δ², 12μ/(πδ³) or 15μ/(πδ⁴).
+    ///
+    /// # Errors
+    /// If an argument is not positive and finite.
+    pub fn new(horizon: f64, shear_modulus: f64) -> Result<Self> {
+        let unit = laplacian_scale(D, positive("the horizon", horizon)?, -1.0) * (D + 2) as f64;
+        Ok(Self { horizon, scale: positive("the shear modulus", shear_modulus)? * unit })
+    }
+
+    #[inline(always)]
+    fn stiffness<T: Real>(&self, square: T) -> T {
+        square.constant(self.scale) / (square * square.sqrt())
+    }
+}
+
+impl<const D: usize> Kernel<D, Vector<D>> for BondBased<D> {
+    fn horizon(&self) -> f64 {
+        self.horizon
+    }
+
+    fn value(&self, bond: &Bond<D>) -> Matrix<D> {
+        bond.offset() * bond.offset().transpose() * self.stiffness(bond.length_squared())
+    }
+
+    fn structure(&self) -> Structure {
+        Structure::GENERAL.symmetric().translation_invariant().singular(1.0)
+    }
+
+    fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {
+        vectorize!(bonds.level, simd => {
+            for (bonds, out) in bonds.lanes().iter().zip(out.chunks_exact_mut(D * D)) {
+                let z = Coords::load(simd, &bonds.offset);
+                let stiffness = self.stiffness(z.norm_squared());
+                for (entry, slot) in out.iter_mut().enumerate() {
+                    *slot = Lanes::store(z[entry / D] * z[entry % D] * stiffness);
+                }
+            }
+        });
+    }
+}

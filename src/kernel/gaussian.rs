@@ -1,0 +1,45 @@
+//! γ = c exp(−r²/σ²).
+
+use super::{
+    Structure,
+    radial::{diffusivity, radial_kernel},
+};
+use crate::{
+    error::{Result, positive},
+    simd::Real,
+};
+
+/// The truncated Gaussian kernel γ = c exp(−r²/σ²).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gaussian<const D: usize> {
+    horizon: f64,
+    /// −1/σ².
+    rate: f64,
+    scale: f64,
+}
+
+impl<const D: usize> Gaussian<D> {
+    /// The kernel with σ = `width` and c = `scale`.
+    ///
+    /// # Errors
+    /// If an argument is not positive and finite. So does [`Gaussian::laplacian`].
+    pub fn new(horizon: f64, width: f64, scale: f64) -> Result<Self> {
+        Ok(Self {
+            horizon: positive("the horizon", horizon)?,
+            rate: -positive("the Gaussian's width", width)?.powi(-2),
+            scale: positive("the kernel's scale", scale)?,
+        })
+    }
+
+    /// Scaled to the Laplacian, with σ = `width`.
+    pub fn laplacian(horizon: f64, width: f64) -> Result<Self> {
+        Self::new(horizon, width, 1.0 / diffusivity(&Self::new(horizon, width, 1.0)?))
+    }
+
+    #[inline(always)]
+    fn at<T: Real>(&self, square: T) -> T {
+        (square * self.rate).exp() * self.scale
+    }
+}
+
+radial_kernel!(Gaussian, |_kernel| Structure::RADIAL);

@@ -1,0 +1,36 @@
+//! γ = c max(δ² − r², 0).
+
+use super::{Structure, power_law::laplacian_scale, radial::radial_kernel};
+use crate::{
+    error::{Result, positive},
+    simd::Real,
+};
+
+/// The parabolic kernel γ = c max(δ² − r², 0).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Parabolic<const D: usize> {
+    horizon: f64,
+    scale: f64,
+}
+
+impl<const D: usize> Parabolic<D> {
+    /// The kernel with c = `scale`.
+    ///
+    /// # Errors
+    /// If an argument is not positive and finite. So does [`Parabolic::laplacian`].
+    pub fn new(horizon: f64, scale: f64) -> Result<Self> {
+        Ok(Self { horizon: positive("the horizon", horizon)?, scale: positive("the kernel's scale", scale)? })
+    }
+
+    /// Scaled to the Laplacian: in 2D, c = 12/(πδ⁶).
+    pub fn laplacian(horizon: f64) -> Result<Self> {
+        Self::new(horizon, laplacian_scale(D, horizon, 0.0) * (D + 4) as f64 / (2.0 * horizon * horizon))
+    }
+
+    #[inline(always)]
+    fn at<T: Real>(&self, square: T) -> T {
+        (-square + self.horizon * self.horizon).max(square.zero()) * self.scale
+    }
+}
+
+radial_kernel!(Parabolic, |_kernel| Structure::RADIAL);

@@ -1,0 +1,86 @@
+//! γ = c rᵖ exp(−λr).
+
+use super::{
+    Structure,
+    radial::{diffusivity, radial_kernel},
+    validate,
+};
+use crate::{
+    error::{Result, positive, require},
+    geometry::sphere_area,
+    simd::Real,
+};
+
+/// The c that scales c rᵖ to the Laplacian: d (p + d + 2)/(|S| δ^(p+d+2)).
+pub(super) fn laplacian_scale(dimension: usize, horizon: f64, power: f64) -> f64 {
+    let total = power + (dimension + 2) as f64;
+    dimension as f64 * total / (sphere_area(dimension) * horizon.powf(total))
+}
+
+/// The power law γ = c rᵖ, or its tempered form c rᵖ exp(−λr).
+///
+/// ```
+/// use nonlocal_fem::kernel::{Kernel, PowerLaw};
+///
+/// let kernel = PowerLaw::<2>::fractional(0.1, 0.75)?;
+/// assert_eq!(kernel.structure().singularity(), Some(3.5));
+/// # Ok::<(), nonlocal_fem::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PowerLaw<const D: usize> {
+    horizon: f64,
+    power: f64,
+    tempering: f64,
+    scale: f64,
+}
+
+impl<const D: usize> PowerLaw<D> {
+    /// The kernel with p = `power` and c = `scale`.
+    ///
+    /// # Errors
+    /// If the horizon or the scale is not positive and finite, or p ≤ −d − 2. So do the other constructors.
+    pub fn new(horizon: f64, power: f64, scale: f64) -> Result<Self> {
+        let kernel = Self { horizon, power, tempering: 0.0, scale };
+        validate(&kernel)?;
+        positive("the kernel's scale", scale)?;
+        Ok(kernel)
+    }
+
+    /// Scaled to the Laplacian: c = d (p + d + 2)/(|S| δ^(p+d+2)).
+    pub fn laplacian(horizon: f64, power: f64) -> Result<Self> {
+        Self::new(horizon, power, laplacian_scale(D, horizon, power))
+    }
+
+    /// p = −1, scaled to the Laplacian.
+    pub fn inverse_distance(horizon: f64) -> Result<Self> {
+        Self::laplacian(horizon, -1.0)
+    }
+
+    /// The truncated fractional kernel p = −d − 2s, for 0 < s < 1, scaled to the Laplacian.
+    pub fn fractional(horizon: f64, s: f64) -> Result<Self> {
+        require("the fractional order s", s, 0.0 < s && s < 1.0, "strictly between 0 and 1")?;
+        Self::laplacian(horizon, -(D as f64) - 2.0 * s)
+    }
+
+    /// The fractional kernel times exp(−λr) with λ = `rate` > 0, scaled to the Laplacian.
+    pub fn tempered_fractional(horizon: f64, s: f64, rate: f64) -> Result<Self> {
+        let kernel =
+            Self { tempering: positive("the tempering rate", rate)?, ..Self::fractional(horizon, s)? };
+        Ok(Self { scale: positive("the kernel's scale", kernel.scale / diffusivity(&kernel))?, ..kernel })
+    }
+
+    #[inline(always)]
+    fn at<T: Real>(&self, square: T) -> T {
+        let mut exponent = square.max(square.constant(f64::MIN_POSITIVE)).ln() * (0.5 * self.power);
+        if self.tempering > 0.0 {
+            exponent += square.sqrt() * -self.tempering;
+        }
+        exponent.exp() * self.scale
+    }
+}
+
+// Only even powers of r are smooth at the origin.
+radial_kernel!(PowerLaw, |kernel| match kernel.power >= 0.0 && kernel.power % 2.0 == 0.0 {
+    true => Structure::RADIAL,
+    false => Structure::RADIAL.singular(-kernel.power),
+});

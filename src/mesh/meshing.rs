@@ -1,0 +1,259 @@
+//! Triangulating a polygon, and growing a collar around a mesh.
+
+use std::{
+    collections::{BTreeMap, HashSet},
+    sync::Arc,
+};
+
+use i_overlay::{
+    core::fill_rule::FillRule,
+    float::simplify::SimplifyShape,
+    mesh::float::{
+        outline::offset::OutlineOffset,
+        style::{LineJoin, OutlineStyle},
+    },
+};
+use spade::{AngleLimit, ConstrainedDelaunayTriangulation, RefinementParameters, Triangulation};
+
+use super::{Group, Mesh, Role, tree::Bounds};
+use crate::{
+    error::{Error, Result, positive},
+    geometry::{Point, Simplex, distance::from_face},
+};
+
+/// The most triangles to make.
+const MAX_CELLS: f64 = 2e7;
+
+fn refused(problem: impl Into<String>) -> Error {
+    Error::Meshing { problem: problem.into() }
+}
+
+impl Mesh<2> {
+    /// Meshes the polygon `outline`, less its `holes`, with edges of about `size`. Each is a list of
+    /// corners in order. The cells form the group "domain" with tag 1.
+    ///
+    /// ```
+    /// use nonlocal_fem::prelude::*;
+    ///
+    /// let l_shape = [[0., 0.], [2., 0.], [2., 1.], [1., 1.], [1., 2.], [0., 2.]].map(Point::from);
+    /// let mesh = Mesh::polygon(&l_shape, &[], 0.2)?.grow_collar(0.3)?;
+    /// assert_eq!(mesh.role(mesh.locate(&Point2::new(1.2, 1.2)).unwrap()), Role::Collar);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If sides cross, a hole is outside, a number is not finite, or there would be over 20 million cells.
+    pub fn polygon(outline: &[Point<2>], holes: &[Vec<Point<2>>], size: f64) -> Result<Self> {
+        let size = positive("the cells' size", size)?;
+        let rings: Vec<&[Point<2>]> = [outline].into_iter().chain(holes.iter().map(Vec::as_slice)).collect();
+        if rings
+            .iter()
+            .any(|ring| ring.len() < 3 || ring.iter().any(|corner| !corner.coords.norm().is_finite()))
+        {
+            return Err(refused("an outline or a hole needs three or more corners, all finite"));
+        }
+        let area = signed_area(outline).abs() - holes.iter().map(|hole| signed_area(hole).abs()).sum::<f64>();
+        check_count(area.abs(), rings.iter().map(|ring| perimeter(ring)).sum(), size)?;
+
+        let rings: Vec<_> = rings
+            .iter()
+            .map(|ring| subdivided(ring, size).iter().map(|p| ((p - outline[0]) / size).into()).collect())
+            .collect();
+        let (points, corners) = triangulate(&rings, false)?;
+        let mesh =
+            Self::from_corners(points.iter().map(|p| outline[0] + p.coords * size).collect(), corners)?;
+        if (mesh.cells().map(|cell| cell.volume()).sum::<f64>() - area).abs() > 1e-6 * area {
+            return Err(refused("a hole lies outside the outline or in another hole: move or remove it"));
+        }
+        Ok(Self {
+            regions: Arc::new(vec![1; mesh.cell_count()]),
+            groups: Arc::new(vec![Group::named(1, "domain")]),
+            ..mesh
+        })
+    }
+
+    /// Makes the whole mesh the domain, and adds a collar around it and into its holes.
+    ///
+    /// The collar is the group "collar", with a tag of its own. It is at least `width` wide, and at least
+    /// half a boundary edge. Its cells are about as large as those edges. Old nodes and cells keep their indices.
+    ///
+    /// # Errors
+    /// If the boundary touches or crosses itself along an edge, or there would be over 20 million new cells.
+    pub fn grow_collar(self, width: f64) -> Result<Self> {
+        let width = positive("the collar's width", width)?;
+        let boundary = self.boundary_rings()?;
+        let (origin, on_boundary) = (self.nodes[boundary[0][0] as usize], boundary.concat());
+        let points = |ring: &Vec<u32>| ring.iter().map(|&node| self.nodes[node as usize]).collect::<Vec<_>>();
+        let length: f64 = boundary.iter().map(|ring| perimeter(&points(ring))).sum();
+        let size = length / on_boundary.len() as f64;
+        let span = Bounds::of_points(points(&on_boundary)).longest_side().0 + 2.0 * width;
+        check_count((span * span).min(width * (length + 4.0 * width * boundary.len() as f64)), length, size)?;
+
+        // In units of `size`, about a node on the boundary.
+        let local = |point: Point<2>| Point::from((point - origin) / size);
+        let mut rings: Vec<Vec<Point<2>>> =
+            boundary.iter().map(|ring| points(ring).into_iter().map(local).collect()).collect();
+        rings.extend(offset(&rings, (width / size).max(0.5)));
+        let (new_points, new_corners) = triangulate(&rings, true)?;
+
+        let key = |point: &Point<2>| [point.x + 0.0, point.y + 0.0].map(f64::to_bits);
+        let old: BTreeMap<_, u32> =
+            on_boundary.iter().map(|&node| (key(&local(self.nodes[node as usize])), node)).collect();
+        let mut nodes = self.nodes.to_vec();
+        let mut place = |point: &Point<2>| {
+            old.get(&key(point)).copied().unwrap_or_else(|| {
+                nodes.push(origin + point.coords * size);
+                nodes.len() as u32 - 1
+            })
+        };
+        let places: Vec<u32> = new_points.iter().map(&mut place).collect();
+        let corners =
+            self.corners.iter().copied().chain(new_corners.iter().map(|&point| places[point as usize]));
+        let grown = Self::from_corners(nodes, corners.collect())?;
+
+        let taken: HashSet<i32> =
+            self.region_tags().into_iter().chain(self.groups.iter().map(|group| group.tag)).collect();
+        let tag = (2..).find(|tag| !taken.contains(tag)).unwrap_or(2);
+        let renamed = |group: &Group| Group {
+            name: group.name.clone().filter(|name| name != "collar"),
+            ..group.clone()
+        };
+        let (cells, old_cells) = (0..grown.cell_count(), self.cell_count());
+        Ok(Self {
+            regions: Arc::new(
+                cells.clone().map(|cell| if cell < old_cells { self.region(cell) } else { tag }).collect(),
+            ),
+            roles: Arc::new(
+                cells.map(|cell| if cell < old_cells { Role::Domain } else { Role::Collar }).collect(),
+            ),
+            groups: Arc::new(self.groups.iter().map(renamed).chain([Group::named(tag, "collar")]).collect()),
+            warnings: self.warnings,
+            ..grown
+        })
+    }
+
+    /// The boundary as closed paths of nodes, with the mesh on their left.
+    fn boundary_rings(&self) -> Result<Vec<Vec<u32>>> {
+        let facets = self.facets()?;
+        super::collar::Surface::exposed(self, &facets).check_matching()?;
+        let mut next: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
+        for side in facets.iter().filter(|facet| facet.other.is_none()).map(|facet| facet.side) {
+            let [a, b] = [1, 2].map(|step| self.cell_nodes(side.cell())[(side.opposite() + step) % 3]);
+            let (from, to) = if self.cell(side.cell()).determinant() > 0.0 { (a, b) } else { (b, a) };
+            next.entry(from).or_default().push(to);
+        }
+        let mut rings = Vec::new();
+        for start in next.keys().copied().collect::<Vec<_>>() {
+            let ring: Vec<u32> =
+                std::iter::successors(Some(start), |node| next.get_mut(node)?.pop()).skip(1).collect();
+            rings.extend((!ring.is_empty()).then_some(ring));
+        }
+        Ok(rings)
+    }
+}
+
+fn sides(ring: &[Point<2>]) -> impl Iterator<Item = (Point<2>, Point<2>)> {
+    ring.iter().copied().zip(ring.iter().copied().cycle().skip(1))
+}
+
+fn perimeter(ring: &[Point<2>]) -> f64 {
+    sides(ring).map(|(a, b)| (b - a).norm()).sum()
+}
+
+fn signed_area(ring: &[Point<2>]) -> f64 {
+    sides(ring).map(|(a, b)| Simplex::new([ring[0], a, b]).determinant() / 2.0).sum()
+}
+
+fn check_count(area: f64, perimeter: f64, size: f64) -> Result<()> {
+    match 3.0 * area / (size * size) + perimeter / size {
+        cells if cells <= MAX_CELLS => Ok(()),
+        cells => Err(refused(format!(
+            "it would take about {cells:.0e} cells: check the size, the horizon and their units"
+        ))),
+    }
+}
+
+/// `ring` with its sides cut into equal parts of at most `size`.
+fn subdivided(ring: &[Point<2>], size: f64) -> Vec<Point<2>> {
+    let parts = |(a, b): (Point<2>, Point<2>)| {
+        let count = ((b - a).norm() / size * (1.0 - 1e-9)).ceil();
+        (0..count as usize).map(move |i| a + (b - a) * (i as f64 / count))
+    };
+    sides(ring).flat_map(parts).collect()
+}
+
+/// Closed paths that stay at least `width` from `rings`, with sides of about one.
+fn offset(rings: &[Vec<Point<2>>], width: f64) -> Vec<Vec<Point<2>>> {
+    let arrays = |ring: &Vec<Point<2>>| ring.iter().map(|p| [p.x, p.y]).collect::<Vec<_>>();
+    let points = |ring: Vec<[f64; 2]>| ring.into_iter().map(Point::from).collect::<Vec<_>>();
+    // Round joins are inscribed, and thinning moves a path by `slack`: the offset allows for both.
+    let slack = 0.02 * width;
+    let style = OutlineStyle::new(1.01 * width + slack).line_join(LineJoin::Round(0.1));
+    let outline = rings.iter().map(arrays).collect::<Vec<_>>().outline(&style);
+    let thin = outline.into_iter().flatten().map(|ring| thinned(&subdivided(&points(ring), 0.1), slack));
+    let thin: Vec<_> = thin.filter(|ring| ring.len() > 2).map(|ring| arrays(&ring)).collect();
+    // Thinning can make paths cross where they pass close by.
+    thin.simplify_shape(FillRule::NonZero)
+        .into_iter()
+        .flatten()
+        .map(|ring| subdivided(&points(ring), 1.1))
+        .collect()
+}
+
+/// Drops the points of `ring` that lie within `slack` of a chord of length one or less.
+fn thinned(ring: &[Point<2>], slack: f64) -> Vec<Point<2>> {
+    let at = |i: usize| ring[i % ring.len()];
+    let fits = |from: usize, to: usize| {
+        let is_close =
+            |i: usize| from_face(&[at(from), at(to)], at(i).into()).norm_squared() <= slack * slack;
+        (at(to) - at(from)).norm() <= 1.0 && (from + 1..to).all(is_close)
+    };
+    let step = |&from: &usize| {
+        Some((from + 2..=ring.len()).take_while(|&to| fits(from, to)).last().unwrap_or(from + 1))
+    };
+    std::iter::successors(Some(0), step).take_while(|&i| i < ring.len()).map(at).collect()
+}
+
+/// Fills what an odd number of `rings` enclose with triangles of size about one. Returns nodes and corners.
+fn triangulate(rings: &[Vec<Point<2>>], keep_sides: bool) -> Result<(Vec<Point<2>>, Vec<u32>)> {
+    let mut delaunay = ConstrainedDelaunayTriangulation::<spade::Point2<f64>>::new();
+    for ring in rings {
+        let mut insert = |p: &Point<2>| delaunay.insert(spade::mitigate_underflow([p.x, p.y].into()));
+        let handles: Vec<_> = ring
+            .iter()
+            .map(&mut insert)
+            .collect::<Result<_, _>>()
+            .map_err(|error| refused(error.to_string()))?;
+        for (&a, &b) in handles.iter().zip(handles.iter().cycle().skip(1)).filter(|(a, b)| a != b) {
+            if delaunay.exists_constraint(a, b) || delaunay.try_add_constraint(a, b).is_empty() {
+                return Err(refused(
+                    "its boundary crosses or runs along itself: list corners in order, and weld cracks",
+                ));
+            }
+        }
+    }
+    // A little over the area √3/4 of an equilateral triangle, as refinement lands below its bound.
+    let refinement = RefinementParameters::new()
+        .exclude_outer_faces(true)
+        .with_max_allowed_area(0.6)
+        .with_min_required_area(1e-6)
+        .with_angle_limit(AngleLimit::from_deg(25.0))
+        .with_max_additional_vertices(MAX_CELLS as usize);
+    let result = delaunay.refine(if keep_sides { refinement.keep_constraint_edges() } else { refinement });
+    if !result.refinement_complete {
+        return Err(refused("refinement does not end: remove tiny features, or choose a larger size"));
+    }
+
+    let outside: HashSet<_> = result.excluded_faces.into_iter().collect();
+    let (mut points, mut numbers) = (Vec::new(), vec![None; delaunay.num_vertices()]);
+    let vertices =
+        delaunay.inner_faces().filter(|face| !outside.contains(&face.fix())).flat_map(|face| face.vertices());
+    let corners = vertices.map(|vertex| {
+        *numbers[vertex.fix().index()].get_or_insert_with(|| {
+            points.push(Point::from([vertex.position().x, vertex.position().y]));
+            points.len() as u32 - 1
+        })
+    });
+    let corners = corners.collect();
+    Ok((points, corners))
+}

@@ -1,0 +1,176 @@
+//! Neighbour search: a k-d order, and a tree of boxes over spheres in that order.
+//!
+//! It looks at positions alone, so it works across holes and between separate pieces.
+
+use std::ops::Range;
+
+use crate::geometry::{Point, mean, radius};
+
+const LEAF: usize = 16;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sphere<const D: usize> {
+    pub centre: Point<D>,
+    pub radius: f64,
+}
+
+impl<const D: usize> Sphere<D> {
+    pub fn point(centre: Point<D>) -> Self {
+        Self { centre, radius: 0.0 }
+    }
+
+    /// The sphere about the mean of `points` that holds them all, despite round-off.
+    pub fn around(points: &[Point<D>]) -> Self {
+        let centre = mean(points);
+        Self { centre, radius: radius(points, &centre) * (1.0 + 1e-9) }
+    }
+}
+
+/// A box along the axes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bounds<const D: usize> {
+    pub low: [f64; D],
+    pub high: [f64; D],
+}
+
+impl<const D: usize> Bounds<D> {
+    const EMPTY: Self = Self { low: [f64::INFINITY; D], high: [f64::NEG_INFINITY; D] };
+
+    #[inline]
+    fn of(sphere: &Sphere<D>) -> Self {
+        let centre = sphere.centre.coords.data.0[0];
+        Self { low: centre.map(|x| x - sphere.radius), high: centre.map(|x| x + sphere.radius) }
+    }
+
+    pub fn around<'a>(spheres: impl IntoIterator<Item = &'a Sphere<D>>) -> Self {
+        spheres.into_iter().map(Self::of).fold(Self::EMPTY, Self::joined)
+    }
+
+    pub fn of_points(points: impl IntoIterator<Item = Point<D>>) -> Self {
+        points.into_iter().map(|point| Self::of(&Sphere::point(point))).fold(Self::EMPTY, Self::joined)
+    }
+
+    /// The longest side, and its axis.
+    pub fn longest_side(&self) -> (f64, usize) {
+        let sides = (0..D).map(|axis| (self.high[axis] - self.low[axis], axis));
+        sides.fold((0.0, 0), |longest, side| if side.0 > longest.0 { side } else { longest })
+    }
+
+    #[inline]
+    fn joined(self, other: Self) -> Self {
+        let low =
+            std::array::from_fn(|i| if self.low[i] < other.low[i] { self.low[i] } else { other.low[i] });
+        let high =
+            std::array::from_fn(|i| if self.high[i] > other.high[i] { self.high[i] } else { other.high[i] });
+        Self { low, high }
+    }
+
+    #[inline]
+    fn is_within(&self, other: &Self, distance: f64) -> bool {
+        let gap = |i: usize| (self.low[i] - other.high[i]).max(other.low[i] - self.high[i]).max(0.0);
+        (0..D).map(|i| gap(i) * gap(i)).sum::<f64>() <= distance * distance
+    }
+}
+
+/// Sorts `items` so that each half, quarter and so on is compact in space.
+pub(crate) fn sort_in_space<const D: usize>(
+    items: &mut [u32],
+    position: &(impl Fn(usize) -> Point<D> + Sync),
+) {
+    fn sort<const D: usize>(items: &mut [(Point<D>, u32)]) {
+        if items.len() > LEAF / 2 {
+            let (_, axis) = Bounds::of_points(items.iter().map(|item| item.0)).longest_side();
+            let middle = items.len() / 2;
+            items.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
+            match items.split_at_mut(middle) {
+                (low, high) if middle > 1000 => drop(rayon::join(|| sort(low), || sort(high))),
+                (low, high) => [low, high].into_iter().for_each(sort),
+            }
+        }
+    }
+    let mut placed: Vec<_> = items.iter().map(|&item| (position(item as usize), item)).collect();
+    sort(&mut placed);
+    items.iter_mut().zip(placed).for_each(|(slot, (_, item))| *slot = item);
+}
+
+#[derive(Debug)]
+struct Node<const D: usize> {
+    bounds: Bounds<D>,
+    items: Range<usize>,
+    /// Nodes are in depth-first order. This is the first one after the subtree.
+    next: usize,
+}
+
+/// Spheres in two runs, `..split` and `split..`, each sorted in space.
+#[derive(Debug)]
+pub(crate) struct Tree<const D: usize> {
+    pub spheres: Vec<Sphere<D>>,
+    pub split: usize,
+    nodes: Vec<Node<D>>,
+}
+
+impl<const D: usize> Tree<D> {
+    /// A tree over spheres that are already in order.
+    pub fn new(spheres: Vec<Sphere<D>>, split: usize) -> Self {
+        let mut tree = Self { spheres, split, nodes: Vec::new() };
+        for run in [0..split, split..tree.spheres.len()].into_iter().filter(|run| !run.is_empty()) {
+            tree.build(run);
+        }
+        tree
+    }
+
+    /// Sorts `spheres`, those that are `first` before the others. Returns their order, and the tree.
+    pub fn sorting(spheres: Vec<Sphere<D>>, first: impl Fn(usize) -> bool) -> (Vec<u32>, Self) {
+        let (mut order, mut others): (Vec<u32>, Vec<u32>) =
+            (0..spheres.len() as u32).partition(|&i| first(i as usize));
+        let (split, centre) = (order.len(), |i: usize| spheres[i].centre);
+        rayon::join(|| sort_in_space(&mut order, &centre), || sort_in_space(&mut others, &centre));
+        order.extend(others);
+        let tree = Self::new(order.iter().map(|&i| spheres[i as usize]).collect(), split);
+        (order, tree)
+    }
+
+    fn build(&mut self, items: Range<usize>) -> Bounds<D> {
+        let index = self.nodes.len();
+        self.nodes.push(Node { bounds: Bounds::EMPTY, items: items.clone(), next: 0 });
+        let middle = items.start + items.len() / 2;
+        let bounds = match items.len() {
+            ..=LEAF => Bounds::around(&self.spheres[items]),
+            _ => self.build(items.start..middle).joined(self.build(middle..items.end)),
+        };
+        (self.nodes[index].bounds, self.nodes[index].next) = (bounds, self.nodes.len());
+        bounds
+    }
+
+    /// Calls `found`, in increasing order, with each sphere before `end` that is within `distance` of `bounds`.
+    #[inline]
+    pub fn visit(&self, bounds: &Bounds<D>, distance: f64, end: usize, mut found: impl FnMut(usize)) {
+        let mut index = 0;
+        while let Some(node) = self.nodes.get(index).filter(|node| node.items.start < end) {
+            let near = node.bounds.is_within(bounds, distance);
+            if near && node.next == index + 1 {
+                for item in node.items.start..node.items.end.min(end) {
+                    let Sphere { centre, radius } = self.spheres[item];
+                    if Bounds::of(&Sphere::point(centre)).is_within(bounds, distance + radius) {
+                        found(item);
+                    }
+                }
+            }
+            index = if near { index + 1 } else { node.next };
+        }
+    }
+
+    /// Cuts the spheres into compact runs of at most `size`, none of which spans the split.
+    pub fn patches(&self, size: usize) -> Vec<Range<usize>> {
+        let (mut patches, mut open) = (Vec::new(), vec![self.split..self.spheres.len(), 0..self.split]);
+        while let Some(run) = open.pop() {
+            let middle = run.start + run.len() / 2;
+            match run.len() {
+                0 => {}
+                length if length <= size.max(1) => patches.push(run),
+                _ => open.extend([middle..run.end, run.start..middle]),
+            }
+        }
+        patches
+    }
+}

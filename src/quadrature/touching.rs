@@ -1,0 +1,123 @@
+//! Regularising coordinates for two simplices that share vertices, in any dimension.
+//!
+//! Take from the barycentric coordinates of x and y what they have in common. That gives
+//! x = (1 − ξ) c + ξ x′ and y = (1 − ξ) c + ξ y′, with c in the shared face. The points x′ and y′ lie on
+//! faces that do not meet, because each shared vertex goes to one of them only. So y − x = ξ (y′ − x′)
+//! is singular in ξ alone. For simplices of dimension n that share a face of dimension m, the measure is
+//! (1 − ξ)ᵐ ξ^(2n − m − 1) dξ dc dx′ dy′.
+
+use super::rule::{MAX_DEGREE, Node, gauss_nodes};
+use crate::{
+    error::{Result, require},
+    geometry::FACTORIAL,
+    simd::{LANES, Lanes},
+};
+
+/// The default degree of the rules for x′ and y′, in one, two and three dimensions.
+pub(crate) const DEGREE: [usize; 3] = [9, 9, 6];
+
+/// One way to deal out the shared vertices.
+pub(crate) struct Split {
+    /// The vertices of the faces of x′ and of y′. In both simplices the shared vertices come first.
+    pub faces: [Vec<usize>; 2],
+    /// Turns means over c, x′ and y′ into a share of the mean over x and y.
+    pub weight: f64,
+}
+
+/// All splits for two simplices of `dimension` that have `shared` ≥ 1 vertices in common.
+pub(crate) fn splits(dimension: usize, shared: usize) -> Vec<Split> {
+    let split = |owners: usize| {
+        let face =
+            |side: usize| (0..=dimension).filter(|&v| v >= shared || (owners >> v) & 1 == side).collect();
+        let faces: [Vec<usize>; 2] = [face(0), face(1)];
+        let measure = |vertices: usize| Some(1.0 / FACTORIAL[vertices.checked_sub(1)?]);
+        let weight = measure(shared)? * measure(faces[0].len())? * measure(faces[1].len())?;
+        Some(Split { faces, weight: weight * FACTORIAL[dimension].powi(2) })
+    };
+    (0..1 << shared).filter_map(split).collect()
+}
+
+/// Eight pairs (x′, y′), in barycentric coordinates. Spare lanes repeat a pair, with no weight.
+pub(crate) struct Ends {
+    pub lambda: [[Lanes; 4]; 2],
+    pub weight: Lanes,
+}
+
+/// The rules in all coordinates, for one number of shared vertices.
+pub(crate) struct TouchingRule {
+    pub ends: Vec<Ends>,
+    /// The rule for c.
+    pub common: Vec<Node>,
+    /// The number of points in ξ.
+    pub radial_points: usize,
+}
+
+impl TouchingRule {
+    /// Of `degree` in x′ and y′, and `common_degree` in c, for basis functions of `basis_degree`.
+    pub fn new(
+        dimension: usize,
+        shared: usize,
+        degree: usize,
+        common_degree: usize,
+        basis_degree: usize,
+    ) -> Result<Self> {
+        require("the degree for touching cells", degree as f64, degree <= MAX_DEGREE, "at most 64")?;
+        // Few splits have few points, so cells that share more get a higher degree at little cost.
+        let degree = degree + 2 * (shared - 1);
+        let mut pairs: Vec<([[f64; 4]; 2], f64)> = Vec::new();
+        for Split { faces, weight } in splits(dimension, shared) {
+            let [on_x, on_y] = faces.map(|face| {
+                let embed = |(point, weight): Node| {
+                    let mut lambda = [0.0; 4];
+                    face.iter().zip(point).for_each(|(&vertex, value)| lambda[vertex] = value);
+                    (lambda, weight)
+                };
+                gauss_nodes(face.len() - 1, degree).into_iter().map(embed).collect::<Vec<Node>>()
+            });
+            pairs
+                .extend(on_x.iter().flat_map(|x| on_y.iter().map(move |y| ([x.0, y.0], x.1 * y.1 * weight))));
+        }
+        let ends = |pairs: &[([[f64; 4]; 2], f64)]| Ends {
+            lambda: [0, 1].map(|side| {
+                [0, 1, 2, 3].map(|i| Lanes::from_fn(|lane| pairs[lane.min(pairs.len() - 1)].0[side][i]))
+            }),
+            weight: Lanes::from_fn(|lane| pairs.get(lane).map_or(0.0, |pair| pair.1)),
+        };
+        Ok(Self {
+            ends: pairs.chunks(LANES).map(ends).collect(),
+            common: gauss_nodes(shared - 1, common_degree),
+            radial_points: basis_degree + (degree + 2) / 4,
+        })
+    }
+}
+
+/// The order of the vertices of two simplices that puts the shared ones first, and their number.
+pub(crate) fn shared_first(a: &[u32], b: &[u32]) -> ([[usize; 4]; 2], usize) {
+    let (mut orders, mut shared) = ([[0, 1, 2, 3]; 2], 0);
+    for i in 0..a.len() {
+        if let Some(j) = (shared..b.len()).find(|&j| b[orders[1][j]] == a[i]) {
+            orders[0].swap(shared, i);
+            orders[1].swap(shared, j);
+            shared += 1;
+        }
+    }
+    (orders, shared)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::quadrature::jacobi::gauss_jacobi;
+
+    #[test]
+    fn the_splits_cover_the_product_of_the_simplices() {
+        for dimension in 1..=3 {
+            for shared in 1..=dimension + 1 {
+                let rule = gauss_jacobi(3, (2 * dimension - shared) as f64);
+                let radial: f64 =
+                    rule.iter().map(|(t, weight)| weight * (1.0 - t).powi(shared as i32 - 1)).sum();
+                let faces: f64 = super::splits(dimension, shared).iter().map(|split| split.weight).sum();
+                approx::assert_relative_eq!(radial * faces, 1.0, max_relative = 1e-14);
+            }
+        }
+    }
+}

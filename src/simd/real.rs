@@ -1,0 +1,136 @@
+//! One arithmetic for a single number and for a vector of them.
+
+use std::ops::{Add, AddAssign, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+
+use fearless_simd::Simd;
+
+use super::{Wide, functions};
+
+/// `f64`, or one `f64` a lane. Branches become masks and [`Real::pick`].
+pub(crate) trait Real:
+    Copy
+    + Neg<Output = Self>
+    + AddAssign
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Add<f64, Output = Self>
+    + Sub<f64, Output = Self>
+    + Mul<f64, Output = Self>
+{
+    type Mask: Copy + BitAnd<Output = Self::Mask> + BitOr<Output = Self::Mask> + Not<Output = Self::Mask>;
+
+    /// `value` in every lane. `self` only lends its instruction set.
+    fn constant(self, value: f64) -> Self;
+    /// `self · factor + term`, fused where the processor can.
+    fn times_plus(self, factor: Self, term: Self) -> Self;
+    fn below(self, other: Self) -> Self::Mask;
+    fn pick(mask: Self::Mask, yes: Self, no: Self) -> Self;
+    fn any(mask: Self::Mask) -> bool;
+    fn sqrt(self) -> Self;
+    fn abs(self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn exp(self) -> Self;
+    /// For positive arguments.
+    fn ln(self) -> Self;
+    fn atan2(self, x: Self) -> Self;
+    /// Applies `f` lane by lane, for what is too rare to deserve a vector form.
+    fn each(self, f: impl Fn(f64) -> f64) -> Self;
+
+    #[inline(always)]
+    fn zero(self) -> Self {
+        self.constant(0.0)
+    }
+
+    #[inline(always)]
+    fn inverse(self) -> Self {
+        self.constant(1.0) / self
+    }
+
+    #[inline(always)]
+    fn under(self, bound: f64) -> Self::Mask {
+        self.below(self.constant(bound))
+    }
+
+    #[inline(always)]
+    fn over(self, bound: f64) -> Self::Mask {
+        self.constant(bound).below(self)
+    }
+
+    #[inline(always)]
+    fn clamped(self, low: f64, high: f64) -> Self {
+        self.max(self.constant(low)).min(self.constant(high))
+    }
+
+    /// `self` where `mask` holds, and zero elsewhere.
+    #[inline(always)]
+    fn only(self, mask: Self::Mask) -> Self {
+        Self::pick(mask, self, self.zero())
+    }
+
+    /// Σ `coefficients[i]` · `self`ⁱ.
+    #[inline(always)]
+    fn polynomial<const N: usize>(self, coefficients: &[f64; N]) -> Self {
+        let mut sum = self.constant(coefficients[N - 1]);
+        for i in (0..N - 1).rev() {
+            sum = sum.times_plus(self, self.constant(coefficients[i]));
+        }
+        sum
+    }
+}
+
+/// Defines always-inlined methods from one-line bodies.
+macro_rules! methods {
+    ($(fn $name:ident($($parameters:tt)*) -> $result:ty = $body:expr;)*) => {
+        $(#[inline(always)] fn $name($($parameters)*) -> $result { $body })*
+    };
+}
+
+impl Real for f64 {
+    type Mask = bool;
+
+    methods! {
+        fn constant(self, value: f64) -> Self = value;
+        fn times_plus(self, factor: Self, term: Self) -> Self = self * factor + term;
+        fn below(self, other: Self) -> bool = self < other;
+        fn pick(mask: bool, yes: Self, no: Self) -> Self = if mask { yes } else { no };
+        fn any(mask: bool) -> bool = mask;
+        fn sqrt(self) -> Self = f64::sqrt(self);
+        fn abs(self) -> Self = f64::abs(self);
+        fn min(self, other: Self) -> Self = if self < other { self } else { other };
+        fn max(self, other: Self) -> Self = if self > other { self } else { other };
+        fn exp(self) -> Self = f64::exp(self);
+        fn ln(self) -> Self = f64::ln(self);
+        fn atan2(self, x: Self) -> Self = f64::atan2(self, x);
+        fn each(self, f: impl Fn(f64) -> f64) -> Self = f(self);
+    }
+}
+
+mod wide {
+    use fearless_simd::{Select, SimdBase, SimdFloat, SimdMask, mask64x8};
+
+    use super::{Simd, Wide, functions};
+
+    impl<S: Simd> super::Real for Wide<S> {
+        type Mask = mask64x8<S>;
+
+        methods! {
+            fn constant(self, value: f64) -> Self = Self::splat(self.simd, value);
+            fn times_plus(self, factor: Self, term: Self) -> Self = self.mul_add(factor, term);
+            fn below(self, other: Self) -> mask64x8<S> = self.simd_lt(other);
+            fn pick(mask: mask64x8<S>, yes: Self, no: Self) -> Self = mask.select(yes, no);
+            fn any(mask: mask64x8<S>) -> bool = mask.any_true();
+            fn sqrt(self) -> Self = SimdFloat::sqrt(self);
+            fn abs(self) -> Self = SimdBase::abs(self);
+            fn min(self, other: Self) -> Self = SimdBase::min(self, other);
+            fn max(self, other: Self) -> Self = SimdBase::max(self, other);
+            fn exp(self) -> Self = functions::exp(self);
+            fn ln(self) -> Self = functions::ln(self);
+            fn atan2(self, x: Self) -> Self = functions::atan2(self, x);
+            fn each(self, f: impl Fn(f64) -> f64) -> Self =
+                Self::load_array(self.simd, self.to_array().map(f));
+        }
+    }
+}
