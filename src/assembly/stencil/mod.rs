@@ -162,6 +162,25 @@ impl<const D: usize> Stencil<D> {
     pub fn shape(&self) -> (usize, usize) {
         (self.rows.len * self.convolution.components, self.columns.len * self.convolution.components)
     }
+
+    /// The number of entries that [`to_csr`](Self::to_csr) would store.
+    pub fn nnz(&self) -> u64 {
+        let Convolution { lattice, components: n, lines, .. } = &*self.convolution;
+        let offsets = lines.iter().flat_map(|line| {
+            let along = |step: usize| {
+                std::array::from_fn(|axis| line.offset[axis] + if axis == 0 { step as isize } else { 0 })
+            };
+            (0..line.weights[0].len() / n).map(along)
+        });
+        // So many free nodes have a free node at this offset, and the others a constrained one.
+        let pairs = |offset: [isize; D]| {
+            let free: usize = (0..D)
+                .map(|axis| (lattice.cells[axis] - 1).saturating_sub(offset[axis].unsigned_abs()))
+                .product();
+            if Arc::ptr_eq(&self.rows, &self.columns) { free } else { self.rows.len - free }
+        };
+        offsets.map(|offset| (pairs(offset) * n * n) as u64).sum()
+    }
 }
 
 impl<const D: usize> Operator for Stencil<D> {}

@@ -1,0 +1,163 @@
+//! The flags that choose a mesh, a kernel, a method and a problem.
+
+use std::path::PathBuf;
+
+use nonlocal_fem::{assembly::Method, prelude::*};
+
+use super::{
+    Outcome,
+    problem::{Problem, Shape, Unknown},
+    recipes::{self, Rules},
+};
+
+#[derive(clap::Args)]
+pub struct Model {
+    /// A Gmsh file. Its dimension is read from it
+    #[arg(long, value_name = "FILE", conflicts_with = "grid")]
+    mesh: Option<PathBuf>,
+    /// Names or tags of the collar's physical groups
+    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "collar")]
+    collar: Vec<String>,
+    /// Take the whole mesh as the domain, and add a collar around it (2D)
+    #[arg(long, requires = "mesh", conflicts_with = "collar")]
+    grow_collar: bool,
+    /// Keep doubled nodes apart, for a crack
+    #[arg(long, requires = "mesh")]
+    no_weld: bool,
+    /// The unit interval, square or cube in N cells a side, with its collar
+    #[arg(long, value_name = "N", default_value_t = 40)]
+    grid: usize,
+    /// The grid's dimension [default: 2]
+    #[arg(long, value_parser = clap::value_parser!(u8).range(1..=3))]
+    dim: Option<u8>,
+    /// The radius δ of the ball
+    #[arg(long, default_value_t = 0.1, allow_hyphen_values = true)]
+    horizon: f64,
+    /// constant, parabolic, gaussian, inverse-distance, fractional:S or bond
+    #[arg(long, default_value = "constant")]
+    kernel: String,
+    /// exactcaps, approxcaps, nocaps, barycenter or overlap, alone or after shifted+ or barycenter+
+    #[arg(long, default_value = "exactcaps")]
+    ball: String,
+    /// The quadrature rules
+    #[arg(long, value_enum, default_value = "default")]
+    rules: Rules,
+    /// The finite element space
+    #[arg(long, default_value = "p1", value_parser = ["p1", "p2", "p0", "dg1"])]
+    space: String,
+    /// Integrate over pairs of cells, or over pairs of facets with no ball
+    #[arg(long, default_value = "cells", value_parser = ["cells", "facets"])]
+    method: String,
+    /// The known solution
+    #[arg(long, value_enum, default_value = "cubic")]
+    problem: Shape,
+    /// Refuse a grid or a matrix that would take more than this
+    #[arg(long, value_name = "GB", default_value_t = 8.0)]
+    memory_limit: f64,
+    /// The number of threads [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+}
+
+/// What to do with a model, whatever its types turn out to be.
+pub trait Task {
+    fn run<const D: usize, U: Unknown<D>, M: Method<D, U>>(
+        &self,
+        mesh: &Mesh<D>,
+        assembler: Assembler<'static, D, U, M>,
+        problem: Problem<D, U>,
+    ) -> Outcome;
+}
+
+impl Model {
+    pub fn run(&self, task: &impl Task) -> Outcome {
+        rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into()).build_global()?;
+        let file = self.mesh.as_ref().map(gmsh::File::open).transpose()?.map(|file| file.weld(!self.no_weld));
+        let (asked, found) = (self.dim.map(usize::from), file.as_ref().map(gmsh::File::dimension));
+        match (found.or(asked).unwrap_or(2), file) {
+            (found, _) if asked.is_some_and(|asked| asked != found) => {
+                Err(format!("the mesh has dimension {found}: leave out --dim").into())
+            }
+            (2, Some(file)) if self.grow_collar => self.on(task, &file.mesh()?.grow_collar(self.horizon)?),
+            _ if self.grow_collar => {
+                Err("only a 2D mesh can grow a collar: draw one, and name it with --collar".into())
+            }
+            (1, file) => self.on(task, &self.load::<1>(file)?),
+            (2, file) => self.on(task, &self.load::<2>(file)?),
+            (_, file) => self.on(task, &self.load::<3>(file)?),
+        }
+    }
+
+    /// The memory limit in bytes.
+    pub fn limit(&self) -> u64 {
+        (self.memory_limit * 1e9) as u64
+    }
+
+    fn load<const D: usize>(&self, file: Option<gmsh::File>) -> Result<Mesh<D>, Error> {
+        match file {
+            Some(file) => file.mesh()?.with_collar(self.collar.clone()),
+            // Assembly needs several times the memory of the mesh.
+            None => Grid::new([self.grid; D], self.horizon).memory_limit(self.limit() / 8).mesh(),
+        }
+    }
+
+    fn on<const D: usize>(&self, task: &impl Task, mesh: &Mesh<D>) -> Outcome {
+        let horizon = self.horizon;
+        let kernel: Box<dyn Kernel<D>> = match self.kernel.as_str() {
+            "constant" => Box::new(Constant::laplacian(horizon)?),
+            "parabolic" => Box::new(Parabolic::laplacian(horizon)?),
+            "gaussian" => Box::new(Gaussian::laplacian(horizon, horizon / 3.0)?),
+            "inverse-distance" => Box::new(PowerLaw::inverse_distance(horizon)?),
+            "bond" if self.method == "cells" => {
+                return self.by_cells(task, mesh, BondBased::new(horizon, 1.0)?);
+            }
+            "bond" => {
+                return Err(
+                    "the facet assembler needs a radial kernel: use the cookbook assembler, --method cells"
+                        .into(),
+                );
+            }
+            name => match name.strip_prefix("fractional:").map(str::parse) {
+                Some(Ok(s)) => Box::new(PowerLaw::fractional(horizon, s)?),
+                _ => {
+                    let choices =
+                        "constant, parabolic, gaussian, inverse-distance, fractional:S with 0 < S < 1, bond";
+                    return Err(format!("there is no kernel {name:?}: choose among {choices}").into());
+                }
+            },
+        };
+        if self.method == "cells" {
+            return self.by_cells(task, mesh, kernel);
+        }
+        recipes::ball::<D>(&self.ball)?;
+        if self.ball != "exactcaps" || self.rules != Rules::Default {
+            eprintln!("warning: --method facets has no use for --ball and --rules");
+        }
+        let problem = Problem::new(self.problem, &kernel);
+        task.run(mesh, self.options(Assembler::facets(kernel)), problem)
+    }
+
+    fn by_cells<const D: usize, U: Unknown<D>>(
+        &self,
+        task: &impl Task,
+        mesh: &Mesh<D>,
+        kernel: impl Kernel<D, U> + 'static,
+    ) -> Outcome {
+        let problem = Problem::new(self.problem, &kernel);
+        let assembler = self.rules.apply(Assembler::new(kernel).ball(recipes::ball(&self.ball)?));
+        task.run(mesh, self.options(assembler), problem)
+    }
+
+    fn options<const D: usize, U: Unknown<D>, M: Method<D, U>>(
+        &self,
+        assembler: Assembler<'static, D, U, M>,
+    ) -> Assembler<'static, D, U, M> {
+        let space = match self.space.as_str() {
+            "p0" => Space::P0,
+            "p2" => Space::P2,
+            "dg1" => Space::DiscontinuousP1,
+            _ => Space::P1,
+        };
+        assembler.space(space).memory_limit(self.limit())
+    }
+}

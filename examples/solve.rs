@@ -1,0 +1,151 @@
+//! Solves a problem with a known solution on a grid or a Gmsh mesh, and reports the error.
+
+mod common;
+
+use std::{
+    io::Write,
+    path::{Path, PathBuf},
+    process::ExitCode,
+};
+
+use clap::Parser;
+use common::{
+    Outcome, file_in,
+    model::{Model, Task},
+    picture::{self, Panel},
+    problem::{Problem, Unknown},
+    timed,
+};
+use nonlocal_fem::{assembly::Method, io::write_whole, prelude::*};
+
+/// Solves −Lu = f for a known u, on a grid or a Gmsh mesh.
+#[derive(Parser)]
+#[command(name = "solve")]
+struct Flags {
+    #[command(flatten)]
+    model: Model,
+    /// Store the matrix, or on a grid apply its stencil by FFT
+    #[arg(long, default_value = "csr", value_parser = ["csr", "fft"])]
+    operator: String,
+    /// Write matrix.mtx, load.mtx, nodes.csv, solution.vtu and solution.png there
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Print one JSON object in place of the summary
+    #[arg(long)]
+    json: bool,
+}
+
+fn main() -> ExitCode {
+    let flags = Flags::parse();
+    common::exit_code(flags.model.run(&flags))
+}
+
+impl Task for Flags {
+    fn run<const D: usize, U: Unknown<D>, M: Method<D, U>>(
+        &self,
+        mesh: &Mesh<D>,
+        assembler: Assembler<'static, D, U, M>,
+        problem: Problem<D, U>,
+    ) -> Outcome {
+        let assembler = assembler.progress(common::progress_bar());
+        let (f, g) = (|point| problem.source(point), |point| problem.solution(point));
+        if self.operator == "csr" {
+            let (system, seconds) = timed(|| assembler.assemble(mesh, f, g))?;
+            return self.finish(&system, Some(&system.matrix), system.matrix.nnz() as u64, seconds, &problem);
+        }
+        let (system, seconds) = timed(|| assembler.assemble_stencil(mesh, f, g))?;
+        let matrix = self.out.as_ref().map(|_| system.matrix.to_csr(self.model.limit())).transpose();
+        let matrix = matrix.map_err(|error| format!("--out writes the matrix, but {error}"))?;
+        self.finish(&system, matrix.as_ref(), system.matrix.nnz(), seconds, &problem)
+    }
+}
+
+impl Flags {
+    /// Solves, writes the files and reports.
+    fn finish<const D: usize, U: Unknown<D>>(
+        &self,
+        system: &System<D, U, impl Operator>,
+        matrix: Option<&Csr>,
+        nonzeros: u64,
+        assembly: f64,
+        problem: &Problem<D, U>,
+    ) -> Outcome {
+        system.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+        let (values, solving) = timed(|| solve(&system.matrix, &system.load))?;
+        let field = system.field(&values)?;
+        let (unknowns, error) = (values.len(), field.l2_error(|point| problem.solution(point)));
+
+        if let Some((out, matrix)) = self.out.as_deref().zip(matrix) {
+            matrix_market::write_matrix(file_in(out, "matrix.mtx")?, matrix)?;
+            matrix_market::write_vector(out.join("load.mtx"), &system.load)?;
+            write_nodes(&out.join("nodes.csv"), system.points(), &values)?;
+            let error = field.nodal_error(|point| problem.solution(point));
+            Vtu::new(field.mesh())
+                .field("solution", &field)?
+                .field("error", &error)?
+                .write(out.join("solution.vtu"))?;
+            draw(&out.join("solution.png"), &field, problem)?;
+        }
+
+        let summary = match self.json {
+            true => format!(
+                "{{\"unknowns\": {unknowns}, \"nonzeros\": {nonzeros}, \"assembly_seconds\": {assembly:e}, \
+                 \"solve_seconds\": {solving:e}, \"l2_error\": {error:e}}}"
+            ),
+            false => format!(
+                "unknowns  {unknowns}\nnonzeros  {nonzeros}\nassembly  {assembly:.3} s\nsolve     {solving:.3} s\nL2 error  {error:.3e}"
+            ),
+        };
+        Ok(writeln!(std::io::stdout(), "{summary}")?)
+    }
+}
+
+fn write_nodes<const D: usize>(path: &Path, points: &[Point<D>], values: &DVector<f64>) -> Result<(), Error> {
+    let components = values.len() / points.len();
+    write_whole(path, |out| {
+        writeln!(
+            out,
+            "{},{}u",
+            ["x", "y", "z"][..D].join(","),
+            if components > 1 { "component," } else { "" }
+        )?;
+        for (row, value) in values.iter().enumerate() {
+            points[row / components].iter().try_for_each(|coordinate| write!(out, "{coordinate:e},"))?;
+            if components > 1 {
+                write!(out, "{},", row % components)?;
+            }
+            writeln!(out, "{value:e}")?;
+        }
+        Ok(())
+    })
+}
+
+/// The solution and its error. A displacement is drawn by its length.
+fn draw<const D: usize, U: Unknown<D>>(path: &Path, field: &Field<D, U>, problem: &Problem<D, U>) -> Outcome {
+    let size = |components: &[f64]| match components {
+        [value] => *value,
+        _ => components.iter().map(|value| value * value).sum::<f64>().sqrt(),
+    };
+    let point = |p: Point2| Point::from(std::array::from_fn(|axis| p[axis]));
+    let solution = |p: Point2| Some(size(field.value(&point(p))?.components()));
+    let error = |p: Point2| {
+        let (exact, found) = (problem.solution(point(p)), field.value(&point(p))?);
+        Some(size(&exact.components().iter().zip(found.components()).map(|(a, b)| a - b).collect::<Vec<_>>()))
+    };
+    let bounds = picture::bounds(field.mesh());
+    let panel = |title, value| match D {
+        1 => {
+            let xs = (0..=2000)
+                .map(|i| bounds[0].start + (bounds[0].end - bounds[0].start) * f64::from(i) / 2000.0);
+            let value: &dyn Fn(Point2) -> Option<f64> = value;
+            let points = xs.filter_map(|x| Some([x, value(Point2::new(x, 0.0))?])).collect();
+            Panel::Lines { title, axes: ["x", ""], curves: vec![(String::new(), points)] }
+        }
+        _ => Panel::Map { title, bounds: bounds.clone(), value },
+    };
+    if D < 3 {
+        picture::draw(path, &[panel("solution", &solution), panel("exact − solution", &error)])
+    } else {
+        Ok(())
+    }
+}
