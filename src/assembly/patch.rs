@@ -59,10 +59,14 @@ pub(super) fn sweep<const D: usize, U: Value, T: Scalar, R: Send>(
         let wave = &patches[done..patches.len().min(done + length)];
         blocks.resize_with(wave.len(), Block::default);
         let work = wave.par_iter().zip(&mut blocks).with_max_len(1);
-        let results: Vec<Result<R>> = work.map(|(patch, block)| integrate(patch.clone(), block)).collect();
-        let filled: Vec<&Block> = blocks.iter().filter(|block| !block.planes.is_empty()).collect();
-        let collected = || results.into_iter().try_for_each(|result| result.map(&mut collect));
-        rayon::join(collected, || rows.subtract(&filled)).0?;
+        let results: Vec<Result<R>> = work
+            .map(|(patch, block)| {
+                integrate(patch.clone(), block).inspect(|_| block.seal(job.dofs.free, U::COMPONENTS))
+            })
+            .collect();
+        let results = results.into_iter().collect::<Result<Vec<R>>>()?;
+        let filled: Vec<&Block> = blocks.iter().collect();
+        rayon::join(|| results.into_iter().for_each(&mut collect), || rows.subtract(&filled));
 
         done += wave.len();
         job.report(done as f64 / patches.len() as f64)?;

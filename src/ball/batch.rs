@@ -67,8 +67,8 @@ impl<const D: usize> Batch<D> {
     }
 
     #[inline(always)]
-    pub(crate) fn reset(&mut self, centres: &[Lanes; D]) {
-        (self.centres, self.whole) = (*centres, Lanes::ZERO);
+    pub(crate) fn clear(&mut self) {
+        self.whole = Lanes::ZERO;
         self.vertices.clear();
         self.caps.clear();
         self.lumps.clear();

@@ -37,6 +37,8 @@ struct Chord<T: Real, const D: usize> {
     present: T::Mask,
     /// Both ends lie on the circle, strictly between the vertices.
     crosses_twice: T::Mask,
+    /// An arc may start at its exit.
+    leaves: T::Mask,
 }
 
 impl<T: Real, const D: usize> Chord<T, D> {
@@ -51,12 +53,25 @@ impl<T: Real, const D: usize> Chord<T, D> {
         let half = half_squared.max(foot.zero()).sqrt();
         let (first, last) = (foot - half, foot + half);
         let (enters, exits) = (first.over(0.0), last.under(1.0));
+        // An edge that only touches the circle counts as outside.
+        let present = wanted & half_squared.over(SLACK) & first.under(1.0) & last.over(0.0);
         Self {
             entry: Coords::pick(enters, a.along(edge, first), a),
             exit: Coords::pick(exits, a.along(edge, last), b),
-            // An edge that only touches the circle counts as outside.
-            present: wanted & half_squared.over(SLACK) & first.under(1.0) & last.over(0.0),
+            present,
             crosses_twice: enters & exits,
+            leaves: present & exits,
+        }
+    }
+
+    #[inline(always)]
+    fn pick(mask: T::Mask, yes: Self, no: Self) -> Self {
+        Self {
+            entry: Coords::pick(mask, yes.entry, no.entry),
+            exit: Coords::pick(mask, yes.exit, no.exit),
+            present: mask & yes.present | !mask & no.present,
+            crosses_twice: mask & yes.crosses_twice | !mask & no.crosses_twice,
+            leaves: mask & yes.leaves | !mask & no.leaves,
         }
     }
 }
@@ -89,6 +104,7 @@ pub(crate) fn cut_triangle<T: Real, const D: usize>(
         return;
     }
 
+    let chords = turned(chords);
     let mut hexagon = [centre; 6];
     for (i, chord) in chords.iter().enumerate() {
         let (second, third) = (&chords[(i + 1) % 3], &chords[(i + 2) % 3]);
@@ -97,18 +113,37 @@ pub(crate) fn cut_triangle<T: Real, const D: usize>(
         let next = Coords::pick(second.present, second.entry, later);
         hexagon[2 * i] = Coords::pick(chord.present, chord.entry, next);
         hexagon[2 * i + 1] = Coords::pick(chord.present, chord.exit, next);
-
-        // Round-off can reverse a tiny gap at a vertex, which would make it a whole disc.
-        let open = (next - chord.exit).norm_squared().over(1e-13 * diameter * diameter);
-        let alone = chord.crosses_twice & !(second.present | third.present);
-        let capped = chord.present & (open | alone);
-        if !matches!(caps, Caps::Triangles(0)) && T::any(capped) {
-            caps.emit(Arc::on_circle(centre, radius, [hexagon[2 * i + 1], next], capped), sink);
+        if !matches!(caps, Caps::Triangles(0)) && T::any(chord.leaves) {
+            // Round-off can reverse a tiny gap at a vertex, which would make it a whole disc.
+            let open = (next - chord.exit).norm_squared().over(1e-13 * diameter * diameter);
+            let alone = chord.crosses_twice & !(second.present | third.present);
+            let capped = chord.leaves & (open | alone);
+            if T::any(capped) {
+                caps.emit(Arc::on_circle(centre, radius, [hexagon[2 * i + 1], next], capped), sink);
+            }
         }
     }
     for i in 1..5 {
         sink.simplex([hexagon[0], hexagon[i], hexagon[i + 1], hexagon[0]]);
     }
+}
+
+/// Starts each lane with a chord that leaves the disc. Most cuts have one arc, and then all lanes
+/// have their cap and their one or two triangles in the same places. The other pieces are empty.
+#[inline(always)]
+fn turned<T: Real, const D: usize>([mut a, mut b, mut c]: [Chord<T, D>; 3]) -> [Chord<T, D>; 3] {
+    // A chord can also leave through a vertex on the circle.
+    (a.leaves, b.leaves, c.leaves) = (
+        a.leaves | a.present & !b.present,
+        b.leaves | b.present & !c.present,
+        c.leaves | c.present & !a.present,
+    );
+    let (first, second) = (a.leaves, b.leaves);
+    [
+        Chord::pick(first, a, Chord::pick(second, b, c)),
+        Chord::pick(first, b, Chord::pick(second, c, a)),
+        Chord::pick(first, c, Chord::pick(second, a, b)),
+    ]
 }
 
 /// A disc that meets no edge counts as two half-disc caps.

@@ -66,3 +66,41 @@ pub(crate) fn squared_to_simplex<T: Real, const D: usize>(cell: &Simplex<D>, x: 
     }
     least.only(!is_inside(cell, x))
 }
+
+/// A quick test of a cell against many centres. It leaves close cases open.
+pub(crate) struct Screen<const D: usize> {
+    barycenter: Point<D>,
+    /// From the barycenter to each vertex, and the square of that.
+    arms: [(Point<D>, f64); 4],
+    /// The squares of the two radii, each moved a little to the safe side.
+    squares: [f64; 2],
+}
+
+impl<const D: usize> Screen<D> {
+    #[inline(always)]
+    pub fn new(cell: &Simplex<D>, inner_radius: f64, outer_radius: f64) -> Self {
+        let (barycenter, mut arms) = (cell.barycenter(), [(Point::origin(), 0.0); 4]);
+        for (arm, vertex) in arms.iter_mut().zip(cell.vertices()) {
+            *arm = ((vertex - barycenter).into(), (vertex - barycenter).norm_squared());
+        }
+        let squares =
+            [inner_radius * inner_radius.abs() * (1.0 - 1e-9), outer_radius * outer_radius * (1.0 + 1e-9)];
+        Self { barycenter, arms, squares }
+    }
+
+    /// Whether all of the cell is within the inner radius of `x`, and whether all is beyond the outer one.
+    ///
+    /// The second looks for a gap along the line from the barycenter to `x`.
+    #[inline(always)]
+    pub fn whole_and_beyond<T: Real>(&self, x: Coords<T, D>) -> [T::Mask; 2] {
+        let z = x - x.constant(&self.barycenter);
+        let (square, mut front, mut farthest) = (z.norm_squared(), z[0].zero(), z[0].zero());
+        for (arm, arm_squared) in &self.arms[..=D] {
+            let along = z.dot(z.constant(arm));
+            front = front.max(along);
+            farthest = farthest.max(along.times_plus(along.constant(-2.0), along.constant(*arm_squared)));
+        }
+        let gap = square - front;
+        [(square + farthest).under(self.squares[0]), (square * self.squares[1]).below(gap * gap.abs())]
+    }
+}

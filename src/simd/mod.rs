@@ -52,6 +52,35 @@ pub(crate) fn total<S: Simd>(value: Wide<S>) -> f64 {
     value.reduce_sum()
 }
 
+/// The positions of the ones in `mask`.
+#[inline(always)]
+pub(crate) fn lanes_in(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (mask != 0).then_some(mask.trailing_zeros() as usize % LANES);
+        mask &= mask.wrapping_sub(1);
+        lane
+    })
+}
+
+/// Appends `first` plus the position of each one in `mask`, with no branch on them.
+#[inline(always)]
+pub(crate) fn push_lanes(list: &mut Vec<u32>, first: u32, mask: u64) {
+    static POSITIONS: [[u32; LANES]; 1 << LANES] = {
+        let (mut table, mut index) = ([[0; LANES]; 1 << LANES], 0);
+        while index < LANES << LANES {
+            let (mask, lane) = (index / LANES, index % LANES);
+            // A later lane overwrites one whose bit is not set.
+            table[mask][(mask % (1 << lane)).count_ones() as usize] = lane as u32;
+            index += 1;
+        }
+        table
+    };
+    let (mask, mut items) = (mask as u8, [first; LANES]);
+    items.iter_mut().zip(&POSITIONS[usize::from(mask)]).for_each(|(item, lane)| *item += lane);
+    list.extend_from_slice(&items);
+    list.truncate(list.len() - mask.count_zeros() as usize);
+}
+
 /// The widest vector instructions that assembly may use. It never exceeds what the processor has.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

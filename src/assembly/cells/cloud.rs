@@ -7,7 +7,6 @@ use crate::{
     geometry::coords::Coords,
     kernel::{BondLanes, Bonds},
     simd::{Lanes, Real, Wide},
-    value::Value,
 };
 
 /// Bonds that wait for one call to the kernel.
@@ -16,8 +15,9 @@ pub(super) struct Cloud<const D: usize> {
     pub bonds: Vec<BondLanes<D>>,
     weights: Vec<Lanes>,
     reversed: Vec<BondLanes<D>>,
-    /// γ(x, y) and γ(y, x).
-    values: [Vec<Lanes>; 2],
+    /// γ(x, y) for each bond and entry, and then γ(y, x).
+    values: Vec<Lanes>,
+    entries: usize,
 }
 
 impl<const D: usize> Cloud<D> {
@@ -34,12 +34,13 @@ impl<const D: usize> Cloud<D> {
     }
 
     #[inline(always)]
-    pub fn evaluate<S: Simd, U: Value>(&mut self, simd: S, plan: &Plan<'_, D, U>, regions: [i32; 2]) {
-        let (level, count) = (plan.level, self.bonds.len() * U::COMPONENTS.pow(2));
-        if self.values[0].len() < count {
-            self.values.iter_mut().for_each(|values| values.resize(count, Lanes::ZERO));
+    pub fn evaluate<S: Simd>(&mut self, simd: S, plan: &Plan<'_, D>, regions: [i32; 2]) {
+        let (level, count) = (plan.level, self.bonds.len() * plan.entries);
+        self.entries = plan.entries;
+        if self.values.len() < 2 * count {
+            self.values.resize(2 * count, Lanes::ZERO);
         }
-        plan.job.kernel.values(&Bonds { level, lanes: &self.bonds, regions }, &mut self.values[0][..count]);
+        plan.kernel.values(&Bonds { level, lanes: &self.bonds, regions }, &mut self.values[..count]);
         if plan.directions == 2 {
             self.reversed.clear();
             for bonds in &self.bonds {
@@ -47,21 +48,17 @@ impl<const D: usize> Cloud<D> {
                 self.reversed
                     .push(BondLanes { x: (x + offset).store(), offset: offset.scaled(-1.0).store() });
             }
-            let regions = [regions[1], regions[0]];
-            plan.job
-                .kernel
-                .values(&Bonds { level, lanes: &self.reversed, regions }, &mut self.values[1][..count]);
+            let reversed = Bonds { level, lanes: &self.reversed, regions: [regions[1], regions[0]] };
+            plan.kernel.values(&reversed, &mut self.values[count..2 * count]);
         }
     }
 
     /// The weight of bond `index` times the kernel's value for `plane`. With no weight, that can be anything.
     #[inline(always)]
-    pub fn weighted<S: Simd, U: Value>(&self, simd: S, index: usize, plane: usize) -> Wide<S> {
-        let entries = U::COMPONENTS.pow(2);
-        let (weight, value) = (
-            self.weights[index].load(simd),
-            &self.values[plane / entries][index * entries + plane % entries],
-        );
+    pub fn weighted<S: Simd>(&self, simd: S, index: usize, plane: usize) -> Wide<S> {
+        let skipped = if plane < self.entries { 0 } else { self.bonds.len() - 1 };
+        let (weight, value) =
+            (self.weights[index].load(simd), &self.values[(skipped + index) * self.entries + plane]);
         (weight * value.load(simd)).only(!weight.abs().under(f64::MIN_POSITIVE))
     }
 }

@@ -2,10 +2,14 @@
 //!
 //! Expanding the form gives A = L − C − Cᵀ. L has both factors on one cell, and C has one on each.
 //! All of it follows from the inner integrals Mₐᵦ(x) = ∫ γ φₐ(y) φᵦ(y) dy over what the ball keeps,
-//! since the basis functions sum to one. The outer points x of a cell lie across the vector lanes.
+//! since the basis functions sum to one. For each inner cell, the outer points x that need work are
+//! queued, and taken eight at a time across the vector lanes.
 
+mod cell;
 mod cloud;
-mod pair;
+mod entries;
+mod inner;
+mod outer;
 mod plan;
 mod tally;
 mod touching;
@@ -70,7 +74,7 @@ impl<const D: usize, U: Value> Integrate<D, U> for Cells<'_, D> {
     fn fill<T: Scalar>(&self, job: &Job<'_, D, U>, rows: &mut Rows<T>) -> Result<()> {
         let dofs = job.dofs;
         let (plan, items) = rayon::join(
-            || Plan::new(job, &*self.ball, &*self.outer, &*self.inner),
+            || Plan::new(self, &job.kernel, dofs, job.instruction_set.level()),
             || Items::new(dofs.mesh.spheres(), |cell| dofs.touches(cell, &job.rows)),
         );
         let (plan, n) = (plan?, dofs.element.len());
@@ -87,8 +91,14 @@ impl<const D: usize, U: Value> Integrate<D, U> for Cells<'_, D> {
         };
         // A block grows with the square of the unknowns on a cell, so richer spaces get smaller patches.
         let richness = U::COMPONENTS * if dofs.element == crate::Space::P1.into() { 1 } else { n.max(2) };
-        let patches = items.tree.patches(128 / richness);
-        sweep(job, rows, &patches, |own, block| worker::integrate(&plan, &items, own, block), add)?;
+        let patches = items.tree.patches((128 / richness).min(4096 / plan.outer_nodes.len()));
+        sweep(
+            job,
+            rows,
+            &patches,
+            |own, block| worker::integrate(&plan, &items, own, job.reach, block),
+            add,
+        )?;
         for (&cell, sums) in items.ids.iter().zip(local.chunks_exact(size)) {
             rows.add_local(dofs.of_cell(cell as usize), |a, b, entry| sums[(entry * n + a) * n + b]);
         }

@@ -4,16 +4,18 @@ use std::ops::Range;
 
 use fearless_simd::Level;
 
+use super::{Cells, entries::KernelEntries};
 use crate::{
-    assembly::job::Job,
     ball::{ApproxBall, Placement},
     error::{Error, Result},
     quadrature::{
         InnerQuadrature, Integrand, OuterQuadrature, Pair, Rule, points::CapNodes, touching::TouchingRule,
     },
     simd::{LANES, Lanes},
-    space::element::{Element, MAX_BASIS},
-    value::Value,
+    space::{
+        dofs::Dofs,
+        element::{Element, MAX_BASIS},
+    },
 };
 
 /// Up to eight points of a rule. Spare lanes repeat the last point, with no weight.
@@ -21,10 +23,13 @@ pub(super) struct NodeLanes {
     pub lambda: [Lanes; 4],
     pub weight: Lanes,
     pub basis: [Lanes; MAX_BASIS],
+    /// A one for each lane that is not spare.
+    pub live: u64,
 }
 
-pub(super) struct Plan<'a, const D: usize, U: Value> {
-    pub job: &'a Job<'a, D, U>,
+pub(super) struct Plan<'a, const D: usize> {
+    pub dofs: &'a Dofs<D>,
+    pub kernel: &'a dyn KernelEntries<D>,
     pub ball: &'a dyn ApproxBall<D>,
     outer: &'a dyn OuterQuadrature<D>,
     inner: &'a dyn InnerQuadrature<D>,
@@ -37,10 +42,12 @@ pub(super) struct Plan<'a, const D: usize, U: Value> {
     /// The points x of all rules, and which of them each rule has.
     pub outer_nodes: Vec<NodeLanes>,
     outer_rules: Vec<Range<usize>>,
-    inner_rules: Vec<Rule<D>>,
+    pub inner_rules: Vec<Rule<D>>,
     pub caps: CapNodes,
     /// For a singular kernel, the rule for each number of shared vertices from 1 on.
     pub touching: Option<Vec<TouchingRule>>,
+    /// The number of entries in the value of γ.
+    pub entries: usize,
     /// 1 for a symmetric kernel, and 2 if γ(y, x) must be evaluated too.
     pub directions: usize,
     /// The kernel is constant and the inner rules are exact, so closed forms give what they would.
@@ -52,20 +59,21 @@ pub(super) struct Plan<'a, const D: usize, U: Value> {
     pub mean: [f64; MAX_BASIS],
 }
 
-impl<'a, const D: usize, U: Value> Plan<'a, D, U> {
+impl<'a, const D: usize> Plan<'a, D> {
     pub fn new(
-        job: &'a Job<'a, D, U>,
-        ball: &'a dyn ApproxBall<D>,
-        outer: &'a dyn OuterQuadrature<D>,
-        inner: &'a dyn InnerQuadrature<D>,
+        method: &'a Cells<'_, D>,
+        kernel: &'a dyn KernelEntries<D>,
+        dofs: &'a Dofs<D>,
+        level: Level,
     ) -> Result<Self> {
-        let (element, structure) = (job.dofs.element, job.kernel.structure());
+        let (ball, outer, inner) = (&*method.ball, &*method.outer, &*method.inner);
+        let (element, structure) = (dofs.element, kernel.structure());
         let integrand = Integrand {
             degree: element.degree,
             constant: structure.is_constant(),
             singularity: structure.singularity(),
             fixed_ball: ball.placement() != Placement::OuterPoint,
-            longest_edge: job.dofs.mesh.longest_edge(),
+            longest_edge: dofs.mesh.longest_edge(),
         };
         let mut rules = [outer.rules(&integrand)?, inner.rules(&integrand)?];
         if rules.iter().any(Vec::is_empty) {
@@ -90,6 +98,7 @@ impl<'a, const D: usize, U: Value> Plan<'a, D, U> {
                     lambda: std::array::from_fn(|i| Lanes::from_fn(|lane| node(lane)[i])),
                     weight: Lanes::from_fn(|lane| nodes.get(lane).map_or(0.0, |node| node.1)),
                     basis: std::array::from_fn(|a| Lanes::from_fn(|lane| element.at(&node(lane))[a])),
+                    live: (1 << nodes.len()) - 1,
                 }
             }));
             outer_rules.push(first..outer_nodes.len());
@@ -110,13 +119,15 @@ impl<'a, const D: usize, U: Value> Plan<'a, D, U> {
         };
         let mass = element.mass();
         Ok(Self {
-            job,
+            dofs,
+            kernel,
+            entries: kernel.count(),
             ball,
             outer,
             inner,
             integrand,
             element,
-            level: job.instruction_set.level(),
+            level,
             exchanged,
             outer_nodes,
             outer_rules,
@@ -134,12 +145,12 @@ impl<'a, const D: usize, U: Value> Plan<'a, D, U> {
     /// The number of planes in a block: one for each entry of γ, in each direction.
     #[inline(always)]
     pub fn planes(&self) -> usize {
-        self.directions * U::COMPONENTS * U::COMPONENTS
+        self.directions * self.entries
     }
 
     /// The outer nodes and the inner rule for the pair.
     #[inline(always)]
-    pub fn rules(&self, pair: &Pair) -> Result<(Range<usize>, &Rule<D>)> {
+    pub fn rules(&self, pair: &Pair) -> Result<(Range<usize>, usize)> {
         let [for_x, for_y] = match (self.outer_rules.len(), self.inner_rules.len()) {
             (1, 1) => [0, 0],
             _ => {
@@ -153,7 +164,7 @@ impl<'a, const D: usize, U: Value> Plan<'a, D, U> {
             }
         };
         match (self.outer_rules.get(for_x), self.inner_rules.get(for_y)) {
-            (Some(nodes), Some(rule)) => Ok((nodes.clone(), rule)),
+            (Some(nodes), Some(_)) => Ok((nodes.clone(), for_y)),
             (None, _) => Err(broken_choice(for_x, self.outer_rules.len())),
             (_, None) => Err(broken_choice(for_y, self.inner_rules.len())),
         }

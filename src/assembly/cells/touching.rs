@@ -6,11 +6,7 @@
 
 use fearless_simd::Simd;
 
-use super::{
-    cloud::Cloud,
-    plan::Plan,
-    tally::{Cell, Tally},
-};
+use super::{cell::Cell, cloud::Cloud, plan::Plan, tally::Tally};
 use crate::{
     geometry::{
         Point, Vector,
@@ -23,7 +19,6 @@ use crate::{
     },
     simd::{Lanes, Real, Wide, total, vectorize},
     space::element::MAX_BASIS,
-    value::Value,
 };
 
 /// The basis functions of two cells, with each that they share counted once.
@@ -71,17 +66,17 @@ impl Touching {
     /// Adds both orders of the pair at once, when its cells come in increasing order.
     /// Returns false, and adds nothing, if the pair needs no special treatment.
     #[inline(never)]
-    pub fn add<const D: usize, U: Value>(
+    pub fn add<const D: usize>(
         &mut self,
-        plan: &Plan<'_, D, U>,
+        plan: &Plan<'_, D>,
         cells: [&Cell<D>; 2],
         (origin, horizon, whole): (&Point<D>, f64, bool),
         cloud: &mut Cloud<D>,
-        tally: &mut Tally<'_>,
+        tally: &mut Tally<'_, D>,
     ) -> bool {
-        let (dofs, [k, l]) = (plan.job.dofs, cells.map(|cell| cell.index));
+        let (dofs, [k, l]) = (plan.dofs, cells.map(|cell| cell.index));
         let (orders, shared) = shared_first(dofs.mesh.cell_nodes(k), dofs.mesh.cell_nodes(l));
-        let order = plan.job.kernel.singularity_between(cells.map(|cell| cell.region));
+        let order = plan.kernel.singularity_between(cells.map(|cell| cell.region));
         let (Some(rules), Some(order), 1..) = (&plan.touching, order, shared) else {
             return false;
         };
@@ -102,7 +97,7 @@ impl Touching {
 
         let union = Union::new(dofs.of_cell(k), dofs.of_cell(l));
         self.sums.clear();
-        self.sums.resize(union.len.pow(2) * U::COMPONENTS.pow(2), Lanes::ZERO);
+        self.sums.resize(union.len.pow(2) * plan.entries, Lanes::ZERO);
         let contact = Contact { cells, orders, shared, union, origin, horizon: (!whole).then_some(horizon) };
         let rule = &rules[shared - 1];
         vectorize!(plan.level, simd => {
@@ -118,10 +113,10 @@ impl Touching {
 
     /// The bonds for eight pairs (x′, y′), and all c and ξ.
     #[inline(always)]
-    fn place_bonds<S: Simd, const D: usize, U: Value>(
+    fn place_bonds<S: Simd, const D: usize>(
         &mut self,
         simd: S,
-        plan: &Plan<'_, D, U>,
+        plan: &Plan<'_, D>,
         contact: &Contact<'_, D>,
         (ends, common, radial): (&Ends, &[Node], usize),
         cloud: &mut Cloud<D>,
@@ -176,14 +171,14 @@ impl Touching {
 
     /// Adds (φₐ(x) − φₐ(y)) (γ(x, y) φᵦ(x) − γ(y, x) φᵦ(y)) for each bond.
     #[inline(always)]
-    fn add_bonds<S: Simd, const D: usize, U: Value>(
+    fn add_bonds<S: Simd, const D: usize>(
         &mut self,
         simd: S,
-        plan: &Plan<'_, D, U>,
+        plan: &Plan<'_, D>,
         union: &Union,
         cloud: &Cloud<D>,
     ) {
-        let (n, size, entries) = (plan.element.len(), union.len, U::COMPONENTS.pow(2));
+        let (n, size, entries) = (plan.element.len(), union.len, plan.entries);
         let zero = Lanes::ZERO.load(simd);
         let (mut difference, mut at_y, mut basis) =
             ([zero; 2 * MAX_BASIS], [zero; 2 * MAX_BASIS], [zero; MAX_BASIS]);
@@ -195,8 +190,8 @@ impl Touching {
                 (difference[place], at_y[place]) = (difference[place] - phi, phi);
             }
             for (entry, sums) in self.sums.chunks_exact_mut(size * size).enumerate() {
-                let forward = cloud.weighted::<S, U>(simd, index, entry);
-                let skew = forward - cloud.weighted::<S, U>(simd, index, plan.planes() - entries + entry);
+                let forward = cloud.weighted(simd, index, entry);
+                let skew = forward - cloud.weighted(simd, index, plan.planes() - entries + entry);
                 for (b, column) in sums.chunks_exact_mut(size).enumerate() {
                     let trial = forward.times_plus(difference[b], skew * at_y[b]);
                     // A symmetric kernel needs one triangle only.
@@ -211,16 +206,16 @@ impl Touching {
 
     /// Splits the pair's matrix into the terms of L on each cell, and those of C between them.
     #[inline(always)]
-    fn hand_over<S: Simd, const D: usize, U: Value>(
+    fn hand_over<S: Simd, const D: usize>(
         &self,
         simd: S,
-        plan: &Plan<'_, D, U>,
+        plan: &Plan<'_, D>,
         contact: &Contact<'_, D>,
-        tally: &mut Tally<'_>,
+        tally: &mut Tally<'_, D>,
     ) {
         let (n, Union { of_inner, len: size }, [outer, inner]) =
             (plan.element.len(), &contact.union, contact.cells);
-        let (entries, length) = (U::COMPONENTS.pow(2), tally.block.plane_len());
+        let (entries, length) = (plan.entries, tally.block.plane_len());
         let scale = outer.volume * inner.volume * if outer.index == inner.index { 1.0 } else { 2.0 };
         let mut matrix = [[0.0; 2 * MAX_BASIS]; 2 * MAX_BASIS];
         for (entry, sums) in self.sums.chunks_exact(size * size).enumerate() {

@@ -1,323 +1,232 @@
-//! One patch of outer cells against the cells near it.
+//! One patch of outer cells against the cells near it, one inner cell at a time.
 
 use std::ops::Range;
 
 use fearless_simd::{Simd, SimdMask};
 
 use super::{
+    cell::Cell,
     cloud::Cloud,
-    pair::Cut,
+    inner::Cut,
+    outer::{Outer, Picked, Queue},
     plan::Plan,
-    tally::{Cell, OuterPoints, Tally},
+    tally::Tally,
     touching::Touching,
 };
 use crate::{
     assembly::{csr::Block, patch::Items},
     ball::Batch,
     error::{Error, Result, at},
-    geometry::{
-        Point, along_first_axis,
-        coords::{Coords, lane_of},
-    },
+    geometry::{Point, along_first_axis, coords::Coords, distance::Screen},
     kernel::Bond,
-    mesh::tree::Sphere,
     quadrature::Pair,
-    simd::{LANES, Lanes, Real, total, vectorize},
-    space::element::MAX_BASIS,
-    value::{Entries, Value},
+    simd::{LANES, Real, Wide, lanes_in, vectorize},
 };
 
 /// Fills `block` with C for the outer cells `own`. Returns the places of cells, and terms of L for each.
-pub(super) fn integrate<const D: usize, U: Value>(
-    plan: &Plan<'_, D, U>,
+pub(super) fn integrate<const D: usize>(
+    plan: &Plan<'_, D>,
     items: &Items<D>,
     own: Range<usize>,
+    reach: f64,
     block: &mut Block,
 ) -> Result<(Vec<u32>, Vec<f64>)> {
-    let (dofs, n, entries) = (plan.job.dofs, plan.element.len(), U::COMPONENTS.pow(2));
-    let mut places = items.near(&own, 0, plan.job.reach);
+    let (dofs, n) = (plan.dofs, plan.element.len());
+    let mut places = items.near(&own, 0, reach);
     let count = places.len();
     places.extend(own.filter(|_| count > 0).map(|place| place as u32));
-    let (near, own) = places.split_at(count);
-    let dofs_at = |places: &[u32]| {
-        places.iter().flat_map(|&place| dofs.of_cell(items.ids[place as usize] as usize)).copied().collect()
-    };
-    let [rows, columns] = block.reset([dofs_at(own), dofs_at(near)], plan.planes());
-    if near.is_empty() {
-        return Ok(Default::default());
-    }
-    // Coordinates about a nearby origin keep their digits, wherever the mesh lies.
-    let origin = dofs.mesh.cell(items.ids[own[0] as usize] as usize).vertices()[0];
-    let cell = |slot: usize, place: u32, places: &[u32], stride: usize| {
-        let index = items.ids[place as usize] as usize;
-        let simplex = dofs.mesh.cell(index).seen_from(&origin);
-        let places = std::array::from_fn(|i| places.get(i).map_or(0, |place| place * stride as u32));
-        Cell {
-            index,
-            simplex,
-            gradients: simplex.gradients(),
-            volume: simplex.volume(),
-            region: dofs.mesh.region(index),
-            slot,
-            places,
-        }
-    };
-    let near = near.iter().zip(columns.chunks_exact(n)).enumerate();
-    let near: Vec<_> = near.map(|(slot, (&place, columns))| cell(slot, place, columns, 1)).collect();
-    let own = own.iter().zip(rows.chunks_exact(n)).enumerate();
-    let own: Vec<_> =
-        own.map(|(slot, (&place, rows))| cell(near.len() + slot, place, rows, block.near.len())).collect();
+    let indices: Vec<usize> = places.iter().map(|&place| items.ids[place as usize] as usize).collect();
+    let dofs_of = |cells: &[usize]| cells.iter().map(|&cell| dofs.of_cell(cell)).collect::<Vec<_>>().concat();
+    let in_block =
+        block.reset([dofs_of(&indices[..count]), dofs_of(&indices[count..])], plan.planes()).concat();
+    let Some(&first) = indices.get(count) else { return Ok(Default::default()) };
 
-    let slots = (near.len() + own.len()) * entries;
+    let origin = dofs.mesh.cell(first).vertices()[0];
+    let cell = |slot: usize| Cell::new(plan, &origin, indices[slot], slot, &in_block[slot * n..][..n]);
+    let mut own: Vec<_> = (count..places.len()).map(cell).collect();
+    own.sort_by_key(|cell| cell.region);
     let mut worker = Worker {
         plan,
         origin,
-        tally: Tally { block, local: vec![0.0; slots * n * n], uniform: vec![0.0; slots], rates: Vec::new() },
-        points: Vec::new(),
+        tally: Tally::new(plan, block, places.len()),
+        queues: vec![Default::default(); plan.inner_rules.len()],
         kept: Batch::new(plan.level),
         cloud: Cloud::default(),
         touching: Touching::default(),
+        integrals: Vec::new(),
     };
-    let mut near = Neighbours::new(near);
-    for outer in &own {
-        near.face(plan, outer.region);
-        vectorize!(plan.level, simd => worker.outer_cell(simd, outer, &near))?;
+    for cells in own.chunk_by(|a, b| a.region == b.region) {
+        let (outer, mut between) = (Outer::new(plan, cells), Between::new(plan, [cells[0].region; 2]));
+        worker.tally.open_outer(&outer);
+        for inner in (0..count).map(cell) {
+            if between.regions[1] != inner.region {
+                between = Between::new(plan, [cells[0].region, inner.region]);
+            }
+            vectorize!(plan.level, simd => worker.sort(simd, &outer, &inner, &between))?;
+            vectorize!(plan.level, simd => worker.integrate(simd, &outer, &inner, &between));
+        }
+        worker.tally.close_outer(&outer);
     }
 
-    let Tally { mut local, uniform, .. } = worker.tally;
-    for (matrix, multiple) in local.chunks_exact_mut(n * n).zip(uniform) {
-        for (row, means) in matrix.chunks_exact_mut(n).zip(&plan.mass) {
-            row.iter_mut().zip(means).for_each(|(term, mean)| *term += multiple * mean);
-        }
-    }
+    let local = worker.tally.local;
     if let Some(term) = local.iter().position(|term| !term.is_finite()) {
-        let cell = near.cells.iter().chain(&own).nth(term / (entries * n * n)).unwrap_or(&own[0]);
+        let place = dofs.mesh.cell(indices[term / (plan.entries * n * n)]).barycenter();
         let fix = "declare its singularity, or keep it finite as far as the ball reaches";
-        return Err(Error::NotFinite {
-            what: "the kernel".into(),
-            at: at(&(origin + cell.simplex.barycenter().coords)),
-            fix,
-        });
+        return Err(Error::NotFinite { what: "the kernel".into(), at: at(&place), fix });
     }
     Ok((places, local))
 }
 
-/// The cells near a patch, with what tells near from far laid out across lanes.
-struct Neighbours<const D: usize> {
-    cells: Vec<Cell<D>>,
-    spheres: Vec<Sphere<D>>,
-    centres: Vec<[Lanes; D]>,
-    /// The outer region that the following fields hold for.
-    facing: Option<i32>,
-    horizons: Vec<f64>,
-    /// A ball centred within this distance of the barycenter keeps the whole cell.
-    whole_within: Vec<Lanes>,
-    /// One centred beyond this keeps nothing. Spare lanes have minus infinity.
-    reach: Vec<Lanes>,
-    /// A constant kernel's value for each cell and plane.
+/// What depends on the regions of the outer and the inner cell.
+struct Between {
+    regions: [i32; 2],
+    horizon: f64,
+    whole_within: f64,
+    reach: f64,
+    /// The kernel's value for each plane, if closed forms stand in for the inner rules.
     constants: Vec<f64>,
 }
 
-impl<const D: usize> Neighbours<D> {
-    fn new(cells: Vec<Cell<D>>) -> Self {
-        let spheres: Vec<_> = cells.iter().map(|cell| Sphere::around(cell.simplex.vertices())).collect();
-        let lanes = |spheres: &[Sphere<D>]| {
-            std::array::from_fn(|i| Lanes::from_fn(|lane| spheres.get(lane).map_or(0.0, |s| s.centre[i])))
-        };
-        let centres: Vec<_> = spheres.chunks(LANES).map(lanes).collect();
-        let nowhere = vec![Lanes([f64::NEG_INFINITY; LANES]); centres.len()];
-        let (horizons, constants) = Default::default();
+impl Between {
+    fn new<const D: usize>(plan: &Plan<'_, D>, regions: [i32; 2]) -> Self {
+        let horizon = plan.kernel.horizon_between(regions);
+        let bond = Bond::new(Point::origin(), along_first_axis(horizon / 2.0), regions);
+        let bonds =
+            [bond, bond.reversed()].into_iter().take(if plan.exact_inner { plan.directions } else { 0 });
+        let constants = bonds.flat_map(|bond| plan.kernel.value(&bond)).collect();
         Self {
-            cells,
-            spheres,
-            centres,
-            facing: None,
-            horizons,
-            whole_within: nowhere.clone(),
-            reach: nowhere,
+            regions,
+            horizon,
+            whole_within: plan.ball.whole_within(horizon),
+            reach: plan.ball.reach(horizon),
             constants,
         }
     }
-
-    /// Looks up what depends on the regions, for outer cells in `region`.
-    fn face<U: Value>(&mut self, plan: &Plan<'_, D, U>, region: i32) {
-        if self.facing.replace(region) == Some(region) {
-            return;
-        }
-        let (kernel, entries) = (plan.job.kernel, U::COMPONENTS.pow(2));
-        self.horizons.clear();
-        self.constants.clear();
-        for run in self.cells.chunk_by(|a, b| a.region == b.region) {
-            let regions = [region, run[0].region];
-            let horizon = kernel.horizon_between(regions);
-            let (whole_within, reach) = (plan.ball.whole_within(horizon), plan.ball.reach(horizon));
-            let bond = Bond::new(Point::origin(), along_first_axis(horizon / 2.0), regions);
-            let values = plan.exact_inner.then(|| [kernel.value(&bond), kernel.value(&bond.reversed())]);
-            for cell in run {
-                let (chunk, lane, radius) =
-                    (cell.slot / LANES, cell.slot % LANES, self.spheres[cell.slot].radius);
-                (self.whole_within[chunk].0[lane], self.reach[chunk].0[lane]) =
-                    (whole_within - radius, reach + radius);
-                self.horizons.push(horizon);
-                if let Some(values) = &values {
-                    self.constants.extend(
-                        (0..plan.planes()).map(|plane| values[plane / entries].entry(plane % entries)),
-                    );
-                }
-            }
-        }
-    }
 }
 
-struct Worker<'a, const D: usize, U: Value> {
-    plan: &'a Plan<'a, D, U>,
+struct Worker<'a, const D: usize> {
+    plan: &'a Plan<'a, D>,
     origin: Point<D>,
-    tally: Tally<'a>,
-    points: Vec<OuterPoints<D>>,
+    tally: Tally<'a, D>,
+    /// For each inner rule, the points that keep the whole inner cell and those that must ask the ball.
+    queues: Vec<[Queue; 2]>,
     kept: Batch<D>,
     cloud: Cloud<D>,
     touching: Touching,
+    /// The constants, times the inner cell's volume.
+    integrals: Vec<f64>,
 }
 
-impl<const D: usize, U: Value> Worker<'_, D, U> {
-    /// Sorts the neighbours into whole, cut and out of reach, and integrates over each.
+impl<const D: usize> Worker<'_, D> {
+    /// Sorts the outer cells into whole, cut and out of reach. What has no closed form is queued.
     #[inline(always)]
-    fn outer_cell<S: Simd>(&mut self, simd: S, outer: &Cell<D>, near: &Neighbours<D>) -> Result<()> {
-        let (plan, n) = (self.plan, self.plan.element.len());
-        let sphere = Sphere::around(outer.simplex.vertices());
-        let spread = self.place_points(simd, outer, &sphere);
-        let tests = plan.mean.map(|mean| mean * outer.volume);
-        let entries = U::COMPONENTS.pow(2);
+    fn sort<S: Simd>(
+        &mut self,
+        simd: S,
+        outer: &Outer<'_, D>,
+        inner: &Cell<D>,
+        between: &Between,
+    ) -> Result<()> {
+        let (plan, sphere) = (self.plan, inner.sphere);
+        let screen = Screen::new(&inner.simplex, between.whole_within, between.reach);
+        self.integrals.clear();
+        self.integrals.extend(between.constants.iter().map(|value| value * inner.volume));
 
-        for (chunk, centres) in near.centres.iter().enumerate() {
-            let centres = Coords::load(simd, centres);
+        for (chunk, (centres, spread)) in outer.spheres.iter().enumerate() {
+            let (centres, spread) = (Coords::load(simd, centres), spread.load(simd));
             let distance = (centres - centres.constant(&sphere.centre)).norm_squared().sqrt();
-            let reached = (distance - spread).below(near.reach[chunk].load(simd)).to_bitmask();
-            let whole = (distance + spread).below(near.whole_within[chunk].load(simd)).to_bitmask() & reached;
+            let reached = (distance - spread).under(between.reach + sphere.radius).to_bitmask();
+            let whole =
+                (distance + spread).under(between.whole_within - sphere.radius).to_bitmask() & reached;
             let closed_form = if plan.exact_outer { whole } else { 0 };
-
             for lane in lanes_in(closed_form) {
-                let inner = &near.cells[chunk * LANES + lane];
-                let values = &near.constants[inner.slot * plan.planes()..][..plan.planes()];
                 match plan.element.degree {
-                    1 => self.tally.add_rank_one((plan, D + 1), [outer, inner], &tests, values),
-                    _ => self.tally.add_rank_one((plan, n), [outer, inner], &tests, values),
-                }
-                for (sum, value) in
-                    self.tally.uniform[outer.slot * entries..][..entries].iter_mut().zip(values)
-                {
-                    *sum += value * outer.volume * inner.volume;
+                    1 => self.tally.add_whole_pair(D + 1, outer, chunk * LANES + lane, &self.integrals),
+                    _ => self.tally.add_whole_pair(
+                        plan.element.len(),
+                        outer,
+                        chunk * LANES + lane,
+                        &self.integrals,
+                    ),
                 }
             }
             for lane in lanes_in(reached & !closed_form) {
-                let inner = &near.cells[chunk * LANES + lane];
+                let (index, whole) = (chunk * LANES + lane, whole >> lane & 1 == 1);
+                let cell = &outer.cells[index];
                 let pair = Pair {
                     distance: distance[lane],
-                    radii: [sphere.radius, near.spheres[inner.slot].radius],
-                    horizon: near.horizons[inner.slot],
+                    radii: [cell.sphere.radius, sphere.radius],
+                    horizon: between.horizon,
                 };
-                self.pair(simd, [outer, inner], &pair, whole >> lane & 1 == 1, &near.constants)?;
+                let may_touch = plan.touching.is_some() && pair.distance <= pair.radii[0] + pair.radii[1];
+                let place = (&self.origin, pair.horizon, whole);
+                if may_touch
+                    && self.touching.add(plan, [cell, inner], place, &mut self.cloud, &mut self.tally)
+                {
+                    continue;
+                }
+                let (all_nodes, rule) = plan.rules(&pair)?;
+                for nodes in all_nodes {
+                    let (group, live) = (nodes * outer.cells.len() + index, plan.outer_nodes[nodes].live);
+                    if whole && !plan.exact_inner {
+                        self.queues[rule][0].push(group, live);
+                    } else {
+                        self.sort_points(simd, outer, (group, live), rule, &screen);
+                    }
+                }
             }
         }
-        self.add_rates(simd, outer);
         Ok(())
     }
 
-    /// Puts all outer rules on the cell. Returns how far a ball's centre can be from the barycenter.
+    /// The same for the `live` points of one group.
     #[inline(always)]
-    fn place_points<S: Simd>(&mut self, simd: S, outer: &Cell<D>, sphere: &Sphere<D>) -> f64 {
-        let (plan, mut spread) = (self.plan, 0.0_f64);
-        self.points.clear();
-        for nodes in &plan.outer_nodes {
-            let vertices = outer.simplex.coords(Coords::load(simd, &[Lanes::ZERO; D]));
-            let (mut x, weight) = (vertices[0], nodes.weight.load(simd) * outer.volume);
-            for i in 1..=D {
-                x = x.along(vertices[i] - vertices[0], nodes.lambda[i].load(simd));
-            }
-            let centres = if plan.integrand.fixed_ball { x.constant(&sphere.centre) } else { x }.store();
-            let mut tests = nodes.basis;
-            for test in &mut tests[..plan.element.len()] {
-                *test = Lanes::store(test.load(simd) * weight);
-            }
-            spread = (0..LANES)
-                .map(|lane| (lane_of(&centres, lane) - sphere.centre).norm())
-                .fold(spread, f64::max);
-            self.points.push(OuterPoints { x: x.store(), centres, weight: Lanes::store(weight), tests });
-        }
-        self.tally.rates.clear();
-        self.tally.rates.resize(self.points.len() * U::COMPONENTS.pow(2), Lanes::ZERO);
-        if plan.touching.is_some() { sphere.radius } else { spread }
-    }
-
-    #[inline(always)]
-    fn pair<S: Simd>(
+    fn sort_points<S: Simd>(
         &mut self,
         simd: S,
-        cells: [&Cell<D>; 2],
-        pair: &Pair,
-        whole: bool,
-        constants: &[f64],
-    ) -> Result<()> {
-        let (plan, inner) = (self.plan, cells[1]);
-        if plan.touching.is_some()
-            && pair.distance <= pair.radii[0] + pair.radii[1]
-            && self.touching.add(
-                plan,
-                cells,
-                (&self.origin, pair.horizon, whole),
-                &mut self.cloud,
-                &mut self.tally,
-            )
-        {
-            return Ok(());
+        outer: &Outer<'_, D>,
+        (group, live): (usize, u64),
+        rule: usize,
+        screen: &Screen<D>,
+    ) {
+        let (plan, centres) = (self.plan, Coords::load(simd, &outer.groups[group].centres));
+        let [whole, beyond] = screen.whole_and_beyond(centres);
+        self.queues[rule][1].push(group, live & !(whole | beyond).to_bitmask());
+        let ones = centres[0].constant(1.0).only(whole);
+        match (plan.exact_inner, plan.element.degree) {
+            (false, _) => self.queues[rule][0].push(group, live & whole.to_bitmask()),
+            (true, 1) => self.tally.add_whole_points(D + 1, outer, group, ones, &self.integrals),
+            (true, _) => self.tally.add_whole_points(plan.element.len(), outer, group, ones, &self.integrals),
         }
-        let (batches, rule) = plan.rules(pair)?;
-        for batch in batches {
-            let points = &self.points[batch];
-            self.kept.reset(&points.centres);
-            if whole {
-                self.kept.keep_whole([true; LANES]);
-            } else {
-                plan.ball.cut_batch(&inner.simplex, pair.horizon, &mut self.kept);
-            }
-            let has_pieces = self.kept.has_pieces();
-            if !has_pieces && !self.kept.whole.load(simd).over(0.0).any_true() {
-                continue;
-            }
-            let cut = Cut { simd, plan, cells, points: (batch, points), kept: &self.kept };
-            let values = constants.get(inner.slot * plan.planes()..(inner.slot + 1) * plan.planes());
-            match (values, has_pieces, plan.element.degree) {
-                (Some(values), false, 1) => cut.add_whole_lanes(D + 1, values, &mut self.tally),
-                (Some(values), false, _) => cut.add_whole_lanes(plan.element.len(), values, &mut self.tally),
-                (Some(values), true, 1) => cut.add_by_moments(values, &mut self.tally),
-                _ => cut.add_by_points(rule, &self.origin, &mut self.cloud, &mut self.tally),
-            }
-        }
-        Ok(())
     }
 
-    /// The outer cell's own term: Σ w φᵢ(x) φⱼ(x) ∫ γ(x, y) dy.
+    /// Empties the queues, eight points at a time.
     #[inline(always)]
-    fn add_rates<S: Simd>(&mut self, simd: S, outer: &Cell<D>) {
-        let (n, entries) = (self.plan.element.len(), U::COMPONENTS.pow(2));
-        for (index, rate) in self.tally.rates.iter().enumerate() {
-            let (tests, basis): (_, &[Lanes; MAX_BASIS]) =
-                (&self.points[index / entries].tests, &self.plan.outer_nodes[index / entries].basis);
-            let local = &mut self.tally.local[(outer.slot * entries + index % entries) * n * n..][..n * n];
-            for (place, term) in local.iter_mut().enumerate() {
-                let (i, j) = (place / n, place % n);
-                *term += total(tests[i.max(j)].load(simd) * basis[i.min(j)].load(simd) * rate.load(simd));
+    fn integrate<S: Simd>(&mut self, simd: S, outer: &Outer<'_, D>, cell: &Cell<D>, between: &Between) {
+        let plan = self.plan;
+        for (index, Queue(queue)) in self.queues.as_flattened_mut().iter_mut().enumerate() {
+            let (rule, whole) = (&plan.inner_rules[index / 2], index % 2 == 0);
+            for queued in queue.chunks(LANES) {
+                let picked = Picked::new(outer, queued);
+                self.kept.clear();
+                if whole {
+                    self.kept.keep_whole([true; LANES]);
+                } else {
+                    self.kept.centres = picked.gather(|group| &group.centres);
+                    plan.ball.cut_batch(&cell.simplex, between.horizon, &mut self.kept);
+                }
+                if !self.kept.has_pieces() && !Wide::any(self.kept.whole.load(simd).over(0.0)) {
+                    continue;
+                }
+                let cut = Cut { simd, plan, cell, picked: &picked, kept: &self.kept };
+                if plan.exact_inner && plan.element.degree == 1 {
+                    cut.add_by_moments(&between.constants, &mut self.tally);
+                } else {
+                    cut.add_by_points(rule, &self.origin, &mut self.cloud, &mut self.tally);
+                }
             }
+            queue.clear();
         }
+        self.tally.close_inner(simd, cell, &self.integrals);
     }
-}
-
-/// The positions of the ones in `mask`.
-#[inline(always)]
-fn lanes_in(mut mask: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lane = (mask != 0).then_some(mask.trailing_zeros() as usize);
-        mask &= mask.wrapping_sub(1);
-        lane
-    })
 }

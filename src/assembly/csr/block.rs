@@ -1,32 +1,89 @@
 //! What one patch adds to the matrix.
 
-/// C = ∫∫ φᵢ(x) γ φⱼ(y), for x in a patch and y near it, as dense planes.
+use std::ops::Range;
+
+/// C = ∫∫ φᵢ(x) γ φⱼ(y) for the minor functions i and the major ones j, as dense planes in which i runs fastest.
 ///
 /// There is a plane for each entry of γ(x, y). If γ is not symmetric, those for γ(y, x) follow.
 /// The matrix gets −C from the last set of planes, and −Cᵀ from the first.
 #[derive(Default)]
 pub(in crate::assembly) struct Block {
-    /// The functions i, in increasing order.
-    pub own: Vec<u32>,
     /// The functions j, in increasing order.
-    pub near: Vec<u32>,
+    pub major: Vec<u32>,
+    /// The functions i, in increasing order.
+    pub minor: Vec<u32>,
+    /// The planes, and one more zero that stands for every entry outside them.
     pub planes: Vec<f64>,
+    /// For the major and the minor functions as columns of the matrix.
+    pub(super) lookups: [Lookup; 2],
+}
+
+/// Where the terms for each column are in the planes, for runs of columns with no long gaps.
+#[derive(Default)]
+pub(super) struct Lookup {
+    /// The columns in the matrix and in the coupling block, each with the start of its offsets.
+    pub runs: [Vec<(Range<u32>, usize)>; 2],
+    /// A column in a gap has the largest number.
+    pub offsets: Vec<u32>,
 }
 
 impl Block {
-    /// Clears the block to so many `planes`, for the own and the near functions in `dofs`, which may repeat.
-    /// Returns the row of each of the first, and the column of each of the second.
-    pub fn reset(&mut self, [own, near]: [Vec<u32>; 2], planes: usize) -> [Vec<u32>; 2] {
-        let places = [number(own, &mut self.own), number(near, &mut self.near)];
+    /// Clears the block to so many `planes`, for the major and the minor functions in `dofs`, which may repeat.
+    /// Returns a place for each. That of a major and that of a minor function add up to their term's in a plane.
+    pub fn reset(&mut self, [major, minor]: [Vec<u32>; 2], planes: usize) -> [Vec<u32>; 2] {
+        let mut places = [number(major, &mut self.major), number(minor, &mut self.minor)];
+        places[0].iter_mut().for_each(|place| *place *= self.minor.len() as u32);
         self.planes.clear();
-        self.planes.reserve_exact(self.plane_len() * planes);
-        self.planes.resize(self.plane_len() * planes, 0.0);
+        self.planes.reserve_exact(self.plane_len() * planes + 1);
+        self.planes.resize(self.plane_len() * planes + 1, 0.0);
         places
     }
 
     #[inline(always)]
     pub fn plane_len(&self) -> usize {
-        self.own.len() * self.near.len()
+        self.major.len() * self.minor.len()
+    }
+
+    /// Readies a filled block for the matrix. Functions from `free` on are constrained.
+    pub fn seal(&mut self, free: usize, components: usize) {
+        let (plane, width) = (self.plane_len(), self.minor.len());
+        // Entries (i, j) and (j, i) take their two terms in opposite orders. Equal terms keep them equal to the bit.
+        if self.planes.len() == plane * components.pow(2) + 1 {
+            let in_major = |(i, dof): (usize, &u32)| Some((i, self.major.binary_search(dof).ok()? * width));
+            let both: Vec<(usize, usize)> = self.minor.iter().enumerate().filter_map(in_major).collect();
+            for terms in self.planes.chunks_exact_mut(plane.max(1)) {
+                for (count, &(i, row_i)) in both.iter().enumerate() {
+                    for &(j, row_j) in &both[..count] {
+                        let mean = (terms[row_i + j] + terms[row_j + i]) / 2.0;
+                        (terms[row_i + j], terms[row_j + i]) = (mean, mean);
+                    }
+                }
+            }
+        }
+        self.lookups = [(&self.major, width), (&self.minor, 1)].map(|(dofs, stride)| {
+            Lookup::new(dofs, free as u32, components as u32, |place, component| {
+                (place * stride + component * plane) as u32
+            })
+        });
+    }
+}
+
+impl Lookup {
+    fn new(dofs: &[u32], free: u32, n: u32, offset: impl Fn(usize, usize) -> u32) -> Self {
+        let (mut lookup, mut place) = (Self::default(), 0);
+        for run in dofs.chunk_by(|a, b| b - a < 64 && (*a < free) == (*b < free)) {
+            let (part, first) = if run[0] < free { (0, 0) } else { (1, free) };
+            let (columns, start) =
+                ((run[0] - first) * n..(run[run.len() - 1] + 1 - first) * n, lookup.offsets.len());
+            lookup.offsets.resize(start + columns.len(), u32::MAX);
+            for dof in run {
+                let slots = &mut lookup.offsets[start + ((dof - run[0]) * n) as usize..][..n as usize];
+                slots.iter_mut().enumerate().for_each(|(component, slot)| *slot = offset(place, component));
+                place += 1;
+            }
+            lookup.runs[part].push((columns, start));
+        }
+        lookup
     }
 }
 

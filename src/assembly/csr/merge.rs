@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use super::{Block, Rows, Scalar, rounded};
+use super::{Block, Part, Rows, Scalar, block::Lookup, rounded};
 
 /// Consecutive rows, borrowed so that threads can share them out.
 struct Span<'a, T> {
     range: Range<usize>,
-    free: usize,
     components: usize,
     /// Row starts, columns and values of the matrix and of the coupling block. Only the values are cut
     /// to the span.
@@ -18,7 +17,7 @@ impl<T: Scalar> Rows<T> {
     fn span(&mut self) -> Span<'_, T> {
         let parts =
             self.parts.each_mut().map(|part| (&part.starts[..], &part.columns[..], &mut part.values[..]));
-        Span { range: self.range.clone(), free: self.free, components: self.components, parts }
+        Span { range: self.range.clone(), components: self.components, parts }
     }
 
     /// Subtracts C + Cᵀ for each block. Every entry takes the blocks in their order.
@@ -32,10 +31,21 @@ impl<T: Scalar> Rows<T> {
         dofs: &[u32],
         value: impl Fn(usize, usize, usize) -> f64,
     ) {
-        let (range, mut span) = (self.range.clone(), self.span());
+        let (n, range) = (self.components, self.range.clone());
         for (a, &row) in dofs.iter().enumerate().filter(|(_, row)| range.contains(&(**row as usize))) {
-            for b in 0..dofs.len() {
-                span.add(row, dofs, b..b + 1, |b, entry| value(a, b, entry));
+            for (b, &dof) in dofs.iter().enumerate() {
+                let (part, first) = if (dof as usize) < self.free { (0, 0) } else { (1, self.free) };
+                let Part { starts, columns, values } = &mut self.parts[part];
+                for c in 0..n {
+                    // Two functions of one cell are always in the pattern.
+                    let (local, column) =
+                        ((row as usize - range.start) * n + c, ((dof as usize - first) * n) as u32);
+                    let entry = starts[local]
+                        + columns[starts[local]..starts[local + 1]].partition_point(|&other| other < column);
+                    for (e, sum) in values[entry..entry + n].iter_mut().enumerate() {
+                        *sum = rounded((*sum).into() + value(a, b, c * n + e));
+                    }
+                }
             }
         }
     }
@@ -49,7 +59,7 @@ impl<T: Scalar> Span<'_, T> {
     }
 
     fn halves(self) -> (Self, Self) {
-        let Self { range, free, components, parts } = self;
+        let Self { range, components, parts } = self;
         let half = range.len() / 2;
         let [(a, b), (c, d)] = parts.map(|(starts, columns, values)| {
             let (low, high) = values.split_at_mut(starts[half * components] - starts[0]);
@@ -57,95 +67,74 @@ impl<T: Scalar> Span<'_, T> {
         });
         let middle = range.start + half;
         (
-            Self { range: range.start..middle, free, components, parts: [a, c] },
-            Self { range: middle..range.end, free, components, parts: [b, d] },
+            Self { range: range.start..middle, components, parts: [a, c] },
+            Self { range: middle..range.end, components, parts: [b, d] },
         )
     }
 
-    /// Returns the largest term that had no place.
+    /// Returns the most that a row had no place for.
     fn subtract(mut self, blocks: &[&Block]) -> f64 {
         let concerns =
-            |block: &&Block| !(self.among(&block.own).is_empty() && self.among(&block.near).is_empty());
+            |block: &&Block| !(self.among(&block.major).is_empty() && self.among(&block.minor).is_empty());
         let blocks: Vec<&Block> = blocks.iter().copied().filter(concerns).collect();
         if self.range.len() > 64 && !blocks.is_empty() {
             let (low, high) = self.halves();
             let (low, high) = rayon::join(|| low.subtract(&blocks), || high.subtract(&blocks));
             return low.max(high);
         }
-        let mut lost: f64 = 0.0;
-        for block in blocks {
-            let Block { own, near, planes } = block;
-            let (plane, width) = (block.plane_len(), near.len());
-            let last = &planes[planes.len() - plane * self.components.pow(2)..];
-            // Entries (i, j) and (j, i) take their two terms in one order, so they stay equal to the bit.
-            let diagonal = |i: usize| near.partition_point(|&dof| dof <= own[i]);
-            for i in self.among(own) {
-                lost =
-                    lost.max(self.add(own[i], near, diagonal(i)..width, |j, entry| {
-                        -last[entry * plane + i * width + j]
-                    }));
-            }
-            for j in self.among(near) {
-                lost = lost.max(
-                    self.add(near[j], own, 0..own.len(), |i, entry| -planes[entry * plane + i * width + j]),
-                );
-            }
-            for i in self.among(own) {
-                lost = lost.max(
-                    self.add(own[i], near, 0..diagonal(i), |j, entry| -last[entry * plane + i * width + j]),
-                );
-            }
-        }
-        lost
-    }
-
-    /// Adds `value(k, entry)` between the functions `row` and `dofs[k]`, which increase over `places`.
-    #[inline(always)]
-    fn add(
-        &mut self,
-        row: u32,
-        dofs: &[u32],
-        places: Range<usize>,
-        value: impl Fn(usize, usize) -> f64,
-    ) -> f64 {
         let (n, mut lost) = (self.components, 0.0_f64);
-        let held = places.start + dofs[places.clone()].partition_point(|&dof| (dof as usize) < self.free);
-        let runs = [(places.start..held, 0), (held..places.end, self.free)];
-        for ((starts, columns, values), (places, first)) in self.parts.iter_mut().zip(runs) {
+        for block in blocks {
+            let (plane, width, [major, minor]) = (block.plane_len(), block.minor.len(), &block.lookups);
+            let last_set = block.planes.len() - 1 - plane * n * n;
             for c in 0..n {
-                let local = (row as usize - self.range.start) * n + c;
-                let columns = &columns[starts[local]..starts[local + 1]];
-                let values = &mut values[starts[local] - starts[0]..][..columns.len()];
-                let mut cursor = 0;
-                for k in places.clone() {
-                    for e in 0..n {
-                        let (term, column) =
-                            (value(k, c * n + e), ((dofs[k] as usize - first) * n + e) as u32);
-                        if term == 0.0 {
-                            continue;
-                        }
-                        cursor = seek(columns, cursor, column);
-                        if columns.get(cursor) == Some(&column) {
-                            values[cursor] = rounded(values[cursor].into() + term);
-                            cursor += 1;
-                        } else {
-                            lost = lost.max(term.abs());
-                        }
-                    }
+                for i in self.among(&block.minor) {
+                    self.subtract_row(
+                        [block.minor[i] as usize, c],
+                        major,
+                        &block.planes[last_set + c * n * plane + i..],
+                    );
+                }
+                for j in self.among(&block.major) {
+                    let terms = &block.planes[c * n * plane + j * width..];
+                    let placed = self.subtract_row([block.major[j] as usize, c], minor, terms);
+                    let all: f64 = (0..n).map(|e| sum_of_sizes(&terms[e * plane..][..width])).sum();
+                    lost = lost.max(all - placed);
                 }
             }
         }
         lost
     }
+
+    /// Subtracts from component `c` of the function `dof` the `terms` that `lookup` gives for its columns.
+    /// Returns the sum of their sizes.
+    #[inline(always)]
+    fn subtract_row(&mut self, [dof, c]: [usize; 2], lookup: &Lookup, terms: &[f64]) -> f64 {
+        let (row, zero, mut placed) = ((dof - self.range.start) * self.components + c, terms.len() - 1, 0.0);
+        for ((starts, columns, values), runs) in self.parts.iter_mut().zip(&lookup.runs) {
+            let columns = &columns[starts[row]..starts[row + 1]];
+            let (values, mut entry) = (&mut values[starts[row] - starts[0]..][..columns.len()], 0);
+            for (run, first) in runs {
+                if columns.get(entry).is_some_and(|&column| column < run.start) {
+                    entry += columns[entry..].partition_point(|&column| column < run.start);
+                }
+                let offsets = &lookup.offsets[*first..][..run.len()];
+                while let Some(&offset) =
+                    columns.get(entry).and_then(|column| offsets.get((column - run.start) as usize))
+                {
+                    let term = terms[(offset as usize).min(zero)];
+                    values[entry] = rounded(values[entry].into() - term);
+                    placed += term.abs();
+                    entry += 1;
+                }
+            }
+        }
+        placed
+    }
 }
 
-/// The first place from `from` on that holds `column` or more. It is nearly always close by.
-#[inline(always)]
-fn seek(columns: &[u32], from: usize, column: u32) -> usize {
-    let ahead = &columns[from..];
-    match ahead.first_chunk::<8>() {
-        _ if ahead.first() == Some(&column) => from,
-        Some(window) if window[7] >= column => from + window.iter().filter(|&&other| other < column).count(),
-        _ => from + ahead.partition_point(|&other| other < column),
-    }
+/// Σ |term|, in four sums that do not wait for each other.
+fn sum_of_sizes(terms: &[f64]) -> f64 {
+    let (chunks, rest) = terms.as_chunks::<4>();
+    let sums = chunks.iter().fold([0.0; 4], |sums, chunk| [0, 1, 2, 3].map(|i| sums[i] + chunk[i].abs()));
+    sums.iter().chain(rest).map(|term| term.abs()).sum()
 }

@@ -50,7 +50,7 @@ pub(crate) struct Rows<T> {
     free: usize,
     components: usize,
     parts: [Part<T>; 2],
-    /// The largest term that had no place in the pattern.
+    /// The most that a row had no place for in the pattern.
     lost: f64,
 }
 

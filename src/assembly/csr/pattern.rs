@@ -2,14 +2,20 @@
 
 use std::ops::Range;
 
+use fearless_simd::{Level, Simd, SimdMask};
 use rayon::prelude::*;
 
 use super::{Part, Rows, Scalar};
 use crate::{
     assembly::job::Job,
     error::Result,
-    geometry::{Point, Vector, radius},
+    geometry::{
+        Point,
+        coords::{Coords, set_lane},
+        radius,
+    },
     mesh::tree::{Bounds, Sphere, Tree},
+    simd::{LANES, Lanes, Real, Wide, push_lanes, vectorize},
     space::dofs::Dofs,
     value::Value,
 };
@@ -55,43 +61,87 @@ impl<const D: usize> Stars<D> {
         Self { tree: Tree::new(spheres, dofs.free), starts, vertices }
     }
 
-    /// The largest (v − centre) · `direction` over the support of `dof`.
-    #[inline]
-    fn extent(&self, nodes: &[Point<D>], dof: usize, direction: &Vector<D>) -> f64 {
-        let (centre, vertices) =
-            (self.tree.spheres[dof].centre, &self.vertices[self.starts[dof]..self.starts[dof + 1]]);
-        let along = vertices.iter().map(|&node| (nodes[node as usize] - centre).dot(direction));
-        along.fold(0.0, |most, length| if length > most { length } else { most })
+    /// From the centre to each vertex of the support of `dof`.
+    fn arms(&self, nodes: &[Point<D>], dof: usize) -> impl ExactSizeIterator<Item = Point<D>> {
+        let centre = self.tree.spheres[dof].centre.coords;
+        self.vertices[self.starts[dof]..self.starts[dof + 1]]
+            .iter()
+            .map(move |&node| nodes[node as usize] - centre)
     }
 
-    /// The pattern of `rows`, which lie close together: their lengths, and their columns.
-    ///
-    /// A pair is left out if the line between the centres shows a gap wider than `reach` between the
-    /// supports. That keeps a few entries too many, which stay zero.
-    fn pattern(&self, nodes: &[Point<D>], rows: Range<usize>, reach: f64) -> (Vec<usize>, Vec<u32>) {
+    fn bundle(&self, nodes: &[Point<D>], dofs: &[u32]) -> Bundle<D> {
+        let mut bundle = Bundle {
+            centres: [Lanes::ZERO; D],
+            radii: Lanes([f64::NAN; LANES]),
+            arms: Vec::with_capacity(8),
+        };
+        for (lane, &dof) in dofs.iter().enumerate() {
+            let (sphere, arms) = (self.tree.spheres[dof as usize], self.arms(nodes, dof as usize));
+            set_lane(&mut bundle.centres, lane, &sphere.centre);
+            bundle.radii.0[lane] = sphere.radius;
+            bundle.arms.resize(bundle.arms.len().max(arms.len()), [Lanes::ZERO; D]);
+            bundle.arms.iter_mut().zip(arms).for_each(|(slot, arm)| set_lane(slot, lane, &arm));
+        }
+        bundle
+    }
+
+    /// The pattern of `rows`, which lie close together: where each ends, and their columns.
+    fn pattern(
+        &self,
+        level: Level,
+        nodes: &[Point<D>],
+        rows: Range<usize>,
+        reach: f64,
+    ) -> (Vec<usize>, Vec<u32>) {
         let (spheres, mut candidates) = (&self.tree.spheres, Vec::new());
         self.tree.visit(&Bounds::around(&spheres[rows.clone()]), reach, usize::MAX, |dof| {
-            candidates.push((dof as u32, spheres[dof]))
+            candidates.push(dof as u32)
         });
-        let (mut ends, mut columns, mut close) = (Vec::new(), Vec::new(), vec![0; candidates.len() + 1]);
+        let bundles: Vec<_> = candidates.chunks(LANES).map(|dofs| self.bundle(nodes, dofs)).collect();
+        let (mut ends, mut columns) = (Vec::new(), Vec::new());
         for row in rows {
-            let (own, mut count) = (spheres[row], 0);
-            for (dof, other) in &candidates {
-                close[count] = *dof;
-                count += usize::from(
-                    (other.centre - own.centre).norm_squared() <= (reach + own.radius + other.radius).powi(2),
-                );
-            }
-            columns.extend(close[..count].iter().filter(|&&dof| {
-                let line = spheres[dof as usize].centre - own.centre;
-                let square = line.norm_squared();
-                square <= reach * reach
-                    || square - self.extent(nodes, row, &line) - self.extent(nodes, dof as usize, &-line)
-                        <= reach * square.sqrt()
-            }));
+            let arms: Vec<_> = self.arms(nodes, row).collect();
+            vectorize!(level, simd => for (index, bundle) in bundles.iter().enumerate() {
+                push_lanes(&mut columns, (index * LANES) as u32, bundle.within(simd, &spheres[row], &arms, reach));
+            });
             ends.push(columns.len());
         }
+        columns.iter_mut().for_each(|column| *column = candidates[*column as usize]);
+        columns.shrink_to_fit();
         (ends, columns)
+    }
+}
+
+/// Eight supports side by side. Spare lanes have no number for a radius.
+struct Bundle<const D: usize> {
+    centres: [Lanes; D],
+    radii: Lanes,
+    arms: Vec<[Lanes; D]>,
+}
+
+impl<const D: usize> Bundle<D> {
+    /// A one for each lane that may be within `reach` of the support with this sphere and these arms.
+    ///
+    /// A pair is left out if the line between the centres shows a wider gap. That keeps a few entries
+    /// too many, which stay zero.
+    #[inline(always)]
+    fn within<S: Simd>(&self, simd: S, sphere: &Sphere<D>, arms: &[Point<D>], reach: f64) -> u64 {
+        let centres = Coords::load(simd, &self.centres);
+        let (line, bound) =
+            (centres - centres.constant(&sphere.centre), self.radii.load(simd) + (reach + sphere.radius));
+        let square = line.norm_squared();
+        let possible = square.below(bound * bound);
+        if !Wide::any(possible & square.over(reach * reach)) {
+            return possible.to_bitmask();
+        }
+        let (mut front, mut back) = (square.zero(), square.zero());
+        for arm in arms {
+            front = front.max(line.dot(line.constant(arm)));
+        }
+        for arm in &self.arms {
+            back = back.min(line.dot(Coords::load(simd, arm)));
+        }
+        (possible & !(square.sqrt() * reach).below(square - front + back)).to_bitmask()
     }
 }
 
@@ -109,7 +159,12 @@ impl<T: Scalar> Rows<T> {
             .map(|patch| patch.start.max(range.start)..patch.end.min(range.end));
         let patches: Vec<_> = clipped.filter(|patch| !patch.is_empty()).collect();
         let pattern = |patch: &Range<usize>| {
-            stars.pattern(job.dofs.mesh.nodes(), patch.clone(), job.reach * (1.0 + 1e-9))
+            stars.pattern(
+                job.instruction_set.level(),
+                job.dofs.mesh.nodes(),
+                patch.clone(),
+                job.reach * (1.0 + 1e-9),
+            )
         };
 
         let mut parts = [(); 2].map(|()| Part { starts: vec![0], columns: Vec::new(), values: Vec::new() });
@@ -140,9 +195,11 @@ impl<T> Part<T> {
     fn push_rows(&mut self, dofs: &[u32], first: usize, components: usize) {
         let n = components as u32;
         for _ in 0..n {
-            self.columns.extend(
-                (0..dofs.len() as u32 * n).map(|i| (dofs[(i / n) as usize] - first as u32) * n + i % n),
-            );
+            let columns = dofs.iter().map(|dof| (dof - first as u32) * n);
+            match n {
+                1 => self.columns.extend(columns),
+                _ => self.columns.extend(columns.flat_map(|column| column..column + n)),
+            }
             self.starts.push(self.columns.len());
         }
     }

@@ -129,7 +129,7 @@ fn fill_block<const D: usize>(
     let dofs = |count: usize| jumps[..count].iter().flat_map(|jump| &jump.dofs[..D + 2]).copied().collect();
     let [rows, columns] = block.reset([dofs(own.len()), dofs(jumps.len())], 1);
 
-    let (width, spheres) = (block.near.len(), &items.tree.spheres);
+    let (width, spheres) = (block.minor.len(), &items.tree.spheres);
     let (mut potential, mut close) = (vec![0.0; width], vec![0; jumps.len() + 1]);
     for (e, (outer, rows)) in jumps.iter().zip(rows.chunks_exact(D + 2)).enumerate() {
         let (sphere, mut count) = (spheres[near[e] as usize], 0);
@@ -157,7 +157,7 @@ fn fill_block<const D: usize>(
             }
         }
         for (&row, value) in rows.iter().zip(&outer.values) {
-            let row = &mut block.planes[row as usize * width..][..width];
+            let row = &mut block.planes[row as usize..][..width];
             row.iter_mut().zip(&potential).for_each(|(sum, term)| *sum += value * term);
         }
     }

@@ -2,11 +2,7 @@
 
 use fearless_simd::Simd;
 
-use super::{
-    cloud::Cloud,
-    plan::Plan,
-    tally::{Cell, OuterPoints, Tally},
-};
+use super::{cell::Cell, cloud::Cloud, outer::Picked, plan::Plan, tally::Tally};
 use crate::{
     ball::Batch,
     geometry::{
@@ -20,50 +16,33 @@ use crate::{
         Rule,
         points::{CapNodes, Points, on_lump, on_simplex},
     },
-    simd::{Lanes, Real, Wide, total},
+    simd::{Lanes, Real, Wide},
     space::element::MAX_BASIS,
-    value::Value,
 };
 
-/// An outer and an inner cell, eight points of the first, and what their balls keep of the second.
-pub(super) struct Cut<'a, S: Simd, const D: usize, U: Value> {
+/// An inner cell, eight outer points, and what their balls keep of it.
+pub(super) struct Cut<'a, S: Simd, const D: usize> {
     pub simd: S,
-    pub plan: &'a Plan<'a, D, U>,
-    pub cells: [&'a Cell<D>; 2],
-    pub points: (usize, &'a OuterPoints<D>),
+    pub plan: &'a Plan<'a, D>,
+    pub cell: &'a Cell<D>,
+    pub picked: &'a Picked<'a, D>,
     pub kept: &'a Batch<D>,
 }
 
-impl<S: Simd, const D: usize, U: Value> Cut<'_, S, D, U> {
-    /// For a kernel with the constant `values`, when each lane keeps all or nothing.
-    #[inline(always)]
-    pub fn add_whole_lanes(&self, n: usize, values: &[f64], tally: &mut Tally<'_>) {
-        let (whole, (batch, points), entries) =
-            (self.kept.whole.load(self.simd), self.points, U::COMPONENTS.pow(2));
-        let mut tests = [0.0; MAX_BASIS];
-        for (sum, test) in tests.iter_mut().zip(&points.tests[..n]) {
-            *sum = total(test.load(self.simd) * whole);
-        }
-        tally.add_rank_one((self.plan, n), self.cells, &tests, values);
-        for (rate, value) in tally.rates[batch * entries..][..entries].iter_mut().zip(values) {
-            rate.accumulate(whole * (value * self.cells[1].volume));
-        }
-    }
-
+impl<S: Simd, const D: usize> Cut<'_, S, D> {
     /// For a kernel with the constant `values` and linear elements: the moments of the pieces are all it takes.
     #[inline(always)]
-    pub fn add_by_moments(&self, values: &[f64], tally: &mut Tally<'_>) {
+    pub fn add_by_moments(&self, values: &[f64], tally: &mut Tally<'_, D>) {
         let mut moments = ByMoments(self.sums(), &self.plan.caps);
         self.kept.replay(self.simd, &mut moments);
-        let (mut m, whole) =
-            (self.linear(&moments.0), self.kept.whole.load(self.simd) * self.cells[1].volume);
+        let (mut m, whole) = (self.linear(&moments.0), self.kept.whole.load(self.simd) * self.cell.volume);
         for (a, row) in m.iter_mut().enumerate().take(D + 1) {
             for (entry, &mean) in row[..=a].iter_mut().zip(&self.plan.mass[a]) {
                 *entry = whole.times_plus(whole.constant(mean), *entry);
             }
         }
         for (plane, &value) in values.iter().enumerate() {
-            tally.add((self.simd, self.plan, D + 1), self.cells, self.points, (plane, value), &m);
+            tally.add(D + 1, self.cell, self.picked, (plane, value), &m);
         }
     }
 
@@ -74,32 +53,35 @@ impl<S: Simd, const D: usize, U: Value> Cut<'_, S, D, U> {
         rule: &Rule<D>,
         origin: &Point<D>,
         cloud: &mut Cloud<D>,
-        tally: &mut Tally<'_>,
+        tally: &mut Tally<'_, D>,
     ) {
-        let (simd, plan, [outer, inner]) = (self.simd, self.plan, self.cells);
-        let (x, whole) = (Coords::load(simd, &self.points.1.x), self.kept.whole.load(simd));
+        let (simd, plan, cell) = (self.simd, self.plan, self.cell);
+        let (x, whole) =
+            (Coords::load(simd, &self.picked.gather(|group| &group.x)), self.kept.whole.load(simd));
         cloud.clear();
-        let mut points =
-            ByPoints { bonds: ToCloud { cloud, x, true_x: x + x.constant(origin) }, rule, caps: &plan.caps };
+        let bonds = ToCloud { cloud, x, true_x: x + x.constant(origin) };
+        let mut points = ByPoints { bonds, rule, caps: &plan.caps };
         if Wide::any(whole.over(0.0)) {
-            on_simplex(&rule.nodes, &inner.simplex.coords(x), whole, &mut points.bonds);
+            on_simplex(&rule.nodes, &cell.simplex.coords(x), whole, &mut points.bonds);
         }
         self.kept.replay(simd, &mut points);
-        cloud.evaluate(simd, plan, [outer.region, inner.region]);
+        cloud.evaluate(simd, plan, [self.picked.outer.cells[0].region, cell.region]);
 
         for plane in 0..plan.planes() {
             if plan.element.degree == 1 {
                 let mut sums = self.sums();
                 for (index, bonds) in cloud.bonds.iter().enumerate() {
-                    sums.add_point(
-                        x + Coords::load(simd, &bonds.offset),
-                        cloud.weighted::<S, U>(simd, index, plane),
-                    );
+                    sums.add_point(x + Coords::load(simd, &bonds.offset), cloud.weighted(simd, index, plane));
                 }
-                tally.add((simd, plan, D + 1), self.cells, self.points, (plane, 1.0), &self.linear(&sums));
+                tally.add(D + 1, cell, self.picked, (plane, 1.0), &self.linear(&sums));
             } else {
-                let m = self.products(cloud, plane);
-                tally.add((simd, plan, plan.element.len()), self.cells, self.points, (plane, 1.0), &m);
+                tally.add(
+                    plan.element.len(),
+                    cell,
+                    self.picked,
+                    (plane, 1.0),
+                    &self.products(x, cloud, plane),
+                );
             }
         }
     }
@@ -107,13 +89,13 @@ impl<S: Simd, const D: usize, U: Value> Cut<'_, S, D, U> {
     /// Empty sums about the inner cell's first vertex, where all barycentric coordinates but λ₀ vanish.
     #[inline(always)]
     fn sums(&self) -> Sums<Wide<S>, D> {
-        Sums::about(Coords::load(self.simd, &[Lanes::ZERO; D]).constant(&self.cells[1].simplex.vertices()[0]))
+        Sums::about(Coords::load(self.simd, &[Lanes::ZERO; D]).constant(&self.cell.simplex.vertices()[0]))
     }
 
     /// Mₐᵦ = ∫ λₐ λᵦ from the moments, since λₐ = ∇λₐ · y for a > 0, and all λ sum to one.
     #[inline(always)]
     fn linear(&self, sums: &Sums<Wide<S>, D>) -> [[Wide<S>; 4]; 4] {
-        let gradients = &self.cells[1].gradients;
+        let gradients = &self.cell.gradients;
         let mut m = [[sums.volume; 4]; 4];
         for a in 1..=D {
             let gradient = sums.first.constant(&gradients[a].into());
@@ -139,18 +121,23 @@ impl<S: Simd, const D: usize, U: Value> Cut<'_, S, D, U> {
 
     /// Mₐᵦ for any element, point by point.
     #[inline(always)]
-    fn products(&self, cloud: &Cloud<D>, plane: usize) -> [[Wide<S>; MAX_BASIS]; MAX_BASIS] {
+    fn products(
+        &self,
+        x: Coords<Wide<S>, D>,
+        cloud: &Cloud<D>,
+        plane: usize,
+    ) -> [[Wide<S>; MAX_BASIS]; MAX_BASIS] {
         let (simd, element, sums) = (self.simd, self.plan.element, self.sums());
-        let (x, zero) = (Coords::load(simd, &self.points.1.x) - sums.origin, sums.volume);
+        let (x, zero) = (x - sums.origin, sums.volume);
         let (mut m, mut basis) = ([[zero; MAX_BASIS]; MAX_BASIS], [zero; MAX_BASIS]);
         for (index, bonds) in cloud.bonds.iter().enumerate() {
             let (y, mut lambda) = (x + Coords::load(simd, &bonds.offset), [zero.constant(1.0); 4]);
             for a in 1..=D {
-                lambda[a] = y.dot(y.constant(&self.cells[1].gradients[a].into()));
+                lambda[a] = y.dot(y.constant(&self.cell.gradients[a].into()));
                 lambda[0] = lambda[0] - lambda[a];
             }
             element.basis(&lambda, &mut basis);
-            let weight = cloud.weighted::<S, U>(simd, index, plane);
+            let weight = cloud.weighted(simd, index, plane);
             for (a, row) in m.iter_mut().enumerate().take(element.len()) {
                 let weighted = weight * basis[a];
                 for (entry, &phi) in row[..=a].iter_mut().zip(&basis) {
