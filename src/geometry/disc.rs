@@ -1,6 +1,6 @@
 //! The cut of a triangle by a disc, and of an interval by an interval.
 
-use super::{Point, SLACK, Simplex, cap::Arc, coords::Coords, distance::is_inside, piece::Sink};
+use super::{SLACK, Simplex, cap::Arc, coords::Coords, distance::is_inside, piece::Sink};
 use crate::simd::Real;
 
 /// What becomes of the caps between the inscribed polygon and the circle.
@@ -35,50 +35,74 @@ struct Chord<T: Real, const D: usize> {
     entry: Coords<T, D>,
     exit: Coords<T, D>,
     present: T::Mask,
-    /// Both ends lie on the circle, strictly between the vertices.
-    crosses_twice: T::Mask,
-    /// An arc may start at its exit.
-    leaves: T::Mask,
+    /// The entry lies strictly between the vertices, and so on the circle.
+    enters: T::Mask,
+    /// So does the exit.
+    exits: T::Mask,
 }
 
 impl<T: Real, const D: usize> Chord<T, D> {
-    /// Solves |a + t (b − a) − centre| = δ, and clamps the two roots to [0, 1].
+    /// Solves |a + t (b − a) − centre| = δ, and clamps the two roots to [0, 1]. `inverse` is 1/|b − a|².
     #[inline(always)]
-    fn new(a: &Point<D>, b: &Point<D>, centre: Coords<T, D>, radius: f64, wanted: T::Mask) -> Self {
-        let inverse = 1.0 / (b - a).norm_squared();
-        let (a, b) = (centre.constant(a), centre.constant(b));
+    fn new(
+        [a, b]: [Coords<T, D>; 2],
+        inverse: T,
+        centre: Coords<T, D>,
+        radius: f64,
+        wanted: T::Mask,
+    ) -> Self {
         let (edge, offset) = (b - a, centre - a);
         let (foot, height) = (offset.dot(edge) * inverse, offset.cross(edge) * inverse);
-        let half_squared = -(height * height) + radius * radius * inverse;
-        let half = half_squared.max(foot.zero()).sqrt();
+        let half_squared = inverse * (radius * radius) - height * height;
+        let half = half_squared.abs().sqrt();
         let (first, last) = (foot - half, foot + half);
         let (enters, exits) = (first.over(0.0), last.under(1.0));
-        // An edge that only touches the circle counts as outside.
-        let present = wanted & half_squared.over(SLACK) & first.under(1.0) & last.over(0.0);
         Self {
-            entry: Coords::pick(enters, a.along(edge, first), a),
+            entry: a.along(edge, first.only(enters)),
             exit: Coords::pick(exits, a.along(edge, last), b),
-            present,
-            crosses_twice: enters & exits,
-            leaves: present & exits,
+            // An edge that only touches the circle counts as outside.
+            present: wanted & half_squared.over(SLACK) & first.under(1.0) & last.over(0.0),
+            enters,
+            exits,
         }
     }
 
+    /// Whether an arc may start at the exit. That can be a vertex on the circle.
     #[inline(always)]
-    fn pick(mask: T::Mask, yes: Self, no: Self) -> Self {
-        Self {
-            entry: Coords::pick(mask, yes.entry, no.entry),
-            exit: Coords::pick(mask, yes.exit, no.exit),
-            present: mask & yes.present | !mask & no.present,
-            crosses_twice: mask & yes.crosses_twice | !mask & no.crosses_twice,
-            leaves: mask & yes.leaves | !mask & no.leaves,
+    fn leaves(&self, next: &Self) -> T::Mask {
+        self.present & (self.exits | !next.present)
+    }
+
+    /// Emits the cap that follows this chord, and returns the chord's ends and the next entry.
+    /// A missing chord shrinks to that entry.
+    #[inline(always)]
+    fn close(
+        &self,
+        [second, third]: [&Self; 2],
+        (centre, radius, least_gap): (Coords<T, D>, f64, f64),
+        caps: Caps,
+        sink: &mut impl Sink<T, D>,
+    ) -> [Coords<T, D>; 3] {
+        let later = Coords::pick(third.present, third.entry, Coords::pick(self.present, self.entry, centre));
+        let next = Coords::pick(second.present, second.entry, later);
+        let (entry, exit) =
+            (Coords::pick(self.present, self.entry, next), Coords::pick(self.present, self.exit, next));
+        if !matches!(caps, Caps::Triangles(0)) {
+            // Round-off can reverse a tiny gap at a vertex, which would make it a whole disc.
+            let alone = self.enters & self.exits & !(second.present | third.present);
+            let capped = self.leaves(second) & (alone | (next - exit).norm_squared().over(least_gap));
+            if T::any(capped) {
+                caps.emit(Arc::on_circle(centre, radius, [exit, next], capped), sink);
+            }
         }
+        [entry, exit, next]
     }
 }
 
 /// Emits `cell` ∩ disc as a fan of triangles and up to three caps, in the `wanted` lanes.
 ///
-/// The chords' ends form a hexagon in every position: a missing chord shrinks to the next entry.
+/// The chords' ends form a hexagon in every position. Each lane starts at the edge through which the
+/// disc is left. Most cuts have no other arc, so they end after one cap and two triangles.
 #[inline(always)]
 pub(crate) fn cut_triangle<T: Real, const D: usize>(
     cell: &Simplex<D>,
@@ -89,61 +113,53 @@ pub(crate) fn cut_triangle<T: Real, const D: usize>(
     sink: &mut impl Sink<T, D>,
 ) {
     let cell = cell.positive();
-    let v = cell.vertices();
-    let chords = [
-        Chord::new(&v[0], &v[1], centre, radius, wanted),
-        Chord::new(&v[1], &v[2], centre, radius, wanted),
-        Chord::new(&v[2], &v[0], centre, radius, wanted),
-    ];
-    let crossed = chords[0].present | chords[1].present | chords[2].present;
-    let diameter = cell.diameter();
-    if 2.0 * radius < diameter {
-        enclosed_disc(centre, radius, wanted & !crossed & is_inside(&cell, centre), caps, sink);
-    }
-    if !T::any(crossed) {
-        return;
-    }
+    let (v, [p, q, r, _]) = (cell.vertices(), cell.coords(centre));
+    let squares = [(v[1] - v[0]).norm_squared(), (v[2] - v[1]).norm_squared(), (v[0] - v[2]).norm_squared()];
+    let longest = Real::max(squares[0], Real::max(squares[1], squares[2]));
 
-    let chords = turned(chords);
-    let mut hexagon = [centre; 6];
-    for (i, chord) in chords.iter().enumerate() {
-        let (second, third) = (&chords[(i + 1) % 3], &chords[(i + 2) % 3]);
-        let later =
-            Coords::pick(third.present, third.entry, Coords::pick(chord.present, chord.entry, centre));
-        let next = Coords::pick(second.present, second.entry, later);
-        hexagon[2 * i] = Coords::pick(chord.present, chord.entry, next);
-        hexagon[2 * i + 1] = Coords::pick(chord.present, chord.exit, next);
-        if !matches!(caps, Caps::Triangles(0)) && T::any(chord.leaves) {
-            // Round-off can reverse a tiny gap at a vertex, which would make it a whole disc.
-            let open = (next - chord.exit).norm_squared().over(1e-13 * diameter * diameter);
-            let alone = chord.crosses_twice & !(second.present | third.present);
-            let capped = chord.leaves & (open | alone);
-            if T::any(capped) {
-                caps.emit(Arc::on_circle(centre, radius, [hexagon[2 * i + 1], next], capped), sink);
-            }
+    let [first, second] = leaving_edge(
+        [(p - centre).norm_squared(), (q - centre).norm_squared(), (r - centre).norm_squared()],
+        radius,
+    );
+    let [p, q, r] = [
+        Coords::pick(first, p, Coords::pick(second, q, r)),
+        Coords::pick(first, q, Coords::pick(second, r, p)),
+        Coords::pick(first, r, Coords::pick(second, p, q)),
+    ];
+    let [i, j, k] =
+        [p[0].constant(1.0 / squares[0]), p[0].constant(1.0 / squares[1]), p[0].constant(1.0 / squares[2])];
+    let a = Chord::new([p, q], T::pick(first, i, T::pick(second, j, k)), centre, radius, wanted);
+    let b = Chord::new([q, r], T::pick(first, j, T::pick(second, k, i)), centre, radius, wanted);
+    let c = Chord::new([r, p], T::pick(first, k, T::pick(second, i, j)), centre, radius, wanted);
+
+    let disc = (centre, radius, 1e-13 * longest);
+    let [start, exit, next] = a.close([&b, &c], disc, caps, sink);
+    sink.simplex([start, exit, next, start]);
+    if T::any(b.leaves(&c) | c.leaves(&a)) {
+        let mut last = next;
+        for (chord, others) in [(&b, [&c, &a]), (&c, [&a, &b])] {
+            let [_, exit, next] = chord.close(others, disc, caps, sink);
+            sink.simplex([start, last, exit, start]);
+            sink.simplex([start, exit, next, start]);
+            last = next;
         }
+    } else {
+        sink.simplex([start, next, Coords::pick(b.present, r, next), start]);
     }
-    for i in 1..5 {
-        sink.simplex([hexagon[0], hexagon[i], hexagon[i + 1], hexagon[0]]);
+    if 4.0 * radius * radius < longest {
+        let crossed = a.present | b.present | c.present;
+        enclosed_disc(centre, radius, wanted & !crossed & is_inside(&cell, centre), caps, sink);
     }
 }
 
-/// Starts each lane with a chord that leaves the disc. Most cuts have one arc, and then all lanes
-/// have their cap and their one or two triangles in the same places. The other pieces are empty.
+/// Whether the disc is left through the first edge, and whether through the second, from the squared
+/// distances of the vertices. With no vertex inside, the guess is the edge opposite to the farthest.
 #[inline(always)]
-fn turned<T: Real, const D: usize>([mut a, mut b, mut c]: [Chord<T, D>; 3]) -> [Chord<T, D>; 3] {
-    // A chord can also leave through a vertex on the circle.
-    (a.leaves, b.leaves, c.leaves) = (
-        a.leaves | a.present & !b.present,
-        b.leaves | b.present & !c.present,
-        c.leaves | c.present & !a.present,
-    );
-    let (first, second) = (a.leaves, b.leaves);
-    [
-        Chord::pick(first, a, Chord::pick(second, b, c)),
-        Chord::pick(first, b, Chord::pick(second, c, a)),
-        Chord::pick(first, c, Chord::pick(second, a, b)),
-    ]
+fn leaving_edge<T: Real>([p, q, r]: [T; 3], radius: f64) -> [T::Mask; 2] {
+    let farthest = p.max(q).max(r);
+    let bound = T::pick(p.min(q).min(r).under(radius * radius), p.constant(radius * radius), farthest);
+    let (none_inside, [p, q, r]) = (!bound.below(farthest), [p.below(bound), q.below(bound), r.below(bound)]);
+    [none_inside & !r | !none_inside & p & !q, none_inside & !p | !none_inside & q & !r]
 }
 
 /// A disc that meets no edge counts as two half-disc caps.

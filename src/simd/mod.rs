@@ -33,6 +33,11 @@ impl Lanes {
     }
 
     #[inline(always)]
+    pub(crate) fn add_product<S: Simd>(&mut self, a: Wide<S>, b: Wide<S>) {
+        *self = Self::store(a.mul_add(b, self.load(a.simd)));
+    }
+
+    #[inline(always)]
     pub(crate) fn load<S: Simd>(&self, simd: S) -> Wide<S> {
         Wide::load_array_ref(simd, &self.0)
     }

@@ -53,12 +53,17 @@ impl<const D: usize> Cloud<D> {
         }
     }
 
+    /// The kernel's value for `plane` on bond `index`.
+    #[inline(always)]
+    pub fn value<S: Simd>(&self, simd: S, index: usize, plane: usize) -> Wide<S> {
+        let skipped = if plane < self.entries { 0 } else { self.bonds.len() - 1 };
+        self.values[(skipped + index) * self.entries + plane].load(simd)
+    }
+
     /// The weight of bond `index` times the kernel's value for `plane`. With no weight, that can be anything.
     #[inline(always)]
     pub fn weighted<S: Simd>(&self, simd: S, index: usize, plane: usize) -> Wide<S> {
-        let skipped = if plane < self.entries { 0 } else { self.bonds.len() - 1 };
-        let (weight, value) =
-            (self.weights[index].load(simd), &self.values[(skipped + index) * self.entries + plane]);
-        (weight * value.load(simd)).only(!weight.abs().under(f64::MIN_POSITIVE))
+        let weight = self.weights[index].load(simd);
+        (weight * self.value(simd, index, plane)).only(!weight.abs().under(f64::MIN_POSITIVE))
     }
 }

@@ -2,17 +2,17 @@
 //!
 //! Expanding the form gives A = L − C − Cᵀ. L has both factors on one cell, and C has one on each.
 //! All of it follows from the inner integrals Mₐᵦ(x) = ∫ γ φₐ(y) φᵦ(y) dy over what the ball keeps,
-//! since the basis functions sum to one. For each inner cell, the outer points x that need work are
-//! queued, and taken eight at a time across the vector lanes.
+//! since the basis functions sum to one. Outer points x lie across the vector lanes.
 
 mod cell;
 mod cloud;
 mod entries;
-mod inner;
 mod outer;
+mod pieces;
 mod plan;
 mod tally;
 mod touching;
+mod whole;
 mod worker;
 
 use std::{fmt, sync::Arc};

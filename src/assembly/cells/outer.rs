@@ -1,9 +1,14 @@
-//! The outer points of a patch, and queues of them.
+//! The outer points of a patch.
+
+use fearless_simd::Simd;
 
 use super::{cell::Cell, plan::Plan};
 use crate::{
-    geometry::coords::{lane_of, set_lane},
-    simd::{LANES, Lanes, push_lanes},
+    geometry::{
+        Point,
+        coords::{lane_of, set_lane},
+    },
+    simd::{LANES, Lanes, Real, Wide},
 };
 
 /// Up to eight points x of one rule in one cell.
@@ -17,6 +22,8 @@ pub(super) struct Group<const D: usize> {
 /// Outer cells of one region, with the points of all rules on them.
 pub(super) struct Outer<'a, const D: usize> {
     pub cells: &'a [Cell<D>],
+    /// The origin of the cells' coordinates.
+    pub origin: Point<D>,
     /// For eight cells at a time: the barycenter, and how far from it a ball can be centred.
     /// Spare lanes have no number there, so they pass no comparison.
     pub spheres: Vec<([Lanes; D], Lanes)>,
@@ -28,7 +35,7 @@ pub(super) struct Outer<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Outer<'a, D> {
-    pub fn new(plan: &Plan<'_, D>, cells: &'a [Cell<D>]) -> Self {
+    pub fn new(plan: &Plan<'_, D>, cells: &'a [Cell<D>], origin: Point<D>) -> Self {
         let (n, count) = (plan.element.len(), plan.outer_nodes.len() * cells.len());
         let mut spheres = vec![([Lanes::ZERO; D], Lanes([f64::NAN; LANES])); cells.len().div_ceil(LANES)];
         let (mut groups, mut tests, mut places) =
@@ -57,43 +64,23 @@ impl<'a, const D: usize> Outer<'a, D> {
                 groups.push(Group { x, centres, weight });
             }
         }
-        Self { cells, spheres, groups, tests, places }
+        Self { cells, origin, spheres, groups, tests, places }
     }
 }
 
-/// Outer points that wait for the same work on one inner cell. Each is its group times eight, plus its lane.
-#[derive(Clone, Default)]
-pub(super) struct Queue(pub Vec<u32>);
-
-impl Queue {
-    #[inline(always)]
-    pub fn push(&mut self, group: usize, lanes: u64) {
-        push_lanes(&mut self.0, (group * LANES) as u32, lanes);
-    }
-}
-
-/// Eight points from a queue, side by side. Spare lanes repeat the last one.
+/// Up to eight outer points from any groups, side by side. Spare lanes repeat the last one.
 pub(super) struct Picked<'a, const D: usize> {
     pub outer: &'a Outer<'a, D>,
-    pub points: [u32; LANES],
-    /// A one for each lane that is not spare.
-    pub live: u64,
-    /// Zero in spare lanes.
-    pub weight: Lanes,
+    /// Each is its group times eight, plus its lane there.
+    points: [u32; LANES],
+    pub count: usize,
 }
 
 impl<'a, const D: usize> Picked<'a, D> {
     #[inline(always)]
     pub fn new(outer: &'a Outer<'a, D>, queued: &[u32]) -> Self {
-        let mut picked =
-            Self { outer, points: [0; LANES], live: (1 << queued.len()) - 1, weight: Lanes::ZERO };
-        for lane in 0..LANES {
-            picked.points[lane] = queued[lane.min(queued.len() - 1)];
-            let (group, place) = picked.source(lane);
-            picked.weight.0[lane] = outer.groups[group].weight.0[place];
-        }
-        picked.weight.0[queued.len()..].fill(0.0);
-        picked
+        let padded = || std::array::from_fn(|lane| queued[lane.min(queued.len() - 1)]);
+        Self { outer, points: queued.try_into().unwrap_or_else(|_| padded()), count: queued.len() }
     }
 
     /// The group that `lane` comes from, and its lane there.
@@ -104,12 +91,19 @@ impl<'a, const D: usize> Picked<'a, D> {
 
     /// One of the groups' fields.
     #[inline(always)]
-    pub fn gather(&self, field: impl Fn(&Group<D>) -> &[Lanes; D]) -> [Lanes; D] {
-        let mut gathered = [Lanes::ZERO; D];
+    pub fn gather<const N: usize>(&self, field: impl Fn(&Group<D>) -> &[Lanes; N]) -> [Lanes; N] {
+        let mut gathered = [Lanes::ZERO; N];
         for lane in 0..LANES {
             let (group, place) = self.source(lane);
             set_lane(&mut gathered, lane, &lane_of(field(&self.outer.groups[group]), place));
         }
         gathered
+    }
+
+    /// The points' weights, and zero in spare lanes.
+    #[inline(always)]
+    pub fn weight<S: Simd>(&self, simd: S) -> Wide<S> {
+        let [weight] = self.gather(|group| std::array::from_ref(&group.weight));
+        weight.load(simd).only(Lanes::from_fn(|lane| lane as f64).load(simd).under(self.count as f64))
     }
 }

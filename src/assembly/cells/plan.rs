@@ -23,8 +23,6 @@ pub(super) struct NodeLanes {
     pub lambda: [Lanes; 4],
     pub weight: Lanes,
     pub basis: [Lanes; MAX_BASIS],
-    /// A one for each lane that is not spare.
-    pub live: u64,
 }
 
 pub(super) struct Plan<'a, const D: usize> {
@@ -43,6 +41,8 @@ pub(super) struct Plan<'a, const D: usize> {
     pub outer_nodes: Vec<NodeLanes>,
     outer_rules: Vec<Range<usize>>,
     pub inner_rules: Vec<Rule<D>>,
+    /// The basis functions at the nodes of each inner rule.
+    pub inner_bases: Vec<Vec<[f64; MAX_BASIS]>>,
     pub caps: CapNodes,
     /// For a singular kernel, the rule for each number of shared vertices from 1 on.
     pub touching: Option<Vec<TouchingRule>>,
@@ -98,7 +98,6 @@ impl<'a, const D: usize> Plan<'a, D> {
                     lambda: std::array::from_fn(|i| Lanes::from_fn(|lane| node(lane)[i])),
                     weight: Lanes::from_fn(|lane| nodes.get(lane).map_or(0.0, |node| node.1)),
                     basis: std::array::from_fn(|a| Lanes::from_fn(|lane| element.at(&node(lane))[a])),
-                    live: (1 << nodes.len()) - 1,
                 }
             }));
             outer_rules.push(first..outer_nodes.len());
@@ -131,6 +130,10 @@ impl<'a, const D: usize> Plan<'a, D> {
             exchanged,
             outer_nodes,
             outer_rules,
+            inner_bases: inner_rules
+                .iter()
+                .map(|rule| rule.nodes.iter().map(|node| element.at(&node.0)).collect())
+                .collect(),
             inner_rules,
             caps: CapNodes::new(inner.cap_rule(&integrand))?,
             touching: integrand.singularity.map(|_| touching()).transpose()?,
@@ -148,21 +151,27 @@ impl<'a, const D: usize> Plan<'a, D> {
         self.directions * self.entries
     }
 
-    /// The outer nodes and the inner rule for the pair.
+    /// The number of basis functions on a cell, as a constant if they are `LINEAR`.
+    #[inline(always)]
+    pub fn basis_len<const LINEAR: bool>(&self) -> usize {
+        if LINEAR { D + 1 } else { self.element.len() }
+    }
+
+    /// Whether every pair gets the same treatment, so that none needs to be looked at.
+    pub fn has_no_choice(&self) -> bool {
+        self.outer_rules.len() == 1 && self.inner_rules.len() == 1 && self.touching.is_none()
+    }
+
+    /// The outer nodes and the index of the inner rule for the pair.
     #[inline(always)]
     pub fn rules(&self, pair: &Pair) -> Result<(Range<usize>, usize)> {
-        let [for_x, for_y] = match (self.outer_rules.len(), self.inner_rules.len()) {
-            (1, 1) => [0, 0],
-            _ => {
-                let mut pair = *pair;
-                if self.exchanged {
-                    pair.radii.reverse();
-                }
-                let (outer, inner) =
-                    (self.outer.choose(&self.integrand, &pair), self.inner.choose(&self.integrand, &pair));
-                if self.exchanged { [inner, outer] } else { [outer, inner] }
-            }
-        };
+        let mut pair = *pair;
+        if self.exchanged {
+            pair.radii.reverse();
+        }
+        let (outer, inner) =
+            (self.outer.choose(&self.integrand, &pair), self.inner.choose(&self.integrand, &pair));
+        let [for_x, for_y] = if self.exchanged { [inner, outer] } else { [outer, inner] };
         match (self.outer_rules.get(for_x), self.inner_rules.get(for_y)) {
             (Some(nodes), Some(_)) => Ok((nodes.clone(), for_y)),
             (None, _) => Err(broken_choice(for_x, self.outer_rules.len())),

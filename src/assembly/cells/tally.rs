@@ -1,6 +1,6 @@
 //! A patch's sums, and how the inner integrals enter them.
 
-use fearless_simd::{Simd, SimdMask};
+use fearless_simd::Simd;
 
 use super::{
     cell::Cell,
@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     assembly::csr::Block,
-    simd::{Lanes, Real, Wide, lanes_in, total},
+    simd::{LANES, Lanes, Real, Wide, total},
 };
 
 pub(super) struct Tally<'a, const D: usize> {
@@ -19,12 +19,19 @@ pub(super) struct Tally<'a, const D: usize> {
     pub local: Vec<f64>,
     /// ∫ γ(x, y) dy for each entry and group of outer points.
     rates: Vec<Lanes>,
-    /// The same from pairs in closed form, for each outer cell and entry.
+    /// The same from pairs in closed form, for each entry and outer cell.
     uniform_rates: Vec<f64>,
-    /// For the current inner cell: Σ w Mₐᵦ for each entry.
-    products: Vec<Lanes>,
-    /// Σ w φᵢ(x) and Σ w, over the points where the kernel is constant on all of the current inner cell.
+
+    // The rest is for the current inner cell.
+    /// For each group, a one at the points that keep the cell whole.
+    pub whole: Vec<Lanes>,
+    /// ∫ γ φᵦ(y) dy for each plane, group and b.
+    pub firsts: Vec<Lanes>,
+    /// Σ w Mₐᵦ for each entry.
+    pub products: Vec<Lanes>,
+    /// Σ w φᵢ(x) over the pairs in closed form.
     whole_tests: Vec<f64>,
+    /// Σ w over all points whose inner integrals are in closed form.
     whole_weight: f64,
 }
 
@@ -32,117 +39,155 @@ impl<'a, const D: usize> Tally<'a, D> {
     pub fn new(plan: &'a Plan<'a, D>, block: &'a mut Block, slots: usize) -> Self {
         let size = plan.entries * plan.element.len().pow(2);
         let (local, products) = (vec![0.0; slots * size], vec![Lanes::ZERO; size]);
-        let (rates, uniform_rates, whole_tests) = (Vec::new(), Vec::new(), vec![0.0; block.minor.len()]);
-        Self { plan, block, local, rates, uniform_rates, products, whole_tests, whole_weight: 0.0 }
+        let ((rates, uniform_rates, whole, firsts), whole_tests) =
+            (Default::default(), vec![0.0; block.minor.len()]);
+        Self {
+            plan,
+            block,
+            local,
+            rates,
+            uniform_rates,
+            whole,
+            firsts,
+            products,
+            whole_tests,
+            whole_weight: 0.0,
+        }
     }
 
     pub fn open_outer(&mut self, outer: &Outer<'_, D>) {
-        self.rates = vec![Lanes::ZERO; self.plan.entries * outer.groups.len()];
-        self.uniform_rates = vec![0.0; self.plan.entries * outer.cells.len()];
+        let (plan, groups) = (self.plan, outer.groups.len());
+        self.rates = vec![Lanes::ZERO; plan.entries * groups];
+        self.uniform_rates = vec![0.0; plan.entries * outer.cells.len()];
+        self.whole = vec![Lanes::ZERO; groups];
+        self.firsts = vec![Lanes::ZERO; plan.planes() * groups * plan.element.len()];
     }
 
-    /// Outer cell `index` against all of the inner one, over which γ integrates to `integrals`.
+    /// Outer `cells` against all of the inner one, on which the kernel has the `constants`. Then C has rank one.
     #[inline(always)]
-    pub fn add_whole_pair(&mut self, n: usize, outer: &Outer<'_, D>, index: usize, integrals: &[f64]) {
-        let (cell, entries) = (&outer.cells[index], self.plan.entries);
-        for (&place, mean) in cell.places[..n].iter().zip(&self.plan.mean) {
-            self.whole_tests[place as usize] += mean * cell.volume;
-        }
-        self.whole_weight += cell.volume;
-        for (entry, integral) in integrals[..entries].iter().enumerate() {
-            self.uniform_rates[index * entries + entry] += integral;
-        }
-    }
-
-    /// The same for the points of `group` where `whole` is one.
-    #[inline(always)]
-    pub fn add_whole_points<S: Simd>(
+    pub fn add_whole_pairs(
         &mut self,
         n: usize,
         outer: &Outer<'_, D>,
-        group: usize,
-        whole: Wide<S>,
-        integrals: &[f64],
+        cells: &[u32],
+        inner: &Cell<D>,
+        constants: &[f64],
     ) {
-        for (test, &place) in outer.tests[group * n..][..n].iter().zip(&outer.places[group * n..][..n]) {
-            let sum = total(test.load(whole.simd) * whole);
-            self.whole_tests[place as usize] += sum;
-            self.whole_weight += sum;
+        let (plan, length, tests, mut volume) =
+            (self.plan, self.block.plane_len(), &mut self.whole_tests[..], 0.0);
+        for cell in cells.iter().map(|&index| &outer.cells[index as usize]) {
+            for (&place, mean) in cell.places[..n].iter().zip(plan.mean) {
+                tests[place as usize] += mean * cell.volume;
+            }
+            volume += cell.volume;
         }
-        for (entry, &integral) in integrals[..self.plan.entries].iter().enumerate() {
-            self.rates[entry * outer.groups.len() + group].accumulate(whole * integral);
+        self.whole_weight += volume;
+        for (rates, value) in self.uniform_rates.chunks_exact_mut(outer.cells.len()).zip(constants) {
+            cells.iter().for_each(|&index| rates[index as usize] += value * inner.volume);
         }
+        for (plane, value) in constants.iter().enumerate() {
+            for (&column, mean) in inner.places[..n].iter().zip(plan.mean) {
+                let (cross, first) =
+                    (&mut self.block.planes[plane * length + column as usize..], value * inner.volume * mean);
+                cross.iter_mut().zip(&*tests).for_each(|(sum, test)| *sum += test * first);
+            }
+        }
+        tests.fill(0.0);
     }
 
-    /// Adds `factor` times the inner integrals `m` at the `picked` points, for one plane.
+    /// Takes `factor` times the integrals `m` over the pieces that the `picked` points keep, for one plane.
     /// Only the lower triangle of `m` is read.
     #[inline(always)]
-    pub fn add<S: Simd, const N: usize>(
+    pub fn add_pieces<S: Simd, const N: usize>(
         &mut self,
         n: usize,
-        inner: &Cell<D>,
         picked: &Picked<'_, D>,
         (plane, factor): (usize, f64),
         m: &[[Wide<S>; N]; N],
     ) {
-        let (entries, zero) = (self.plan.entries, m[0][0].zero());
-        if let Some(entry) = (plane + entries).checked_sub(self.plan.planes()) {
+        if let Some(entry) = (plane + self.plan.entries).checked_sub(self.plan.planes()) {
             let (weight, products) =
-                (picked.weight.load(zero.simd) * factor, &mut self.products[entry * n * n..][..n * n]);
+                (picked.weight(m[0][0].simd) * factor, &mut self.products[entry * n * n..][..n * n]);
             for a in 0..n {
                 for b in 0..=a {
-                    products[a * n + b].accumulate(weight * m[a][b]);
+                    products[a * n + b].add_product(weight, m[a][b]);
                 }
             }
         }
-
-        // ∫ γ φᵦ = Σₐ Mₐᵦ, and ∫ γ is the sum of those.
-        let (mut firsts, mut rate, mut size) = ([Lanes::ZERO; N], zero, zero);
+        // ∫ γ φᵦ = Σₐ Mₐᵦ.
+        let mut firsts = [Lanes::ZERO; N];
         for b in 0..n {
             let mut first = m[b][0];
             for a in 1..n {
                 first += m[a.max(b)][a.min(b)];
             }
             firsts[b] = Lanes::store(first * factor);
-            (rate, size) = (rate + first, size + first.abs());
         }
-        let (rate, outer, length) = (Lanes::store(rate * factor), picked.outer, self.block.plane_len());
-        let cross = &mut self.block.planes[plane * length..][..length];
-        for lane in lanes_in(picked.live & size.over(0.0).to_bitmask()) {
+        let slots = &mut self.firsts[plane * picked.outer.groups.len() * n..];
+        for lane in 0..LANES {
             let (group, place) = picked.source(lane);
-            for (test, &row) in outer.tests[group * n..][..n].iter().zip(&outer.places[group * n..][..n]) {
-                for (first, &column) in firsts[..n].iter().zip(&inner.places) {
-                    cross[row as usize + column as usize] += test.0[place] * first.0[lane];
-                }
-            }
-            if plane < entries {
-                self.rates[plane * outer.groups.len() + group].0[place] += rate.0[lane];
-            }
+            slots[group * n..][..n]
+                .iter_mut()
+                .zip(&firsts)
+                .for_each(|(slot, first)| slot.0[place] = first.0[lane]);
         }
     }
 
-    /// Hands in what was held back for the inner cell. Where γ is constant on all of it, C has rank one.
+    /// Sums the integrals at the points of `groups` into C. With `constants`, those over the whole cell are still to add.
     #[inline(always)]
-    pub fn close_inner<S: Simd>(&mut self, simd: S, inner: &Cell<D>, integrals: &[f64]) {
-        let (plan, n, length) = (self.plan, self.plan.element.len(), self.block.plane_len());
-        let whole_weight = std::mem::take(&mut self.whole_weight);
-        for (plane, integral) in integrals.iter().enumerate() {
-            for (&column, mean) in inner.places[..n].iter().zip(&plan.mean) {
-                let cross = &mut self.block.planes[plane * length + column as usize..];
-                for (sum, test) in cross.iter_mut().zip(&self.whole_tests) {
-                    *sum += test * (integral * mean);
+    pub fn close_groups<S: Simd>(
+        &mut self,
+        simd: S,
+        n: usize,
+        outer: &Outer<'_, D>,
+        groups: &[u32],
+        inner: &Cell<D>,
+        constants: &[f64],
+    ) {
+        let (plan, length, count) = (self.plan, self.block.plane_len(), outer.groups.len());
+        let (columns, mean, mut whole_weight) = (inner.places, plan.mean, Lanes::ZERO);
+        for plane in 0..plan.planes() {
+            let integral = constants.get(plane).map_or(0.0, |value| value * inner.volume);
+            let (cross, firsts) =
+                (&mut self.block.planes[plane * length..][..length], &mut self.firsts[plane * count * n..]);
+            for group in groups.iter().map(|&group| group as usize) {
+                let (whole, tests, rows) = (
+                    self.whole[group].load(simd),
+                    &outer.tests[group * n..][..n],
+                    &outer.places[group * n..][..n],
+                );
+                let mut rate = whole.zero();
+                for (b, slot) in firsts[group * n..][..n].iter_mut().enumerate() {
+                    let first =
+                        whole.times_plus(whole.constant(integral * mean[b]), std::mem::take(slot).load(simd));
+                    for (test, &row) in tests.iter().zip(rows) {
+                        cross[row as usize + columns[b] as usize] += total(test.load(simd) * first);
+                    }
+                    rate += first;
+                }
+                if plane < plan.entries {
+                    self.rates[plane * count + group].accumulate(rate);
+                }
+                if plane == 0 {
+                    whole_weight.add_product(whole, outer.groups[group].weight.load(simd));
                 }
             }
         }
-        self.whole_tests.fill(0.0);
+        self.whole_weight += total(whole_weight.load(simd));
+    }
+
+    /// Adds the inner cell's own term, Σ w Mₐᵦ.
+    #[inline(always)]
+    pub fn close_inner<S: Simd>(&mut self, simd: S, n: usize, inner: &Cell<D>, constants: &[f64]) {
+        let (plan, weight) = (self.plan, std::mem::take(&mut self.whole_weight) * inner.volume);
         for entry in 0..plan.entries {
-            let multiple = integrals
-                .get(plan.planes() - plan.entries + entry)
-                .map_or(0.0, |integral| integral * whole_weight);
+            let multiple =
+                constants.get(plan.planes() - plan.entries + entry).map_or(0.0, |value| value * weight);
             for a in 0..n {
                 for b in 0..=a {
                     let product = std::mem::take(&mut self.products[(entry * n + a) * n + b]);
                     self.add_local(
+                        n,
                         inner,
                         entry,
                         [a, b],
@@ -159,8 +204,7 @@ impl<'a, const D: usize> Tally<'a, D> {
         for (index, cell) in outer.cells.iter().enumerate() {
             for entry in 0..plan.entries {
                 for (i, j) in (0..n).flat_map(|i| (0..=i).map(move |j| (i, j))) {
-                    let mut term =
-                        self.uniform_rates[index * plan.entries + entry] * cell.volume * plan.mass[i][j];
+                    let mut term = self.uniform_rates[entry * count + index] * cell.volume * plan.mass[i][j];
                     for (nodes, group) in plan.outer_nodes.iter().zip((index..).step_by(count)) {
                         let (test, rate) =
                             (&outer.tests[group * n + i], &self.rates[entry * outer.groups.len() + group]);
@@ -172,7 +216,7 @@ impl<'a, const D: usize> Tally<'a, D> {
                             .map(|((test, phi), rate)| test * phi * rate)
                             .sum::<f64>();
                     }
-                    self.add_local(cell, entry, [i, j], term);
+                    self.add_local(n, cell, entry, [i, j], term);
                 }
             }
         }
@@ -180,9 +224,8 @@ impl<'a, const D: usize> Tally<'a, D> {
 
     /// Adds `term` to L at (a, b) and at (b, a).
     #[inline(always)]
-    fn add_local(&mut self, cell: &Cell<D>, entry: usize, [a, b]: [usize; 2], term: f64) {
-        let n = self.plan.element.len();
-        let local = &mut self.local[(cell.slot * self.plan.entries + entry) * n * n..];
+    fn add_local(&mut self, n: usize, cell: &Cell<D>, entry: usize, [a, b]: [usize; 2], term: f64) {
+        let local = &mut self.local[(cell.slot * self.plan.entries + entry) * n * n..][..n * n];
         local[a * n + b] += term;
         if a != b {
             local[b * n + a] += term;

@@ -7,11 +7,12 @@ use fearless_simd::{Simd, SimdMask};
 use super::{
     cell::Cell,
     cloud::Cloud,
-    inner::Cut,
-    outer::{Outer, Picked, Queue},
+    outer::{Outer, Picked},
+    pieces::Cut,
     plan::Plan,
     tally::Tally,
     touching::Touching,
+    whole::Whole,
 };
 use crate::{
     assembly::{csr::Block, patch::Items},
@@ -20,7 +21,7 @@ use crate::{
     geometry::{Point, along_first_axis, coords::Coords, distance::Screen},
     kernel::Bond,
     quadrature::Pair,
-    simd::{LANES, Real, Wide, lanes_in, vectorize},
+    simd::{LANES, Lanes, Real, Wide, lanes_in, push_lanes, vectorize},
 };
 
 /// Fills `block` with C for the outer cells `own`. Returns the places of cells, and terms of L for each.
@@ -47,23 +48,30 @@ pub(super) fn integrate<const D: usize>(
     own.sort_by_key(|cell| cell.region);
     let mut worker = Worker {
         plan,
-        origin,
         tally: Tally::new(plan, block, places.len()),
-        queues: vec![Default::default(); plan.inner_rules.len()],
+        closed_form: Vec::new(),
+        groups: vec![Default::default(); plan.inner_rules.len()],
+        queue: Vec::new(),
         kept: Batch::new(plan.level),
         cloud: Cloud::default(),
         touching: Touching::default(),
-        integrals: Vec::new(),
+        whole: Whole::default(),
     };
     for cells in own.chunk_by(|a, b| a.region == b.region) {
-        let (outer, mut between) = (Outer::new(plan, cells), Between::new(plan, [cells[0].region; 2]));
+        let (outer, mut between) =
+            (Outer::new(plan, cells, origin), Between::new(plan, [cells[0].region; 2]));
         worker.tally.open_outer(&outer);
         for inner in (0..count).map(cell) {
             if between.regions[1] != inner.region {
                 between = Between::new(plan, [cells[0].region, inner.region]);
             }
-            vectorize!(plan.level, simd => worker.sort(simd, &outer, &inner, &between))?;
-            vectorize!(plan.level, simd => worker.integrate(simd, &outer, &inner, &between));
+            let meeting = Meeting { outer: &outer, inner: &inner, between: &between };
+            vectorize!(plan.level, simd => worker.sort_cells(simd, meeting))?;
+            if plan.element.degree == 1 {
+                worker.integrate::<true>(meeting)
+            } else {
+                worker.integrate::<false>(meeting)
+            }
         }
         worker.tally.close_outer(&outer);
     }
@@ -104,129 +112,150 @@ impl Between {
     }
 }
 
+/// The outer cells, and one inner cell.
+#[derive(Clone, Copy)]
+struct Meeting<'a, const D: usize> {
+    outer: &'a Outer<'a, D>,
+    inner: &'a Cell<D>,
+    between: &'a Between,
+}
+
 struct Worker<'a, const D: usize> {
     plan: &'a Plan<'a, D>,
-    origin: Point<D>,
     tally: Tally<'a, D>,
-    /// For each inner rule, the points that keep the whole inner cell and those that must ask the ball.
-    queues: Vec<[Queue; 2]>,
+    /// The outer cells whose pair with the inner one has a closed form.
+    closed_form: Vec<u32>,
+    /// For each inner rule, the groups of outer points in the other pairs that are within reach.
+    groups: Vec<Vec<u32>>,
+    /// The points that must ask the ball.
+    queue: Vec<u32>,
     kept: Batch<D>,
     cloud: Cloud<D>,
+    whole: Whole<D>,
     touching: Touching,
-    /// The constants, times the inner cell's volume.
-    integrals: Vec<f64>,
 }
 
 impl<const D: usize> Worker<'_, D> {
-    /// Sorts the outer cells into whole, cut and out of reach. What has no closed form is queued.
+    /// Sorts the outer cells by their spheres, and integrates over those that need regularising.
     #[inline(always)]
-    fn sort<S: Simd>(
+    fn sort_cells<S: Simd>(
         &mut self,
         simd: S,
-        outer: &Outer<'_, D>,
-        inner: &Cell<D>,
-        between: &Between,
+        Meeting { outer, inner, between }: Meeting<'_, D>,
     ) -> Result<()> {
-        let (plan, sphere) = (self.plan, inner.sphere);
-        let screen = Screen::new(&inner.simplex, between.whole_within, between.reach);
-        self.integrals.clear();
-        self.integrals.extend(between.constants.iter().map(|value| value * inner.volume));
-
-        for (chunk, (centres, spread)) in outer.spheres.iter().enumerate() {
+        let (plan, sphere, count, no_choice) =
+            (self.plan, inner.sphere, outer.cells.len(), self.plan.has_no_choice());
+        self.closed_form.clear();
+        self.groups.iter_mut().for_each(Vec::clear);
+        for (first, (centres, spread)) in (0..).step_by(LANES).zip(&outer.spheres) {
             let (centres, spread) = (Coords::load(simd, centres), spread.load(simd));
-            let distance = (centres - centres.constant(&sphere.centre)).norm_squared().sqrt();
-            let reached = (distance - spread).under(between.reach + sphere.radius).to_bitmask();
-            let whole =
-                (distance + spread).under(between.whole_within - sphere.radius).to_bitmask() & reached;
+            let square = (centres - centres.constant(&sphere.centre)).norm_squared();
+            let (far, near) =
+                (spread + (between.reach + sphere.radius), -spread + (between.whole_within - sphere.radius));
+            let reached = square.below(far * far).to_bitmask();
+            let whole = square.below(near * near.abs()).to_bitmask() & reached;
             let closed_form = if plan.exact_outer { whole } else { 0 };
-            for lane in lanes_in(closed_form) {
-                match plan.element.degree {
-                    1 => self.tally.add_whole_pair(D + 1, outer, chunk * LANES + lane, &self.integrals),
-                    _ => self.tally.add_whole_pair(
-                        plan.element.len(),
-                        outer,
-                        chunk * LANES + lane,
-                        &self.integrals,
-                    ),
+            push_lanes(&mut self.closed_form, first as u32, closed_form);
+            if no_choice {
+                for nodes in 0..plan.outer_nodes.len() {
+                    push_lanes(&mut self.groups[0], (nodes * count + first) as u32, reached & !closed_form);
                 }
+                continue;
             }
+            let distances = square.sqrt();
             for lane in lanes_in(reached & !closed_form) {
-                let (index, whole) = (chunk * LANES + lane, whole >> lane & 1 == 1);
-                let cell = &outer.cells[index];
+                let cell = &outer.cells[first + lane];
                 let pair = Pair {
-                    distance: distance[lane],
+                    distance: distances[lane],
                     radii: [cell.sphere.radius, sphere.radius],
                     horizon: between.horizon,
                 };
                 let may_touch = plan.touching.is_some() && pair.distance <= pair.radii[0] + pair.radii[1];
-                let place = (&self.origin, pair.horizon, whole);
-                if may_touch
-                    && self.touching.add(plan, [cell, inner], place, &mut self.cloud, &mut self.tally)
+                let place = (&outer.origin, pair.horizon, whole >> lane & 1 == 1);
+                if !(may_touch
+                    && self.touching.add(plan, [cell, inner], place, &mut self.cloud, &mut self.tally))
                 {
-                    continue;
-                }
-                let (all_nodes, rule) = plan.rules(&pair)?;
-                for nodes in all_nodes {
-                    let (group, live) = (nodes * outer.cells.len() + index, plan.outer_nodes[nodes].live);
-                    if whole && !plan.exact_inner {
-                        self.queues[rule][0].push(group, live);
-                    } else {
-                        self.sort_points(simd, outer, (group, live), rule, &screen);
-                    }
+                    let (nodes, rule) = plan.rules(&pair)?;
+                    self.groups[rule].extend(nodes.map(|nodes| (nodes * count + first + lane) as u32));
                 }
             }
         }
         Ok(())
     }
 
-    /// The same for the `live` points of one group.
+    /// Each step is compiled on its own, which keeps its loop in registers.
+    fn integrate<const LINEAR: bool>(&mut self, meeting: Meeting<'_, D>) {
+        let (plan, Meeting { outer, inner, between: Between { constants, .. } }) = (self.plan, meeting);
+        let n = || plan.basis_len::<LINEAR>();
+        if !self.closed_form.is_empty() {
+            vectorize!(plan.level, _simd => self.tally.add_whole_pairs(n(), outer, &self.closed_form, inner, constants));
+        }
+        for rule in 0..self.groups.len() {
+            if self.groups[rule].is_empty() {
+                continue;
+            }
+            vectorize!(plan.level, simd => self.sort_points(simd, meeting, rule));
+            vectorize!(plan.level, simd => self.cut::<_, LINEAR>(simd, meeting, rule));
+            let Self { groups, whole, cloud, tally, .. } = self;
+            if !plan.exact_inner {
+                vectorize!(plan.level, simd => whole.add((simd, plan, n()), (outer, &groups[rule]), (inner, rule), cloud, tally));
+            }
+            vectorize!(plan.level, simd => tally.close_groups(simd, n(), outer, &groups[rule], inner, constants));
+        }
+        vectorize!(plan.level, simd => self.tally.close_inner(simd, n(), inner, constants));
+    }
+
+    /// Marks the points that surely keep the whole cell, and queues those that may keep a part.
     #[inline(always)]
     fn sort_points<S: Simd>(
         &mut self,
         simd: S,
-        outer: &Outer<'_, D>,
-        (group, live): (usize, u64),
+        Meeting { outer, inner, between }: Meeting<'_, D>,
         rule: usize,
-        screen: &Screen<D>,
     ) {
-        let (plan, centres) = (self.plan, Coords::load(simd, &outer.groups[group].centres));
-        let [whole, beyond] = screen.whole_and_beyond(centres);
-        self.queues[rule][1].push(group, live & !(whole | beyond).to_bitmask());
-        let ones = centres[0].constant(1.0).only(whole);
-        match (plan.exact_inner, plan.element.degree) {
-            (false, _) => self.queues[rule][0].push(group, live & whole.to_bitmask()),
-            (true, 1) => self.tally.add_whole_points(D + 1, outer, group, ones, &self.integrals),
-            (true, _) => self.tally.add_whole_points(plan.element.len(), outer, group, ones, &self.integrals),
+        let screen = Screen::new(&inner.simplex, between.whole_within, between.reach);
+        self.queue.clear();
+        for &index in &self.groups[rule] {
+            let group = &outer.groups[index as usize];
+            let ([whole, beyond], weight) =
+                (screen.whole_and_beyond(Coords::load(simd, &group.centres)), group.weight.load(simd));
+            self.tally.whole[index as usize] = Lanes::store(weight.constant(1.0).only(whole));
+            push_lanes(
+                &mut self.queue,
+                index * LANES as u32,
+                (weight.abs().over(0.0) & !(whole | beyond)).to_bitmask(),
+            );
         }
     }
 
-    /// Empties the queues, eight points at a time.
+    /// Asks the ball for eight queued points at a time, and integrates over the pieces.
     #[inline(always)]
-    fn integrate<S: Simd>(&mut self, simd: S, outer: &Outer<'_, D>, cell: &Cell<D>, between: &Between) {
+    fn cut<S: Simd, const LINEAR: bool>(
+        &mut self,
+        simd: S,
+        Meeting { outer, inner, between }: Meeting<'_, D>,
+        rule: usize,
+    ) {
         let plan = self.plan;
-        for (index, Queue(queue)) in self.queues.as_flattened_mut().iter_mut().enumerate() {
-            let (rule, whole) = (&plan.inner_rules[index / 2], index % 2 == 0);
-            for queued in queue.chunks(LANES) {
-                let picked = Picked::new(outer, queued);
-                self.kept.clear();
-                if whole {
-                    self.kept.keep_whole([true; LANES]);
-                } else {
-                    self.kept.centres = picked.gather(|group| &group.centres);
-                    plan.ball.cut_batch(&cell.simplex, between.horizon, &mut self.kept);
-                }
-                if !self.kept.has_pieces() && !Wide::any(self.kept.whole.load(simd).over(0.0)) {
-                    continue;
-                }
-                let cut = Cut { simd, plan, cell, picked: &picked, kept: &self.kept };
-                if plan.exact_inner && plan.element.degree == 1 {
-                    cut.add_by_moments(&between.constants, &mut self.tally);
-                } else {
-                    cut.add_by_points(rule, &self.origin, &mut self.cloud, &mut self.tally);
+        for queued in self.queue.chunks(LANES) {
+            let picked = Picked::new(outer, queued);
+            self.kept.clear();
+            self.kept.centres = picked.gather(|group| &group.centres);
+            plan.ball.cut_batch(&inner.simplex, between.horizon, &mut self.kept);
+            if Wide::any(self.kept.whole.load(simd).over(0.0)) {
+                for lane in 0..LANES {
+                    let (group, place) = picked.source(lane);
+                    self.tally.whole[group].0[place] = self.kept.whole.0[lane];
                 }
             }
-            queue.clear();
+            let cut = Cut { simd, plan, cell: inner, picked: &picked, kept: &self.kept };
+            match self.kept.has_pieces() {
+                false => {}
+                true if LINEAR && plan.exact_inner => cut.add_by_moments(&between.constants, &mut self.tally),
+                true => {
+                    cut.add_by_points::<LINEAR>(&plan.inner_rules[rule], &mut self.cloud, &mut self.tally)
+                }
+            }
         }
-        self.tally.close_inner(simd, cell, &self.integrals);
     }
 }

@@ -1,4 +1,4 @@
-//! The inner integrals over one cell, for eight outer points.
+//! The inner integrals over the pieces of one cell, for eight outer points.
 
 use fearless_simd::Simd;
 
@@ -6,7 +6,6 @@ use super::{cell::Cell, cloud::Cloud, outer::Picked, plan::Plan, tally::Tally};
 use crate::{
     ball::Batch,
     geometry::{
-        Point,
         cap::Arc,
         coords::Coords,
         moments::{Lump, Sums},
@@ -35,49 +34,38 @@ impl<S: Simd, const D: usize> Cut<'_, S, D> {
     pub fn add_by_moments(&self, values: &[f64], tally: &mut Tally<'_, D>) {
         let mut moments = ByMoments(self.sums(), &self.plan.caps);
         self.kept.replay(self.simd, &mut moments);
-        let (mut m, whole) = (self.linear(&moments.0), self.kept.whole.load(self.simd) * self.cell.volume);
-        for (a, row) in m.iter_mut().enumerate().take(D + 1) {
-            for (entry, &mean) in row[..=a].iter_mut().zip(&self.plan.mass[a]) {
-                *entry = whole.times_plus(whole.constant(mean), *entry);
-            }
-        }
+        let m = self.linear(&moments.0);
         for (plane, &value) in values.iter().enumerate() {
-            tally.add(D + 1, self.cell, self.picked, (plane, value), &m);
+            tally.add_pieces(D + 1, self.picked, (plane, value), &m);
         }
     }
 
-    /// For any kernel and element: `rule` on each piece. `origin` is that of the cells' coordinates.
+    /// For any kernel and element: `rule` on each piece.
     #[inline(always)]
-    pub fn add_by_points(
+    pub fn add_by_points<const LINEAR: bool>(
         &self,
         rule: &Rule<D>,
-        origin: &Point<D>,
+
         cloud: &mut Cloud<D>,
         tally: &mut Tally<'_, D>,
     ) {
         let (simd, plan, cell) = (self.simd, self.plan, self.cell);
-        let (x, whole) =
-            (Coords::load(simd, &self.picked.gather(|group| &group.x)), self.kept.whole.load(simd));
+        let x = Coords::load(simd, &self.picked.gather(|group| &group.x));
         cloud.clear();
-        let bonds = ToCloud { cloud, x, true_x: x + x.constant(origin) };
-        let mut points = ByPoints { bonds, rule, caps: &plan.caps };
-        if Wide::any(whole.over(0.0)) {
-            on_simplex(&rule.nodes, &cell.simplex.coords(x), whole, &mut points.bonds);
-        }
-        self.kept.replay(simd, &mut points);
+        let bonds = ToCloud { cloud, x, true_x: x + x.constant(&self.picked.outer.origin) };
+        self.kept.replay(simd, &mut ByPoints { bonds, rule, caps: &plan.caps });
         cloud.evaluate(simd, plan, [self.picked.outer.cells[0].region, cell.region]);
 
         for plane in 0..plan.planes() {
-            if plan.element.degree == 1 {
+            if LINEAR {
                 let mut sums = self.sums();
                 for (index, bonds) in cloud.bonds.iter().enumerate() {
                     sums.add_point(x + Coords::load(simd, &bonds.offset), cloud.weighted(simd, index, plane));
                 }
-                tally.add(D + 1, cell, self.picked, (plane, 1.0), &self.linear(&sums));
+                tally.add_pieces(D + 1, self.picked, (plane, 1.0), &self.linear(&sums));
             } else {
-                tally.add(
+                tally.add_pieces(
                     plan.element.len(),
-                    cell,
                     self.picked,
                     (plane, 1.0),
                     &self.products(x, cloud, plane),
