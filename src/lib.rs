@@ -14,6 +14,8 @@ mod simd;
 #[cfg(feature = "solve")]
 mod solve;
 pub mod space;
+#[cfg(feature = "testing")]
+pub mod testing;
 mod value;
 
 pub use assembly::{Assembler, System};

@@ -173,7 +173,7 @@ impl<'a, const D: usize, U: Value, M: Method<D, U>> Assembler<'a, D, U, M> {
         self.assemble_as(mesh, f, g)
     }
 
-    /// [`assemble`](Self::assemble) with matrices of `f32` or `f64`. Integrals are summed in `f64` either way.
+    /// [`assemble`](Self::assemble) with matrices of `f32` or `f64`. Integrals are computed in `f64` either way.
     ///
     /// # Errors
     /// As for `assemble`.

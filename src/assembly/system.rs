@@ -125,6 +125,12 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
         self.dofs.node(point).filter(|_| point < self.dofs.free)
     }
 
+    /// The basis functions of a cell, as indices into `points()` followed by `constrained_points()`.
+    /// Those of its vertices come first, and then for P2 those of the edges 01, 12, 20, 03, 13 and 23.
+    pub fn cell_points(&self, cell: usize) -> Option<&[u32]> {
+        (cell < self.dofs.mesh.cell_count()).then(|| self.dofs.of_cell(cell))
+    }
+
     /// Where the constrained values sit, in the order of the columns of `coupling`.
     pub fn constrained_points(&self) -> &[Point<D>] {
         &self.dofs.points[self.dofs.free..]

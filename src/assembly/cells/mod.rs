@@ -96,7 +96,7 @@ impl<const D: usize, U: Value> Integrate<D, U> for Cells<'_, D> {
             job,
             rows,
             &patches,
-            |own, block| worker::integrate(&plan, &items, own, job.reach, block),
+            |own, block| worker::compiled()(&plan, &items, own, job.reach, block),
             add,
         )?;
         for (&cell, sums) in items.ids.iter().zip(local.chunks_exact(size)) {

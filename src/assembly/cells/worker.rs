@@ -1,6 +1,6 @@
 //! One patch of outer cells against the cells near it, one inner cell at a time.
 
-use std::ops::Range;
+use std::{any::Any, ops::Range};
 
 use fearless_simd::{Simd, SimdMask};
 
@@ -24,8 +24,18 @@ use crate::{
     simd::{LANES, Lanes, Real, Wide, lanes_in, push_lanes, vectorize},
 };
 
+type Integrate<const D: usize> =
+    fn(&Plan<'_, D>, &Items<D>, Range<usize>, f64, &mut Block) -> Result<(Vec<u32>, Vec<f64>)>;
+
+/// [`integrate`] as it is compiled once in this crate, which spares every program that uses it the wait.
+pub(super) fn compiled<const D: usize>() -> Integrate<D> {
+    static ALL: [&(dyn Any + Sync); 3] =
+        [&(integrate as Integrate<1>), &(integrate as Integrate<2>), &(integrate as Integrate<3>)];
+    *(ALL[D - 1] as &dyn Any).downcast_ref().expect("they are in the order of their dimensions")
+}
+
 /// Fills `block` with C for the outer cells `own`. Returns the places of cells, and terms of L for each.
-pub(super) fn integrate<const D: usize>(
+fn integrate<const D: usize>(
     plan: &Plan<'_, D>,
     items: &Items<D>,
     own: Range<usize>,

@@ -1,0 +1,64 @@
+//! Blocks of rows.
+
+use nonlocal_fem::{assembly::Method, prelude::*};
+
+use crate::{problem::Unknown, support::*};
+
+fn check<const D: usize, U: Unknown<D>, M: Method<D, U> + Clone>(
+    assembler: Assembler<'_, D, U, M>,
+    mesh: &Mesh<D>,
+    count: usize,
+) {
+    let data = |p: Point<D>| U::either(p[0].sin(), [p[0], 1.0, 2.0]);
+    let whole = assembler.assemble(mesh, data, data).unwrap();
+    let (expected, mut stacked, mut load, mut next) =
+        (full_rows(&whole), full_rows(&whole) * 0.0, &whole.load * 0.0, 0);
+    for index in 0..count {
+        let block = assembler.clone().block(index, count).assemble(mesh, data, data).unwrap();
+        assert_eq!((block.rows().start, block.points()), (next, whole.points()));
+        stacked.rows_range_mut(block.rows()).copy_from(&full_rows(&block));
+        load.rows_range_mut(block.rows()).copy_from(&block.load);
+        next = block.rows().end;
+    }
+    assert!(distance(&stacked, &expected) < 1e-13, "{:e}", distance(&stacked, &expected));
+    assert!((load - &whole.load).norm() < 1e-13 * whole.load.norm());
+}
+
+#[test]
+fn stacked_blocks_are_the_whole_system() {
+    let disc = read::<2>("disc.msh");
+    for name in ["constant", "gaussian", "fractional-0.75"] {
+        check(Assembler::new(kernel(name, 0.25)), &disc, 4);
+        check(Assembler::facets(kernel(name, 0.25)), &disc, 3);
+    }
+    check(Assembler::new(kernel("constant", 0.25)).space(Space::P2).ball(BarycenterWith(NoCaps)), &disc, 3);
+    check(
+        Assembler::new(kernel("parabolic", 0.25))
+            .space(Space::DiscontinuousP1)
+            .dirichlet(Dirichlet::Projected),
+        &disc,
+        5,
+    );
+    check(Assembler::new(BondBased::new(0.25, 1.0).unwrap()), &disc, 3);
+    check(Assembler::new(FromFn::new(0.25, |bond: &Bond<2>| 2.0 + bond.x().x).unwrap()), &disc, 3);
+    check(Assembler::new(kernel("constant", 0.25)).ball(Barycenter), &read::<3>("ball.msh"), 2);
+    // More blocks than rows.
+    check(Assembler::new(kernel::<1>("constant", 0.25)), &Mesh::unit_grid(4, 0.25).unwrap(), 7);
+}
+
+#[test]
+fn blocks_are_compact_and_balanced_on_a_graded_mesh() {
+    let graded = |p: Point2| Point2::new(p.x, if (0.0..1.0).contains(&p.y) { p.y * p.y } else { p.y });
+    let mesh = shuffled::<2, 3>(&Mesh::unit_grid(40, 0.1).unwrap().mapped(graded).unwrap(), 1);
+    let blocks =
+        [0, 1, 2, 3].map(|index| bare(&Assembler::new(kernel("constant", 0.1)).block(index, 4), &mesh));
+    let entries = blocks.each_ref().map(|block| (block.matrix.nnz() + block.coupling.nnz()) as f64);
+    assert!(
+        entries.iter().all(|count| (count * 4.0 / entries.iter().sum::<f64>() - 1.0).abs() < 0.1),
+        "{entries:?}"
+    );
+    for block in blocks {
+        let columns: std::collections::HashSet<_> = block.matrix.indices().iter().collect();
+        assert!(columns.len() < block.rows().len() * 3);
+    }
+}
