@@ -183,6 +183,10 @@ impl<'a, const D: usize, U: Value, M: Method<D, U>> Assembler<'a, D, U, M> {
         f: impl Fn(Point<D>) -> U,
         g: impl Fn(Point<D>) -> U,
     ) -> Result<System<D, U, Csr<T>>> {
+        if D == 3 && self.options.element.degree == 2 {
+            let what = "P2 is not offered in 3D, where cut cells are exact to degree 2 only";
+            return Err(Error::unsupported(what, "use P1"));
+        }
         let mut system = self.matrices(mesh)?;
         system.set_data(f, g)?;
         Ok(system)

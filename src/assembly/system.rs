@@ -126,7 +126,7 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
     }
 
     /// The basis functions of a cell, as indices into `points()` followed by `constrained_points()`.
-    /// Those of its vertices come first, and then for P2 those of the edges 01, 12, 20, 03, 13 and 23.
+    /// Those of its vertices come first, and then for P2 those of the edges 01, 12 and 20.
     pub fn cell_points(&self, cell: usize) -> Option<&[u32]> {
         (cell < self.dofs.mesh.cell_count()).then(|| self.dofs.of_cell(cell))
     }

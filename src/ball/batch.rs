@@ -4,7 +4,7 @@ use fearless_simd::{Level, Simd};
 
 use crate::{
     geometry::{
-        Cap, Kept, Moments, Piece, Point,
+        Cap, Kept, Moments, Piece, Point, Simplex,
         cap::Arc,
         coords::{Coords, lane_of, set_lane},
         moments::Lump,
@@ -77,6 +77,29 @@ impl<const D: usize> Batch<D> {
     #[inline(always)]
     pub(crate) fn has_pieces(&self) -> bool {
         self.vertices.len() + self.caps.len() + self.lumps.len() > 0
+    }
+
+    pub(crate) fn has_regions(&self) -> bool {
+        !self.lumps.is_empty()
+    }
+
+    /// Replaces what is kept by what `cut` keeps of each of the cell's `parts`.
+    pub(crate) fn cut_again(&mut self, parts: &[Simplex<D>], cut: impl Fn(&Simplex<D>, &mut Self)) {
+        self.clear();
+        let mut kept = self.clone();
+        for part in parts {
+            kept.clear();
+            cut(part, &mut kept);
+            if kept.whole != Lanes::ZERO {
+                let vertex =
+                    |i: usize, lane: usize| part.vertices()[if kept.whole.0[lane] > 0.0 { i } else { 0 }];
+                self.push_simplices(|i| {
+                    std::array::from_fn(|axis| Lanes::from_fn(|lane| vertex(i, lane)[axis]))
+                });
+            }
+            self.vertices.append(&mut kept.vertices);
+            self.lumps.append(&mut kept.lumps);
+        }
     }
 
     /// Hands every piece to `sink`.
@@ -167,7 +190,7 @@ impl<const D: usize> Batch<D> {
 
     /// What one lane holds.
     #[cfg(feature = "testing")]
-    pub(crate) fn pieces(&self, lane: usize, cell: &crate::geometry::Simplex<D>) -> Vec<Piece<D>> {
+    pub(crate) fn pieces(&self, lane: usize, cell: &Simplex<D>) -> Vec<Piece<D>> {
         let at = |lanes: &[Lanes; D]| Coords::from(lane_of(lanes, lane));
         let mut pieces = Vec::from_iter((self.whole.0[lane] > 0.0).then_some(Piece::Simplex(*cell)));
         for simplex in self.vertices.chunks_exact(D + 1) {
@@ -187,10 +210,9 @@ impl<const D: usize> Batch<D> {
 impl<S: Simd, const D: usize> Sink<Wide<S>, D> for Batch<D> {
     #[inline(always)]
     fn simplex(&mut self, vertices: [Coords<Wide<S>, D>; 4]) {
-        if Wide::any(Coords::determinant(&vertices).abs().over(0.0)) {
-            for vertex in &vertices[..=D] {
-                self.vertices.push(vertex.store());
-            }
+        self.vertices.reserve(D + 1);
+        for vertex in &vertices[..=D] {
+            self.vertices.push(vertex.store());
         }
     }
 

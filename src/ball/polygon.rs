@@ -99,7 +99,7 @@ impl Polygon {
                 let before =
                     if T::any(worst.over(0.0)) { std::mem::take(&mut parts) } else { vec![whole_cell] };
                 for triangle in before {
-                    clip_triangle(triangle, heights(&triangle, centre, normal, horizon), &mut parts);
+                    clip_triangle(triangle, centre, normal, horizon, &mut parts);
                 }
             }
             worst = worst.max(outside);
@@ -128,20 +128,22 @@ fn heights<T: Real>(
     ]
 }
 
-/// Pushes the part of `triangle` where the linear function with these `heights` is not positive.
+/// Pushes the part of `triangle` that is not beyond a side.
 #[inline(always)]
 fn clip_triangle<T: Real>(
     triangle: [Coords<T, 2>; 4],
-    mut heights: [T; 3],
+    centre: Coords<T, 2>,
+    normal: Coords<T, 2>,
+    horizon: f64,
     parts: &mut Vec<[Coords<T, 2>; 4]>,
 ) {
-    // Sort the vertices a, b, c by height.
-    let mut v = triangle;
+    // Sort the vertices a, b, c by height. A slight tilt decides ties, so that round-off does not.
+    let (mut v, tilted) = (triangle, normal + normal.to_right().scaled(1e-11));
     for (i, j) in [(0, 1), (1, 2), (0, 1)] {
-        let swap = heights[j].below(heights[i]);
+        let swap = (v[j] - v[i]).dot(tilted).under(0.0);
         (v[i], v[j]) = (Coords::pick(swap, v[j], v[i]), Coords::pick(swap, v[i], v[j]));
-        (heights[i], heights[j]) = (heights[i].min(heights[j]), heights[i].max(heights[j]));
     }
+    let heights = heights(&v, centre, normal, horizon);
     // The last point inside along ab, ac and bc.
     let mut ends = [v[0]; 3];
     for (end, (i, j)) in ends.iter_mut().zip([(0, 1), (0, 2), (1, 2)]) {

@@ -16,6 +16,12 @@ impl Caps {
     fn emit<T: Real, const D: usize>(self, arc: Arc<T, D>, sink: &mut impl Sink<T, D>) {
         match self {
             Self::Exact => sink.cap(arc),
+            Self::Triangles(1) => sink.simplex([
+                arc.to,
+                arc.from,
+                Coords::pick(arc.bulge.over(0.0), arc.apex(), arc.to),
+                arc.to,
+            ]),
             Self::Triangles(count) => {
                 let mut previous = arc.from;
                 for i in 1..=count {
@@ -139,8 +145,11 @@ pub(crate) fn cut_triangle<T: Real, const D: usize>(
         let mut last = next;
         for (chord, others) in [(&b, [&c, &a]), (&c, [&a, &b])] {
             let [_, exit, next] = chord.close(others, disc, caps, sink);
-            sink.simplex([start, last, exit, start]);
-            sink.simplex([start, exit, next, start]);
+            for triangle in [[start, last, exit, start], [start, exit, next, start]] {
+                if T::any(Coords::determinant(&triangle).abs().over(0.0)) {
+                    sink.simplex(triangle);
+                }
+            }
             last = next;
         }
     } else {

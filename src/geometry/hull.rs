@@ -49,9 +49,19 @@ impl<const D: usize> Hull<D> {
         self.tetrahedra.iter().map(Simplex::volume).sum()
     }
 
-    /// The barycenters of the surface's triangles.
+    /// The barycenters of the surface's triangles, but for those in a face of the cell: how these
+    /// are cut depends on the order of the points.
     pub fn face_centres(&self) -> Vec<Point<D>> {
-        self.faces.iter().map(|face| super::mean(&face.corners.map(|site| self.point(&site)))).collect()
+        let weight = |site: &Site, vertex: usize| {
+            site.get(vertex).copied().unwrap_or(UNIT as i64 - site.iter().sum::<i64>())
+        };
+        let is_inside =
+            |face: &&Face| (0..4).all(|vertex| face.corners.iter().any(|site| weight(site, vertex) != 0));
+        self.faces
+            .iter()
+            .filter(is_inside)
+            .map(|face| super::mean(&face.corners.map(|site| self.point(&site))))
+            .collect()
     }
 
     /// Adds `point`, unless it lies outside the cell.

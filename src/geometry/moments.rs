@@ -95,13 +95,21 @@ impl<T: Real, const D: usize> Sums<T, D> {
     pub fn add_simplex(&mut self, vertices: &[Coords<T, D>; 4]) {
         let volume = Coords::determinant(vertices).abs() * (1.0 / FACTORIAL[D]);
         let share = volume * (1.0 / ((D + 1) * (D + 2)) as f64);
-        let mut sum = Coords([volume.zero(); D]);
-        for &vertex in &vertices[..=D] {
-            let y = vertex - self.origin;
-            sum = sum + y;
-            self.add_product(y * share, y);
+        let mut y = [vertices[0] - self.origin; 4];
+        let mut sum = y[0];
+        for v in 1..=D {
+            y[v] = vertices[v] - self.origin;
+            sum = sum + y[v];
         }
-        self.add_product(sum * share, sum);
+        for i in 0..D {
+            for j in 0..=i {
+                let mut square = sum[i] * sum[j];
+                for vertex in &y[..=D] {
+                    square = vertex[i].times_plus(vertex[j], square);
+                }
+                self.lower[i][j] = square.times_plus(share, self.lower[i][j]);
+            }
+        }
         self.first = self.first.along(sum, volume * (1.0 / (D + 1) as f64));
         self.volume += volume;
     }

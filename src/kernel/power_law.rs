@@ -71,6 +71,11 @@ impl<const D: usize> PowerLaw<D> {
 
     #[inline(always)]
     fn at<T: Real>(&self, square: T) -> T {
+        // Whole powers of r need no logarithm.
+        if self.tempering == 0.0 && [-1.0, -2.0, -3.0, -4.0].contains(&self.power) {
+            let odd = if self.power == -1.0 || self.power == -3.0 { square.sqrt() } else { square };
+            return square.constant(self.scale) / if self.power < -2.0 { odd * square } else { odd };
+        }
         let mut exponent = square.max(square.constant(f64::MIN_POSITIVE)).ln() * (0.5 * self.power);
         if self.tempering > 0.0 {
             exponent += square.sqrt() * -self.tempering;

@@ -2,17 +2,11 @@
 
 use std::{
     collections::{BTreeMap, HashSet},
+    f64::consts::{FRAC_PI_2, PI},
     sync::Arc,
 };
 
-use i_overlay::{
-    core::fill_rule::FillRule,
-    float::simplify::SimplifyShape,
-    mesh::float::{
-        outline::offset::OutlineOffset,
-        style::{LineJoin, OutlineStyle},
-    },
-};
+use i_overlay::{core::fill_rule::FillRule, float::simplify::SimplifyShape};
 use spade::{AngleLimit, ConstrainedDelaunayTriangulation, RefinementParameters, Triangulation};
 
 use super::{Group, Mesh, Role, tree::Bounds};
@@ -186,10 +180,21 @@ fn subdivided(ring: &[Point<2>], size: f64) -> Vec<Point<2>> {
 fn offset(rings: &[Vec<Point<2>>], width: f64) -> Vec<Vec<Point<2>>> {
     let arrays = |ring: &Vec<Point<2>>| ring.iter().map(|p| [p.x, p.y]).collect::<Vec<_>>();
     let points = |ring: Vec<[f64; 2]>| ring.into_iter().map(Point::from).collect::<Vec<_>>();
-    // Round joins are inscribed, and thinning moves a path by `slack`: the offset allows for both.
+    // Arcs are inscribed, and thinning moves a path by `slack`: the radius allows for both.
     let slack = 0.02 * width;
-    let style = OutlineStyle::new(1.01 * width + slack).line_join(LineJoin::Round(0.1));
-    let outline = rings.iter().map(arrays).collect::<Vec<_>>().outline(&style);
+    let radius = 1.01 * width + slack;
+    // A union of convex shapes has no loops that turn inside out, as a path does that is moved into a small hole.
+    let capsule = |(a, b): (Point<2>, Point<2>)| {
+        let right = (b.y - a.y).atan2(b.x - a.x) - FRAC_PI_2;
+        let arc = move |end: Point<2>, first: i32| {
+            let angles = (first..=first + 16).map(move |step| right + f64::from(step) * PI / 16.0);
+            angles.map(move |angle| [end.x + radius * angle.cos(), end.y + radius * angle.sin()])
+        };
+        arc(b, 0).chain(arc(a, 16)).collect()
+    };
+    let capsules = rings.iter().flat_map(|ring| sides(ring)).map(capsule);
+    let outline =
+        rings.iter().map(arrays).chain(capsules).collect::<Vec<_>>().simplify_shape(FillRule::NonZero);
     let thin = outline.into_iter().flatten().map(|ring| thinned(&subdivided(&points(ring), 0.1), slack));
     let thin: Vec<_> = thin.filter(|ring| ring.len() > 2).map(|ring| arrays(&ring)).collect();
     // Thinning can make paths cross where they pass close by.

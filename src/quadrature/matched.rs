@@ -5,8 +5,9 @@ use crate::error::Result;
 
 /// Gauss rules whose degrees follow the space and the kernel. This is the default.
 ///
-/// With basis functions of degree p, the inner rule has degree 2p for a constant kernel and 2p + 2 for
-/// any other. The outer rule has degree 5, or 8 for P2. With a singular kernel both rise as the cells
+/// With basis functions of degree p, the inner rule has degree 2p for a constant kernel. For any other
+/// it has 9, 2 or 1 more, in 1D, 2D and 3D. The outer rule has degree 5, or 8 for P2, and in 1D 31.
+/// With a singular kernel both rise as the cells
 /// come close.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Matched {
@@ -14,7 +15,7 @@ pub struct Matched {
 }
 
 /// Under each of these ratios of distance to size, a singular kernel gets the next finer rule.
-const SEPARATIONS: [f64; 4] = [4.01, 2.51, 1.51, 0.91];
+const SEPARATIONS: [f64; 4] = [2.51, 1.51, 1.01, 0.71];
 
 impl Matched {
     /// The default rules with every degree raised by `extra`.
@@ -41,9 +42,9 @@ impl Matched {
 
 impl<const D: usize> OuterQuadrature<D> for Matched {
     fn rules(&self, integrand: &Integrand) -> Result<Vec<Rule<D>>> {
-        // On an interval eight points cost no more than three: they fill one batch.
+        // Points are cheap on an interval, and the kinks at the ball's edge need many.
         let far = if D == 1 {
-            15
+            31
         } else if integrand.degree < 2 {
             5
         } else {
@@ -59,7 +60,7 @@ impl<const D: usize> OuterQuadrature<D> for Matched {
 
 impl<const D: usize> InnerQuadrature<D> for Matched {
     fn rules(&self, integrand: &Integrand) -> Result<Vec<Rule<D>>> {
-        let for_kernel = if integrand.constant { 0 } else { [5, 2, 1][D - 1] };
+        let for_kernel = if integrand.constant { 0 } else { [9, 2, 1][D - 1] };
         self.ladder(integrand, 2 * integrand.degree.max(1) + for_kernel)
     }
 

@@ -79,13 +79,14 @@ pub trait InnerQuadrature<const D: usize>: Send + Sync {
     }
 }
 
-/// How a circular cap is integrated.
+/// How a curved piece is integrated: a circular cap, or in 3D a region that is known by its moments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum CapRule {
-    /// One point at the centroid, exact to degree 1.
+    /// One point at a cap's centroid, exact to degree 1.
     Centroid,
-    /// Up to degree 2, three points that are exact. Above it, a product rule that is right to 1e-9.
+    /// Up to degree 2, D + 1 points that are exact. Above it a cap gets a product rule that is right to 1e-9.
+    /// In 3D the cell is cut again in 8 parts from degree 3 on, in 64 from degree 6, and in 512 from degree 9.
     Degree(usize),
 }
 

@@ -22,7 +22,7 @@ pub enum Space {
     /// Linear on each cell, and continuous.
     #[default]
     P1,
-    /// Quadratic on each cell, and continuous.
+    /// Quadratic on each cell, and continuous. In 1D and 2D.
     P2,
     /// Linear on each cell, with jumps between cells.
     DiscontinuousP1,

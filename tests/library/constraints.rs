@@ -73,7 +73,7 @@ fn projected_data_is_the_best_fit_on_the_collar() {
         for (point, value) in system.constrained_points().iter().zip(system.constrained_values()) {
             assert_relative_eq!(*value, point.x * point.x + offset / 64.0, epsilon = 1e-13);
         }
-        assert!(solution(&system).l2_error(|p| p.x * p.x) < 0.05);
+        assert!(solution(&system).l2_error(|p| p.x * p.x) < mesh.longest_edge() / 2.0);
     }
 }
 

@@ -113,13 +113,13 @@ fn the_default_ball_in_3d() {
 }
 
 #[test]
-fn each_space_holds_its_polynomials_in_3d() {
-    let (mesh, problem) = (Mesh::<3>::unit_grid(2, 0.5).unwrap(), polynomial(Shape::Linear));
-    let assembler = Assembler::new(kernel("constant", 0.5));
-    let errors = [Space::P0, Space::DiscontinuousP1, Space::P2]
-        .map(|space| l2_error(&assembler.clone().space(space), &mesh, &problem));
-    println!("{errors:?}");
-    assert!(errors[0] < 0.35 && errors[1] < 0.01 && errors[2] < 0.01, "{errors:?}");
+fn the_patch_test_in_3d() {
+    let (problem, assembler) = (polynomial(Shape::Linear), Assembler::new(kernel("constant", 0.5)));
+    let error = |space, cells| {
+        l2_error(&assembler.clone().space(space), &Mesh::<3>::unit_grid(cells, 0.5).unwrap(), &problem)
+    };
+    at_least(0.9, (error(Space::P0, 2) / error(Space::P0, 4)).log2(), "P0");
+    assert!(error(Space::DiscontinuousP1, 2) < 1e-3);
     assert!(l2_error(&Assembler::new(kernel("constant", 0.25)), &read::<3>("ball.msh"), &problem) < 1e-3);
 }
 

@@ -51,6 +51,13 @@ fn parameters() {
 
 #[test]
 fn combinations() {
+    refused(
+        try_bare(
+            &Assembler::new(kernel::<3>("constant", 0.5)).space(Space::P2),
+            &Mesh::unit_grid(2, 0.5).unwrap(),
+        ),
+        &["P2", "3D"],
+    );
     for space in [Space::P0, Space::DiscontinuousP1] {
         refused(
             try_bare(&Assembler::new(kernel("fractional-0.5", 0.25)).space(space), &grid()),

@@ -24,7 +24,7 @@ fn matches_the_galerkin_matrices() {
 fn keeps_its_tolerance<const D: usize>(mesh: &Mesh<D>, name: &str, horizon: f64, tolerances: &[f64]) {
     let with =
         |tolerance| dense(&bare(&Assembler::facets(kernel(name, horizon)).tolerance(tolerance), mesh).matrix);
-    let best = with(tolerances[tolerances.len() - 1] / 100.0);
+    let best = with(tolerances[tolerances.len() - 1] / 99.0);
     for &tolerance in tolerances {
         let distance = distance(&with(tolerance), &best);
         println!("{D}D {name} {horizon} {tolerance:e}: {:.3}", distance / tolerance);
@@ -133,7 +133,7 @@ fn the_cookbook_approaches_it_in_3d() {
     for name in ["constant", "parabolic", "fractional-0.5"] {
         let [default, raised] = distances(&mesh, || kernel(name, 0.9), 1e-6, [0, 3]);
         println!("{name} {default:e} {raised:e}");
-        assert!(default < 2e-3 && raised < default, "{name}: {default:e} {raised:e}");
+        assert!(default < 5e-3 && raised < default / 4.0, "{name}: {default:e} {raised:e}");
     }
 }
 

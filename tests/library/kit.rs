@@ -165,10 +165,10 @@ fn broken_rules_are_caught() {
     struct OffTheList;
     impl OuterQuadrature<2> for OffTheList {
         fn rules(&self, _: &Integrand) -> Result<Vec<Rule<2>>, Error> {
-            Ok(vec![Rule::gauss(2)?])
+            Ok(vec![Rule::gauss(2)?; 2])
         }
         fn choose(&self, _: &Integrand, pair: &Pair) -> usize {
-            usize::from(pair.distance > pair.horizon)
+            2 * usize::from(pair.distance > pair.horizon)
         }
     }
     refused(check_outer(&OffTheList, 2), &["chooses one of the rules"]);

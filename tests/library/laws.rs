@@ -34,8 +34,11 @@ proptest! {
         let motion = |p: Point2| (Rotation2::new(angle) * Point2::new(p.x, mirror * p.y) + shift.coords) * scale;
         let moved = bare(&assembler(name, case.horizon * scale, ball), &shuffled::<2, 3>(&case.mesh.clone().mapped(motion)?, seed));
         let points: Vec<_> = system.points().iter().copied().map(motion).collect();
-        let distance = distance(&in_order(&moved, &points), &dense(&system.matrix));
-        prop_assert!(distance < if name == "constant" { 1e-11 } else { 3e-3 }, "{distance:e}");
+        let (matrix, moved) = (dense(&system.matrix), in_order(&moved, &points));
+// Each of the two matrices has about this quadrature error. The order of the cells moves it.
+let finer = || bare(&assembler(name, case.horizon, ball).inner(Matched::raised(8)), &case.mesh);
+let quadrature = if name == "constant" { 0.0 } else { distance(&matrix, &dense(&finer().matrix)) };
+prop_assert!(distance(&moved, &matrix) < 1e-11 + 3.0 * quadrature, "{:e} {quadrature:e}", distance(&moved, &matrix));
     }
 
     #[test]

@@ -13,6 +13,7 @@ mod meshes;
 mod output;
 mod plain;
 #[path = "../../examples/common/problem.rs"]
+#[allow(dead_code, reason = "a part of it serves the pictures")]
 mod problem;
 #[path = "../../examples/common/recipes.rs"]
 mod recipes;

@@ -65,6 +65,9 @@ impl<const D: usize> Plain<'_, D> {
         mut add: impl FnMut(Point<D>, Point<D>, f64),
     ) {
         let kept = |cell: &Simplex<D>, centre: Point<D>, rule: &Rule<D>| {
+            if cell.distance(&centre) > 1.01 * self.ball.reach(horizon) {
+                return Vec::new();
+            }
             let mut pieces = Vec::new();
             match self.ball.cut(cell, &centre, horizon, &mut pieces) {
                 Kept::Nothing => Vec::new(),

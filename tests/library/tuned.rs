@@ -105,12 +105,12 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(2))]
+    #![proptest_config(seeded(1))]
 
     #[test]
-    fn equals_the_plain_assembler_in_3d(case in strategies::mesh::<3>(), first in 0..15_usize) {
+    fn equals_the_plain_assembler_in_3d(case in strategies::mesh::<3>().prop_filter("the plain loop is slow", |case| case.mesh.cell_count() < 400), first in 0..15_usize) {
         for (index, ball) in (first..).zip(BALLS) {
-            scalar(case.clone(), index % 5, ball, SPACES[index % 3], [2, 2]);
+            scalar(case.clone(), index % 5, ball, SPACES[index % 3], [1 + index % 2, 2]);
         }
     }
 

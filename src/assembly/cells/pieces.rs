@@ -19,7 +19,7 @@ use crate::{
     space::element::MAX_BASIS,
 };
 
-/// An inner cell, eight outer points, and what their balls keep of it.
+/// An inner cell, eight outer points, and what their balls keep of it, about its first vertex.
 pub(super) struct Cut<'a, S: Simd, const D: usize> {
     pub simd: S,
     pub plan: &'a Plan<'a, D>,
@@ -51,8 +51,10 @@ impl<S: Simd, const D: usize> Cut<'_, S, D> {
     ) {
         let (simd, plan, cell) = (self.simd, self.plan, self.cell);
         let x = Coords::load(simd, &self.picked.gather(|group| &group.x));
+        let (true_x, x) =
+            (x + x.constant(&self.picked.outer.origin), x - x.constant(&cell.simplex.vertices()[0]));
         cloud.clear();
-        let bonds = ToCloud { cloud, x, true_x: x + x.constant(&self.picked.outer.origin) };
+        let bonds = ToCloud { cloud, x, true_x };
         self.kept.replay(simd, &mut ByPoints { bonds, rule, caps: &plan.caps });
         cloud.evaluate(simd, plan, [self.picked.outer.cells[0].region, cell.region]);
 
@@ -77,7 +79,7 @@ impl<S: Simd, const D: usize> Cut<'_, S, D> {
     /// Empty sums about the inner cell's first vertex, where all barycentric coordinates but λ₀ vanish.
     #[inline(always)]
     fn sums(&self) -> Sums<Wide<S>, D> {
-        Sums::about(Coords::load(self.simd, &[Lanes::ZERO; D]).constant(&self.cell.simplex.vertices()[0]))
+        Sums::about(Coords::load(self.simd, &[Lanes::ZERO; D]))
     }
 
     /// Mₐᵦ = ∫ λₐ λᵦ from the moments, since λₐ = ∇λₐ · y for a > 0, and all λ sum to one.
@@ -116,7 +118,7 @@ impl<S: Simd, const D: usize> Cut<'_, S, D> {
         plane: usize,
     ) -> [[Wide<S>; MAX_BASIS]; MAX_BASIS] {
         let (simd, element, sums) = (self.simd, self.plan.element, self.sums());
-        let (x, zero) = (x - sums.origin, sums.volume);
+        let zero = sums.volume;
         let (mut m, mut basis) = ([[zero; MAX_BASIS]; MAX_BASIS], [zero; MAX_BASIS]);
         for (index, bonds) in cloud.bonds.iter().enumerate() {
             let (y, mut lambda) = (x + Coords::load(simd, &bonds.offset), [zero.constant(1.0); 4]);

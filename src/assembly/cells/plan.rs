@@ -9,7 +9,8 @@ use crate::{
     ball::{ApproxBall, Placement},
     error::{Error, Result},
     quadrature::{
-        InnerQuadrature, Integrand, OuterQuadrature, Pair, Rule, points::CapNodes, touching::TouchingRule,
+        CapRule, InnerQuadrature, Integrand, OuterQuadrature, Pair, Rule, points::CapNodes,
+        touching::TouchingRule,
     },
     simd::{LANES, Lanes},
     space::{
@@ -44,6 +45,8 @@ pub(super) struct Plan<'a, const D: usize> {
     /// The basis functions at the nodes of each inner rule.
     pub inner_bases: Vec<Vec<[f64; MAX_BASIS]>>,
     pub caps: CapNodes,
+    /// How often to halve a cell of which the ball keeps a region, to integrate that beyond degree 2.
+    pub bisections: usize,
     /// For a singular kernel, the rule for each number of shared vertices from 1 on.
     pub touching: Option<Vec<TouchingRule>>,
     /// The number of entries in the value of γ.
@@ -116,7 +119,7 @@ impl<'a, const D: usize> Plan<'a, D> {
             };
             (1..=D + 1).map(rule).collect::<Result<Vec<_>>>()
         };
-        let mass = element.mass();
+        let (mass, cap_rule) = (element.mass(), inner.cap_rule(&integrand));
         Ok(Self {
             dofs,
             kernel,
@@ -135,7 +138,11 @@ impl<'a, const D: usize> Plan<'a, D> {
                 .map(|rule| rule.nodes.iter().map(|node| element.at(&node.0)).collect())
                 .collect(),
             inner_rules,
-            caps: CapNodes::new(inner.cap_rule(&integrand))?,
+            caps: CapNodes::new(cap_rule)?,
+            bisections: match cap_rule {
+                CapRule::Degree(degree) if D == 3 && !exact_inner => 3 * (degree / 3).min(3),
+                _ => 0,
+            },
             touching: integrand.singularity.map(|_| touching()).transpose()?,
             directions: if structure.is_symmetric() { 1 } else { 2 },
             exact_inner,

@@ -246,12 +246,19 @@ impl<const D: usize> Worker<'_, D> {
         Meeting { outer, inner, between }: Meeting<'_, D>,
         rule: usize,
     ) {
-        let plan = self.plan;
+        let (plan, corner) = (self.plan, inner.simplex.vertices()[0]);
+        let cell = inner.simplex.seen_from(&corner);
         for queued in self.queue.chunks(LANES) {
             let picked = Picked::new(outer, queued);
             self.kept.clear();
-            self.kept.centres = picked.gather(|group| &group.centres);
-            plan.ball.cut_batch(&inner.simplex, between.horizon, &mut self.kept);
+            let centres = Coords::load(simd, &picked.gather(|group| &group.centres));
+            self.kept.centres = (centres - centres.constant(&corner)).store();
+            plan.ball.cut_batch(&cell, between.horizon, &mut self.kept);
+            if D == 3 && plan.bisections > 0 && self.kept.has_regions() {
+                self.kept.cut_again(&cell.bisected(plan.bisections), |part, kept| {
+                    plan.ball.cut_batch(part, between.horizon, kept)
+                });
+            }
             if Wide::any(self.kept.whole.load(simd).over(0.0)) {
                 for lane in 0..LANES {
                     let (group, place) = picked.source(lane);

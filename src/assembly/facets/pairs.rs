@@ -125,7 +125,11 @@ impl<const D: usize> Integrals<D> {
         }
         // How much γ varies over the pair's distances, outside what the singularity explains.
         let variation = |r: f64| self.green.variation.at(r * r);
-        let roughness = (variation(nearest.max(distance / 2.0).min(0.75)) - variation(farthest)).abs();
+        let nearest = nearest.max(distance / 2.0);
+        // Past the horizon, the integral along rays is a sum of powers.
+        let is_smooth = along_rays.is_some() && nearest > 1.0;
+        let roughness =
+            if is_smooth { 0.0 } else { (variation(nearest.min(0.75)) - variation(farthest)).abs() };
         let roughness = roughness
             * if D == 3 { distance.min(1.0) } else { 1.0 }
             * if along_rays.is_some() { 0.1 } else { 1.0 };
@@ -183,8 +187,9 @@ impl<const D: usize> Integrals<D> {
 /// derivative whose total variation is `roughness` leaves about that times radius⁴/n⁵.
 #[inline(always)]
 fn order(radius: f64, distance: f64, roughness: f64, error: f64) -> Option<usize> {
-    const ROUGH: f64 = 0.02;
-    const SINGULAR: f64 = 0.3;
+    // Fitted so that the constant kernel, which is the hardest, keeps its tolerance for δ/h up to 11.
+    const ROUGH: f64 = 0.3;
+    const SINGULAR: f64 = 3.0;
     if radius == 0.0 || error > 1.0 {
         return Some(1);
     }
