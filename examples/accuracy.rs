@@ -38,7 +38,7 @@ fn cube(cells: usize, horizon: f64) -> Result<Mesh<3>, Error> {
         Vector::from([71.0, 113.0, 157.0]).map(|k| (k * (p.x + 2.3 * p.y + 3.7 * p.z)).sin()) * 0.15
             / cells as f64
     };
-    Mesh::unit_grid(cells, horizon)?
+    Mesh::<3>::unit_grid(cells, horizon)?
         .mapped(|p| if p.iter().all(|x| 0.0 < *x && *x < 1.0) { p + step(p) } else { p })
 }
 

@@ -1,4 +1,26 @@
-#![doc = include_str!("../README.md")]
+//! Finite element matrices for nonlocal models: peridynamics and anomalous diffusion.
+//!
+//! The problem is −Lu = f in a domain Ω and u = g in a collar of width δ around it, where
+//! Lu(x) = 2 ∫ (u(y) − u(x)) γ(x, y) dy over the ball |y − x| < δ. An [`Assembler`] takes a
+//! [`Kernel`](kernel::Kernel) γ and a [`Mesh`], and returns a [`System`] with a CSR matrix and a load vector.
+//!
+//! ```
+//! use nonlocal_fem::prelude::*;
+//!
+//! let mesh = Mesh::<2>::unit_grid(10, 0.2)?;
+//! let system = Assembler::new(Constant::laplacian(0.2)?).assemble(&mesh, |_| 1.0, |_| 0.0)?;
+//! assert_eq!(system.matrix.shape(), (81, 81));
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! | feature | adds | by default |
+//! | --- | --- | --- |
+//! | `solve` | `solve`, over faer | yes |
+//! | `meshing` | `Mesh::polygon` and `Mesh::grow_collar` | yes |
+//! | `fft` | `Assembler::assemble_stencil`, for uniform grids | yes |
+//! | `testing` | checks and proptest strategies for plug-ins | no |
+//! | `mpi` | what the `distributed` example needs | no |
+
 #![forbid(unsafe_code)]
 #![warn(missing_docs, missing_debug_implementations)]
 
@@ -62,4 +84,15 @@ pub mod prelude {
     pub type Point2 = Point<2>;
     /// A position in space.
     pub type Point3 = Point<3>;
+}
+
+/// Compiles and runs the code in the manual.
+#[cfg(doctest)]
+mod manual {
+    #![doc = include_str!("../README.md")]
+    #![doc = include_str!("../docs/tutorial.md")]
+    #![doc = include_str!("../docs/meshes.md")]
+    #![doc = include_str!("../docs/models.md")]
+    #![doc = include_str!("../docs/plug-ins.md")]
+    #![doc = include_str!("../docs/scaling.md")]
 }
