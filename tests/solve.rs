@@ -1,18 +1,29 @@
 //! The `solve` example, run as a program. `cargo test` builds it.
 
-use std::{fs, path::{Path, PathBuf}, process::{Command, Output}};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    process::{Command, Output},
+};
 
 fn run(flags: &str, out: Option<&Path>) -> Output {
     let program = std::env::current_exe().unwrap().with_file_name("..").join("examples/solve");
     let mut command = Command::new(program);
     command.current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data")).args(flags.split_whitespace());
-    command.args(out.iter().flat_map(|out| [Path::new("--out"), out])).output().expect("`cargo build --examples` has run")
+    command
+        .args(out.iter().flat_map(|out| [Path::new("--out"), out]))
+        .output()
+        .expect("`cargo build --examples` has run")
 }
 
 fn report(flags: &str, key: &str) -> f64 {
     let output = run(&format!("{flags} --json"), None);
     let text = String::from_utf8(output.stdout).unwrap();
-    assert!(text.starts_with('{') && text.ends_with("}\n"), "{flags}: {}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        text.starts_with('{') && text.ends_with("}\n"),
+        "{flags}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     text.split(&format!("\"{key}\": ")).nth(1).unwrap().split([',', '}']).next().unwrap().parse().unwrap()
 }
 
@@ -26,16 +37,28 @@ fn directory(name: &str) -> PathBuf {
 fn the_flags_choose_the_problem() {
     assert_eq!(report("", "unknowns"), 39.0 * 39.0);
     assert!((report("--grid 20 --ball nocaps --rules paper", "l2_error") / 3.7972e-3 - 1.0).abs() < 0.01);
-    assert!(report("--mesh disc.msh --horizon 0.25 --collar 2 --method facets --kernel fractional:0.3 --problem linear", "l2_error") < 1e-9);
+    assert!(
+        report(
+            "--mesh disc.msh --horizon 0.25 --collar 2 --method facets --kernel fractional:0.3 --problem linear",
+            "l2_error"
+        ) < 1e-9
+    );
     assert!(report("--mesh refused/no-groups.msh --grow-collar --horizon 0.2", "l2_error") < 6e-3);
     assert!(report("--dim 1 --space p2 --kernel gaussian --problem wave --threads 1", "l2_error") < 3e-5);
-    assert_eq!(report("--dim 3 --grid 3 --horizon 0.3 --kernel bond --ball shifted+barycenter --rules gauss7", "unknowns"), 24.0);
+    assert_eq!(
+        report(
+            "--dim 3 --grid 3 --horizon 0.3 --kernel bond --ball shifted+barycenter --rules gauss7",
+            "unknowns"
+        ),
+        24.0
+    );
     assert!((report("--operator fft", "l2_error") / report("", "l2_error") - 1.0).abs() < 1e-8);
 }
 
 #[test]
 fn it_writes_its_files() {
-    for (flags, header, rows) in [("--dim 1", "x,u", 39), ("--grid 10 --kernel bond", "x,y,component,u", 162)] {
+    for (flags, header, rows) in [("--dim 1", "x,u", 39), ("--grid 10 --kernel bond", "x,y,component,u", 162)]
+    {
         let out = directory("written");
         assert!(run(flags, Some(&out)).status.success());
         let nodes = fs::read_to_string(out.join("nodes.csv")).unwrap();
@@ -63,7 +86,10 @@ fn bad_input_gets_a_message_and_no_file() {
         let out = directory("refused");
         let output = run(flags, Some(&out));
         let message = String::from_utf8(output.stderr).unwrap();
-        assert!(matches!(output.status.code(), Some(1 | 2)) && message.contains(phrase), "{flags}: {message}");
+        assert!(
+            matches!(output.status.code(), Some(1 | 2)) && message.contains(phrase),
+            "{flags}: {message}"
+        );
         assert!(output.stdout.is_empty() && !out.exists());
     }
 }

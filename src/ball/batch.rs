@@ -13,7 +13,7 @@ use crate::{
     simd::{LANES, Lanes, Real, Wide},
 };
 
-/// The centres for [`ApproxBall::cut_batch`](super::ApproxBall::cut_batch), and what it keeps for each.
+/// The centres for [`ApproxBall::cut_batches`](super::ApproxBall::cut_batches), and what it keeps for each.
 ///
 /// Each push adds one piece to every lane. A lane that has no such piece gets one of no volume, with
 /// finite coordinates. A lane that is whole must have no other pieces.
@@ -27,7 +27,6 @@ pub struct Batch<const D: usize> {
     pub(crate) vertices: Vec<[Lanes; D]>,
     caps: Vec<Arc<Lanes, D>>,
     lumps: Vec<Lump<Lanes, D>>,
-    scratch: Vec<Piece<D>>,
 }
 
 impl<const D: usize> Batch<D> {
@@ -62,8 +61,8 @@ impl<const D: usize> Batch<D> {
     }
 
     pub(crate) fn new(level: Level) -> Self {
-        let (vertices, caps, lumps, scratch) = Default::default();
-        Self { level, centres: [Lanes::ZERO; D], whole: Lanes::ZERO, vertices, caps, lumps, scratch }
+        let (vertices, caps, lumps) = Default::default();
+        Self { level, centres: [Lanes::ZERO; D], whole: Lanes::ZERO, vertices, caps, lumps }
     }
 
     #[inline(always)]
@@ -84,12 +83,12 @@ impl<const D: usize> Batch<D> {
     }
 
     /// Replaces what is kept by what `cut` keeps of each of the cell's `parts`.
-    pub(crate) fn cut_again(&mut self, parts: &[Simplex<D>], cut: impl Fn(&Simplex<D>, &mut Self)) {
+    pub(crate) fn cut_again(&mut self, parts: &[Simplex<D>], cut: impl Fn(&Simplex<D>, &mut [Self])) {
         self.clear();
         let mut kept = self.clone();
         for part in parts {
             kept.clear();
-            cut(part, &mut kept);
+            cut(part, std::slice::from_mut(&mut kept));
             if kept.whole != Lanes::ZERO {
                 let vertex =
                     |i: usize, lane: usize| part.vertices()[if kept.whole.0[lane] > 0.0 { i } else { 0 }];
@@ -130,22 +129,26 @@ impl<const D: usize> Batch<D> {
 
     /// Fills the lanes from single cuts.
     #[inline(always)]
-    pub(super) fn cut_each(&mut self, cut: impl Fn(&Point<D>, &mut Vec<Piece<D>>) -> Kept) {
-        let mut pieces = std::mem::take(&mut self.scratch);
-        let mut kept = Kept::Nothing;
-        for lane in 0..LANES {
-            let centre = lane_of(&self.centres, lane);
-            if lane == 0 || centre != lane_of(&self.centres, lane - 1) {
-                pieces.clear();
-                kept = cut(&centre, &mut pieces);
-            }
-            match kept {
-                Kept::Nothing => {}
-                Kept::Whole => self.whole.0[lane] = 1.0,
-                Kept::Pieces => self.put(lane, &pieces),
+    pub(super) fn cut_each(batches: &mut [Self], cut: impl Fn(&Point<D>, &mut Vec<Piece<D>>) -> Kept) {
+        let (mut pieces, mut last) = (Vec::with_capacity(8), None);
+        for batch in batches {
+            for lane in 0..LANES {
+                let centre = lane_of(&batch.centres, lane);
+                let kept = match last {
+                    Some((earlier, kept)) if earlier == centre => kept,
+                    _ => {
+                        pieces.clear();
+                        cut(&centre, &mut pieces)
+                    }
+                };
+                match kept {
+                    Kept::Nothing => {}
+                    Kept::Whole => batch.whole.0[lane] = 1.0,
+                    Kept::Pieces => batch.put(lane, &pieces),
+                }
+                last = Some((centre, kept));
             }
         }
-        self.scratch = pieces;
     }
 
     /// Writes `pieces` to one lane, and adds empty pieces to the others as needed.
@@ -233,15 +236,16 @@ impl<S: Simd, const D: usize> Sink<Wide<S>, D> for Batch<D> {
     }
 }
 
-/// Fills `$batch` from an expression that takes the centres as vectors, and gives the whole lanes.
+/// Fills each of `$batches` from an expression that takes the centres as vectors, and gives the whole lanes.
 macro_rules! cut_lanes {
-    ($batch:ident, $centres:ident => $whole:expr) => {
-        crate::simd::vectorize!($batch.level, simd => {
-            let $centres = crate::geometry::coords::Coords::load(simd, &$batch.centres);
-            let whole = $whole;
-            $batch.whole = crate::simd::Lanes::store($centres[0].constant(1.0).only(whole));
-        })
+    ($batches:ident, |$batch:ident, $centres:ident| $whole:expr) => {
+        if let Some(level) = $batches.first().map(|batch| batch.level) {
+            crate::simd::vectorize!(level, simd => for $batch in &mut *$batches {
+                let $centres = crate::geometry::coords::Coords::load(simd, &$batch.centres);
+                let whole = $whole;
+                $batch.whole = crate::simd::Lanes::store($centres[0].constant(1.0).only(whole));
+            })
+        }
     };
 }
-
 pub(super) use cut_lanes;

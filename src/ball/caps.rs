@@ -88,12 +88,12 @@ fn cut<const D: usize>(
     Kept::new(whole, pieces)
 }
 
-fn cut_batch<const D: usize>(cell: &Simplex<D>, horizon: f64, caps: Caps, batch: &mut Batch<D>) {
+fn cut_batches<const D: usize>(cell: &Simplex<D>, horizon: f64, caps: Caps, batches: &mut [Batch<D>]) {
     match caps {
         Caps::Triangles(_) if D == 3 => {
-            batch.cut_each(|centre, pieces| cut(cell, centre, horizon, caps, pieces))
+            Batch::cut_each(batches, |centre, pieces| cut(cell, centre, horizon, caps, pieces))
         }
-        _ => cut_lanes!(batch, centres => cut_in_closed_form(cell, centres, horizon, caps, batch)),
+        _ => cut_lanes!(batches, |batch, centres| cut_in_closed_form(cell, centres, horizon, caps, batch)),
     }
 }
 
@@ -114,8 +114,8 @@ macro_rules! ball_with_caps {
                 horizon
             }
 
-            fn cut_batch(&self, cell: &Simplex<D>, horizon: f64, batch: &mut Batch<D>) {
-                cut_batch(cell, horizon, $caps(self), batch);
+            fn cut_batches(&self, cell: &Simplex<D>, horizon: f64, batches: &mut [Batch<D>]) {
+                cut_batches(cell, horizon, $caps(self), batches);
             }
         }
     };

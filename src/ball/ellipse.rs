@@ -103,7 +103,7 @@ impl ApproxBall<2> for Ellipse {
         horizon / (self.to_disc * direction).norm()
     }
 
-    fn cut_batch(&self, cell: &Simplex<2>, horizon: f64, batch: &mut Batch<2>) {
-        cut_lanes!(batch, centres => self.cut_preimage(cell, centres, horizon, batch));
+    fn cut_batches(&self, cell: &Simplex<2>, horizon: f64, batches: &mut [Batch<2>]) {
+        cut_lanes!(batches, |batch, centres| self.cut_preimage(cell, centres, horizon, batch));
     }
 }

@@ -77,9 +77,9 @@ pub trait ApproxBall<const D: usize>: Send + Sync {
         Placement::OuterPoint
     }
 
-    /// [`cut`](Self::cut) for each of the centres in `batch`. The default takes them one by one.
-    fn cut_batch(&self, cell: &Simplex<D>, horizon: f64, batch: &mut Batch<D>) {
-        batch.cut_each(|centre, pieces| self.cut(cell, centre, horizon, pieces));
+    /// [`cut`](Self::cut) for each centre of each batch. The default takes them one by one.
+    fn cut_batches(&self, cell: &Simplex<D>, horizon: f64, batches: &mut [Batch<D>]) {
+        Batch::cut_each(batches, |centre, pieces| self.cut(cell, centre, horizon, pieces));
     }
 }
 
@@ -124,9 +124,9 @@ macro_rules! wrapping_ball {
                 $placement
             }
 
-            fn cut_batch(&self, cell: &Simplex<D>, horizon: f64, batch: &mut Batch<D>) {
+            fn cut_batches(&self, cell: &Simplex<D>, horizon: f64, batches: &mut [Batch<D>]) {
                 let $this = self;
-                ($inner).cut_batch(cell, horizon, batch);
+                ($inner).cut_batches(cell, horizon, batches);
             }
         }
     };

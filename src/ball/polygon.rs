@@ -177,7 +177,7 @@ impl ApproxBall<2> for Polygon {
         horizon / self.normals.iter().map(|normal| normal.dot(direction)).fold(0.0, f64::max)
     }
 
-    fn cut_batch(&self, cell: &Simplex<2>, horizon: f64, batch: &mut Batch<2>) {
-        cut_lanes!(batch, centres => self.clip(cell, centres, horizon, batch));
+    fn cut_batches(&self, cell: &Simplex<2>, horizon: f64, batches: &mut [Batch<2>]) {
+        cut_lanes!(batches, |batch, centres| self.clip(cell, centres, horizon, batch));
     }
 }

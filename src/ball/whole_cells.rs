@@ -39,8 +39,8 @@ macro_rules! ball_of_whole_cells {
                 horizon
             }
 
-            fn cut_batch(&self, cell: &Simplex<D>, horizon: f64, batch: &mut Batch<D>) {
-                cut_lanes!(batch, centres => Self::keeps(cell, centres, horizon));
+            fn cut_batches(&self, cell: &Simplex<D>, horizon: f64, batches: &mut [Batch<D>]) {
+                cut_lanes!(batches, |batch, centres| Self::keeps(cell, centres, horizon));
             }
         }
     };

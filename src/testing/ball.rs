@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// Checks that pieces lie in the cell and do not overlap, that `reach`, `whole_within` and `extent` are
-/// true, that only differences of coordinates matter, and that `cut_batch` agrees with `cut`.
+/// true, that only differences of coordinates matter, and that `cut_batches` agrees with `cut`.
 ///
 /// # Errors
 /// With the promise that broke.
@@ -151,12 +151,12 @@ fn check_other_forms<const D: usize>(ball: &(impl ApproxBall<D> + ?Sized), cut: 
     for set in INSTRUCTION_SETS {
         let mut batch = Batch::new(set.level());
         (0..LANES).for_each(|lane| set_lane(&mut batch.centres, lane, &(cut.centre + toward(lane))));
-        ball.cut_batch(&cut.cell, cut.horizon, &mut batch);
+        ball.cut_batches(&cut.cell, cut.horizon, std::slice::from_mut(&mut batch));
         for lane in 0..LANES {
             let found = Kept::Pieces.moments(&cut.cell, &batch.pieces(lane, &cut.cell));
             promise(
                 agrees(&Cut { centre: cut.centre + toward(lane), ..*cut }, found),
-                "`cut_batch` keeps what `cut` keeps",
+                "`cut_batches` keeps what `cut` keeps",
             )?;
         }
     }

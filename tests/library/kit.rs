@@ -92,10 +92,10 @@ impl ApproxBall<2> for Broken {
         if *self == Self::Reach { horizon } else { 1.1 * horizon }
     }
 
-    fn cut_batch(&self, cell: &Simplex<2>, horizon: f64, batch: &mut Batch<2>) {
+    fn cut_batches(&self, cell: &Simplex<2>, horizon: f64, batches: &mut [Batch<2>]) {
         match self {
-            Self::Batch => ApproxCaps::default().cut_batch(cell, horizon, batch),
-            _ => NoCaps.cut_batch(cell, horizon * if *self == Self::Reach { 1.2 } else { 1.0 }, batch),
+            Self::Batch => ApproxCaps::default().cut_batches(cell, horizon, batches),
+            _ => NoCaps.cut_batches(cell, horizon * if *self == Self::Reach { 1.2 } else { 1.0 }, batch),
         }
     }
 }
@@ -108,7 +108,7 @@ fn broken_balls_are_caught() {
         (Broken::Reach, "beyond `reach`"),
         (Broken::WholeWithin, "within `whole_within`"),
         (Broken::Position, "differences of coordinates"),
-        (Broken::Batch, "`cut_batch`"),
+        (Broken::Batch, "`cut_batches`"),
         (Broken::Panic, "does not panic"),
     ];
     for (ball, promise) in promises {

@@ -24,8 +24,7 @@ pub(super) struct Cell<const D: usize> {
 impl<const D: usize> Cell<D> {
     #[inline(always)]
     pub fn new(plan: &Plan<'_, D>, origin: &Point<D>, index: usize, slot: usize, places: &[u32]) -> Self {
-        let (simplex, mut padded) = (plan.dofs.mesh.cell(index).seen_from(origin), [0; MAX_BASIS]);
-        padded[..places.len()].copy_from_slice(places);
+        let simplex = plan.dofs.mesh.cell(index).seen_from(origin);
         Self {
             index,
             simplex,
@@ -34,7 +33,7 @@ impl<const D: usize> Cell<D> {
             volume: simplex.volume(),
             region: plan.dofs.mesh.region(index),
             slot,
-            places: padded,
+            places: std::array::from_fn(|i| places.get(i).copied().unwrap_or(0)),
         }
     }
 }

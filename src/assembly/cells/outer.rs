@@ -1,14 +1,12 @@
 //! The outer points of a patch.
 
-use fearless_simd::Simd;
-
 use super::{cell::Cell, plan::Plan};
 use crate::{
     geometry::{
         Point,
         coords::{lane_of, set_lane},
     },
-    simd::{LANES, Lanes, Real, Wide},
+    simd::{LANES, Lanes},
 };
 
 /// Up to eight points x of one rule in one cell.
@@ -68,42 +66,40 @@ impl<'a, const D: usize> Outer<'a, D> {
     }
 }
 
-/// Up to eight outer points from any groups, side by side. Spare lanes repeat the last one.
+/// Up to eight outer points from any groups, side by side.
 pub(super) struct Picked<'a, const D: usize> {
     pub outer: &'a Outer<'a, D>,
     /// Each is its group times eight, plus its lane there.
-    points: [u32; LANES],
-    pub count: usize,
+    pub points: &'a [u32],
 }
 
-impl<'a, const D: usize> Picked<'a, D> {
+impl<const D: usize> Picked<'_, D> {
+    /// For each point: its lane here, its group, and its lane there.
     #[inline(always)]
-    pub fn new(outer: &'a Outer<'a, D>, queued: &[u32]) -> Self {
-        let padded = || std::array::from_fn(|lane| queued[lane.min(queued.len() - 1)]);
-        Self { outer, points: queued.try_into().unwrap_or_else(|_| padded()), count: queued.len() }
+    pub fn sources(&self) -> impl Iterator<Item = (usize, usize, usize)> {
+        self.points
+            .iter()
+            .enumerate()
+            .map(|(lane, &point)| (lane % LANES, point as usize / LANES, point as usize % LANES))
     }
 
-    /// The group that `lane` comes from, and its lane there.
+    /// Copies one of the groups' fields to `out`. Spare lanes repeat the last point.
     #[inline(always)]
-    pub fn source(&self, lane: usize) -> (usize, usize) {
-        (self.points[lane] as usize / LANES, self.points[lane] as usize % LANES)
-    }
-
-    /// One of the groups' fields.
-    #[inline(always)]
-    pub fn gather<const N: usize>(&self, field: impl Fn(&Group<D>) -> &[Lanes; N]) -> [Lanes; N] {
-        let mut gathered = [Lanes::ZERO; N];
-        for lane in 0..LANES {
-            let (group, place) = self.source(lane);
-            set_lane(&mut gathered, lane, &lane_of(field(&self.outer.groups[group]), place));
+    pub fn gather<const N: usize>(&self, out: &mut [Lanes; N], field: impl Fn(&Group<D>) -> &[Lanes; N]) {
+        let groups = &self.outer.groups[..];
+        for (lane, group, place) in self.sources() {
+            set_lane(out, lane, &lane_of(field(&groups[group]), place));
         }
-        gathered
+        for lane in self.points.len().max(1)..LANES {
+            set_lane(out, lane, &lane_of(out, lane - 1));
+        }
     }
 
     /// The points' weights, and zero in spare lanes.
     #[inline(always)]
-    pub fn weight<S: Simd>(&self, simd: S) -> Wide<S> {
-        let [weight] = self.gather(|group| std::array::from_ref(&group.weight));
-        weight.load(simd).only(Lanes::from_fn(|lane| lane as f64).load(simd).under(self.count as f64))
+    pub fn weights(&self, out: &mut Lanes) {
+        *out = Lanes::ZERO;
+        self.sources()
+            .for_each(|(lane, group, place)| out.0[lane] = self.outer.groups[group].weight.0[place]);
     }
 }

@@ -25,6 +25,7 @@ pub(super) struct Cut<'a, S: Simd, const D: usize> {
     pub plan: &'a Plan<'a, D>,
     pub cell: &'a Cell<D>,
     pub picked: &'a Picked<'a, D>,
+    pub weights: &'a Lanes,
     pub kept: &'a Batch<D>,
 }
 
@@ -36,7 +37,7 @@ impl<S: Simd, const D: usize> Cut<'_, S, D> {
         self.kept.replay(self.simd, &mut moments);
         let m = self.linear(&moments.0);
         for (plane, &value) in values.iter().enumerate() {
-            tally.add_pieces(D + 1, self.picked, (plane, value), &m);
+            tally.add_pieces(D + 1, (self.picked, self.weights), (plane, value), &m);
         }
     }
 
@@ -50,9 +51,13 @@ impl<S: Simd, const D: usize> Cut<'_, S, D> {
         tally: &mut Tally<'_, D>,
     ) {
         let (simd, plan, cell) = (self.simd, self.plan, self.cell);
-        let x = Coords::load(simd, &self.picked.gather(|group| &group.x));
-        let (true_x, x) =
-            (x + x.constant(&self.picked.outer.origin), x - x.constant(&cell.simplex.vertices()[0]));
+        let (mut x, corner) = (Coords::load(simd, &self.kept.centres), cell.simplex.vertices()[0]);
+        if plan.integrand.fixed_ball {
+            let mut points = [Lanes::ZERO; D];
+            self.picked.gather(&mut points, |group| &group.x);
+            x = Coords::load(simd, &points) - x.constant(&corner);
+        }
+        let true_x = x + x.constant(&(self.picked.outer.origin + corner.coords));
         cloud.clear();
         let bonds = ToCloud { cloud, x, true_x };
         self.kept.replay(simd, &mut ByPoints { bonds, rule, caps: &plan.caps });
@@ -64,11 +69,11 @@ impl<S: Simd, const D: usize> Cut<'_, S, D> {
                 for (index, bonds) in cloud.bonds.iter().enumerate() {
                     sums.add_point(x + Coords::load(simd, &bonds.offset), cloud.weighted(simd, index, plane));
                 }
-                tally.add_pieces(D + 1, self.picked, (plane, 1.0), &self.linear(&sums));
+                tally.add_pieces(D + 1, (self.picked, self.weights), (plane, 1.0), &self.linear(&sums));
             } else {
                 tally.add_pieces(
                     plan.element.len(),
-                    self.picked,
+                    (self.picked, self.weights),
                     (plane, 1.0),
                     &self.products(x, cloud, plane),
                 );

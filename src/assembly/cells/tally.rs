@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     assembly::csr::Block,
-    simd::{LANES, Lanes, Real, Wide, total},
+    simd::{Lanes, Real, Wide, total},
 };
 
 pub(super) struct Tally<'a, const D: usize> {
@@ -101,13 +101,13 @@ impl<'a, const D: usize> Tally<'a, D> {
     pub fn add_pieces<S: Simd, const N: usize>(
         &mut self,
         n: usize,
-        picked: &Picked<'_, D>,
+        (picked, weights): (&Picked<'_, D>, &Lanes),
         (plane, factor): (usize, f64),
         m: &[[Wide<S>; N]; N],
     ) {
         if let Some(entry) = (plane + self.plan.entries).checked_sub(self.plan.planes()) {
             let (weight, products) =
-                (picked.weight(m[0][0].simd) * factor, &mut self.products[entry * n * n..][..n * n]);
+                (weights.load(m[0][0].simd) * factor, &mut self.products[entry * n * n..][..n * n]);
             for a in 0..n {
                 for b in 0..=a {
                     products[a * n + b].add_product(weight, m[a][b]);
@@ -124,8 +124,7 @@ impl<'a, const D: usize> Tally<'a, D> {
             firsts[b] = Lanes::store(first * factor);
         }
         let slots = &mut self.firsts[plane * picked.outer.groups.len() * n..];
-        for lane in 0..LANES {
-            let (group, place) = picked.source(lane);
+        for (lane, group, place) in picked.sources() {
             slots[group * n..][..n]
                 .iter_mut()
                 .zip(&firsts)

@@ -18,11 +18,14 @@ use crate::{
     assembly::{csr::Block, patch::Items},
     ball::Batch,
     error::{Error, Result, at},
-    geometry::{Point, along_first_axis, coords::Coords, distance::Screen},
+    geometry::{Point, Simplex, along_first_axis, coords::Coords, distance::Screen},
     kernel::Bond,
     quadrature::Pair,
     simd::{LANES, Lanes, Real, Wide, lanes_in, push_lanes, vectorize},
 };
+
+/// So many batches share one call to the ball, and still fit the fastest cache.
+const BATCHES: usize = 8;
 
 type Integrate<const D: usize> =
     fn(&Plan<'_, D>, &Items<D>, Range<usize>, f64, &mut Block) -> Result<(Vec<u32>, Vec<f64>)>;
@@ -62,7 +65,7 @@ fn integrate<const D: usize>(
         closed_form: Vec::new(),
         groups: vec![Default::default(); plan.inner_rules.len()],
         queue: Vec::new(),
-        kept: Batch::new(plan.level),
+        batches: vec![Batch::new(plan.level); BATCHES],
         cloud: Cloud::default(),
         touching: Touching::default(),
         whole: Whole::default(),
@@ -139,7 +142,7 @@ struct Worker<'a, const D: usize> {
     groups: Vec<Vec<u32>>,
     /// The points that must ask the ball.
     queue: Vec<u32>,
-    kept: Batch<D>,
+    batches: Vec<Batch<D>>,
     cloud: Cloud<D>,
     whole: Whole<D>,
     touching: Touching,
@@ -238,7 +241,7 @@ impl<const D: usize> Worker<'_, D> {
         }
     }
 
-    /// Asks the ball for eight queued points at a time, and integrates over the pieces.
+    /// Asks the ball for the queued points, and integrates over the pieces.
     #[inline(always)]
     fn cut<S: Simd, const LINEAR: bool>(
         &mut self,
@@ -247,30 +250,43 @@ impl<const D: usize> Worker<'_, D> {
         rule: usize,
     ) {
         let (plan, corner) = (self.plan, inner.simplex.vertices()[0]);
-        let cell = inner.simplex.seen_from(&corner);
-        for queued in self.queue.chunks(LANES) {
-            let picked = Picked::new(outer, queued);
-            self.kept.clear();
-            let centres = Coords::load(simd, &picked.gather(|group| &group.centres));
-            self.kept.centres = (centres - centres.constant(&corner)).store();
-            plan.ball.cut_batch(&cell, between.horizon, &mut self.kept);
-            if D == 3 && plan.bisections > 0 && self.kept.has_regions() {
-                self.kept.cut_again(&cell.bisected(plan.bisections), |part, kept| {
-                    plan.ball.cut_batch(part, between.horizon, kept)
-                });
+        let (cell, mut weights) = (inner.simplex.seen_from(&corner), [Lanes::ZERO; BATCHES]);
+        let ask = |cell: &Simplex<D>, batches: &mut [Batch<D>]| {
+            plan.ball.cut_batches(cell, between.horizon, batches)
+        };
+        for queued in self.queue.chunks(BATCHES * LANES) {
+            let (batches, all_picked) = (
+                &mut self.batches[..queued.len().div_ceil(LANES)],
+                queued.chunks(LANES).map(|points| Picked { outer, points }),
+            );
+            for ((kept, weights), picked) in batches.iter_mut().zip(&mut weights).zip(all_picked.clone()) {
+                kept.clear();
+                picked.gather(&mut kept.centres, |group| &group.centres);
+                picked.weights(weights);
             }
-            if Wide::any(self.kept.whole.load(simd).over(0.0)) {
-                for lane in 0..LANES {
-                    let (group, place) = picked.source(lane);
-                    self.tally.whole[group].0[place] = self.kept.whole.0[lane];
+            for kept in &mut *batches {
+                let centres = Coords::load(simd, &kept.centres);
+                kept.centres = (centres - centres.constant(&corner)).store();
+            }
+            ask(&cell, batches);
+            for ((kept, weights), picked) in batches.iter_mut().zip(&weights).zip(all_picked) {
+                if D == 3 && plan.bisections > 0 && kept.has_regions() {
+                    kept.cut_again(&cell.bisected(plan.bisections), ask);
                 }
-            }
-            let cut = Cut { simd, plan, cell: inner, picked: &picked, kept: &self.kept };
-            match self.kept.has_pieces() {
-                false => {}
-                true if LINEAR && plan.exact_inner => cut.add_by_moments(&between.constants, &mut self.tally),
-                true => {
-                    cut.add_by_points::<LINEAR>(&plan.inner_rules[rule], &mut self.cloud, &mut self.tally)
+                if Wide::any(kept.whole.load(simd).over(0.0)) {
+                    for (lane, group, place) in picked.sources() {
+                        self.tally.whole[group].0[place] = kept.whole.0[lane];
+                    }
+                }
+                let cut = Cut { simd, plan, cell: inner, picked: &picked, weights, kept };
+                match kept.has_pieces() {
+                    false => {}
+                    true if LINEAR && plan.exact_inner => {
+                        cut.add_by_moments(&between.constants, &mut self.tally)
+                    }
+                    true => {
+                        cut.add_by_points::<LINEAR>(&plan.inner_rules[rule], &mut self.cloud, &mut self.tally)
+                    }
                 }
             }
         }
