@@ -238,12 +238,16 @@ impl<S: Simd, const D: usize> Sink<Wide<S>, D> for Batch<D> {
 
 /// Fills each of `$batches` from an expression that takes the centres as vectors, and gives the whole lanes.
 macro_rules! cut_lanes {
-    ($batches:ident, |$batch:ident, $centres:ident| $whole:expr) => {
+    ($cell:ident, $batches:ident, |$batch:ident, $centres:ident| $whole:expr) => {
         if let Some(level) = $batches.first().map(|batch| batch.level) {
-            crate::simd::vectorize!(level, simd => for $batch in &mut *$batches {
-                let $centres = crate::geometry::coords::Coords::load(simd, &$batch.centres);
-                let whole = $whole;
-                $batch.whole = crate::simd::Lanes::store($centres[0].constant(1.0).only(whole));
+            crate::simd::vectorize!(level, simd => {
+                // With a copy, the compiler can take what depends on the cell alone out of the loop.
+                let $cell = &{ *$cell };
+                for $batch in &mut *$batches {
+                    let $centres = crate::geometry::coords::Coords::load(simd, &$batch.centres);
+                    let whole = $whole;
+                    $batch.whole = crate::simd::Lanes::store($centres[0].constant(1.0).only(whole));
+                }
             })
         }
     };

@@ -93,7 +93,9 @@ fn cut_batches<const D: usize>(cell: &Simplex<D>, horizon: f64, caps: Caps, batc
         Caps::Triangles(_) if D == 3 => {
             Batch::cut_each(batches, |centre, pieces| cut(cell, centre, horizon, caps, pieces))
         }
-        _ => cut_lanes!(batches, |batch, centres| cut_in_closed_form(cell, centres, horizon, caps, batch)),
+        _ => cut_lanes!(cell, batches, |batch, centres| cut_in_closed_form(
+            cell, centres, horizon, caps, batch
+        )),
     }
 }
 

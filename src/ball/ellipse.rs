@@ -104,6 +104,6 @@ impl ApproxBall<2> for Ellipse {
     }
 
     fn cut_batches(&self, cell: &Simplex<2>, horizon: f64, batches: &mut [Batch<2>]) {
-        cut_lanes!(batches, |batch, centres| self.cut_preimage(cell, centres, horizon, batch));
+        cut_lanes!(cell, batches, |batch, centres| self.cut_preimage(cell, centres, horizon, batch));
     }
 }

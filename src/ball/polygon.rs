@@ -178,6 +178,6 @@ impl ApproxBall<2> for Polygon {
     }
 
     fn cut_batches(&self, cell: &Simplex<2>, horizon: f64, batches: &mut [Batch<2>]) {
-        cut_lanes!(batches, |batch, centres| self.clip(cell, centres, horizon, batch));
+        cut_lanes!(cell, batches, |batch, centres| self.clip(cell, centres, horizon, batch));
     }
 }

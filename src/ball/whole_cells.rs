@@ -40,7 +40,7 @@ macro_rules! ball_of_whole_cells {
             }
 
             fn cut_batches(&self, cell: &Simplex<D>, horizon: f64, batches: &mut [Batch<D>]) {
-                cut_lanes!(batches, |batch, centres| Self::keeps(cell, centres, horizon));
+                cut_lanes!(cell, batches, |batch, centres| Self::keeps(cell, centres, horizon));
             }
         }
     };

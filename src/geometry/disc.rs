@@ -39,7 +39,9 @@ impl Caps {
 #[derive(Clone, Copy)]
 struct Chord<T: Real, const D: usize> {
     entry: Coords<T, D>,
-    exit: Coords<T, D>,
+    /// The edge and the larger root, which give the exit. Most chords never need it.
+    ends: [Coords<T, D>; 2],
+    last: T,
     present: T::Mask,
     /// The entry lies strictly between the vertices, and so on the circle.
     enters: T::Mask,
@@ -65,7 +67,8 @@ impl<T: Real, const D: usize> Chord<T, D> {
         let (enters, exits) = (first.over(0.0), last.under(1.0));
         Self {
             entry: a.along(edge, first.only(enters)),
-            exit: Coords::pick(exits, a.along(edge, last), b),
+            ends: [a, b],
+            last,
             // An edge that only touches the circle counts as outside.
             present: wanted & half_squared.over(SLACK) & first.under(1.0) & last.over(0.0),
             enters,
@@ -91,8 +94,13 @@ impl<T: Real, const D: usize> Chord<T, D> {
     ) -> [Coords<T, D>; 3] {
         let later = Coords::pick(third.present, third.entry, Coords::pick(self.present, self.entry, centre));
         let next = Coords::pick(second.present, second.entry, later);
+        let exit = Coords::pick(
+            self.exits,
+            self.ends[0].along(self.ends[1] - self.ends[0], self.last),
+            self.ends[1],
+        );
         let (entry, exit) =
-            (Coords::pick(self.present, self.entry, next), Coords::pick(self.present, self.exit, next));
+            (Coords::pick(self.present, self.entry, next), Coords::pick(self.present, exit, next));
         if !matches!(caps, Caps::Triangles(0)) {
             // Round-off can reverse a tiny gap at a vertex, which would make it a whole disc.
             let alone = self.enters & self.exits & !(second.present | third.present);

@@ -161,13 +161,26 @@ impl<const D: usize> Tree<D> {
     }
 
     /// Cuts the spheres into compact runs of at most `size`, none of which spans the split.
-    pub fn patches(&self, size: usize) -> Vec<Range<usize>> {
+    ///
+    /// A run along a thin collar can have a box that is mostly empty. It is cut further, for as long as
+    /// that shrinks the ground within `reach` of the boxes.
+    pub fn patches(&self, size: usize, reach: f64) -> Vec<Range<usize>> {
+        let ground = |run: Range<usize>| {
+            let bounds = Bounds::around(&self.spheres[run]);
+            (0..D).map(|axis| bounds.high[axis] - bounds.low[axis] + 2.0 * reach).product::<f64>()
+        };
         let (mut patches, mut open) = (Vec::new(), vec![self.split..self.spheres.len(), 0..self.split]);
         while let Some(run) = open.pop() {
             let middle = run.start + run.len() / 2;
             match run.len() {
                 0 => {}
-                length if length <= size.max(1) => patches.push(run),
+                1 => patches.push(run),
+                length
+                    if length <= size
+                        && ground(run.clone()) <= ground(run.start..middle) + ground(middle..run.end) =>
+                {
+                    patches.push(run)
+                }
                 _ => open.extend([middle..run.end, run.start..middle]),
             }
         }

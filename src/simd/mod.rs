@@ -23,8 +23,12 @@ impl Lanes {
     pub(crate) const ZERO: Self = Self([0.0; LANES]);
 
     #[inline(always)]
-    pub(crate) fn from_fn(value: impl FnMut(usize) -> f64) -> Self {
-        Self(std::array::from_fn(value))
+    pub(crate) fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
+        let mut lanes = Self::ZERO;
+        for lane in 0..LANES {
+            lanes.0[lane] = value(lane);
+        }
+        lanes
     }
 
     #[inline(always)]

@@ -91,7 +91,7 @@ impl<const D: usize, U: Value> Integrate<D, U> for Cells<'_, D> {
         };
         // A block grows with the square of the unknowns on a cell, so richer spaces get smaller patches.
         let richness = U::COMPONENTS * if dofs.element == crate::Space::P1.into() { 1 } else { n.max(2) };
-        let patches = items.tree.patches((256 / richness).min(4096 / plan.outer_nodes.len()));
+        let patches = items.tree.patches((256 / richness).min(4096 / plan.outer_nodes.len()), job.reach);
         sweep(
             job,
             rows,

@@ -54,7 +54,7 @@ impl<'a, const D: usize> Outer<'a, D> {
                 set_lane(barycenters, lane, &cell.sphere.centre);
                 spread.0[lane] = square.sqrt().max(spread.0[lane]);
 
-                let weight = Lanes(nodes.weight.0.map(|weight| weight * cell.volume));
+                let weight = Lanes::from_fn(|lane| nodes.weight.0[lane] * cell.volume);
                 tests.extend(
                     nodes.basis[..n].iter().map(|phi| Lanes::from_fn(|lane| weight.0[lane] * phi.0[lane])),
                 );

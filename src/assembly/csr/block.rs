@@ -21,10 +21,17 @@ pub(in crate::assembly) struct Block {
 /// Where the terms for each column are in the planes, for runs of columns with no long gaps.
 #[derive(Default)]
 pub(super) struct Lookup {
-    /// The columns in the matrix and in the coupling block, each with the start of its offsets.
-    pub runs: [Vec<(Range<u32>, usize)>; 2],
+    pub runs: Vec<Run>,
     /// A column in a gap has the largest number.
     pub offsets: Vec<u32>,
+}
+
+pub(super) struct Run {
+    /// 0 in the matrix, and 1 in the coupling block.
+    pub part: usize,
+    pub first_column: u32,
+    /// The run's place in the lookup's offsets.
+    pub offsets: Range<usize>,
 }
 
 impl Block {
@@ -71,7 +78,9 @@ impl Block {
 impl Lookup {
     fn new(dofs: &[u32], free: u32, n: u32, offset: impl Fn(usize, usize) -> u32) -> Self {
         let (mut lookup, mut place) = (Self::default(), 0);
-        for run in dofs.chunk_by(|a, b| b - a < 64 && (*a < free) == (*b < free)) {
+        for run in
+            dofs.chunk_by(|a, b| b - a < 64 && (*a < free) == (*b < free)).flat_map(|run| run.chunks(400))
+        {
             let (part, first) = if run[0] < free { (0, 0) } else { (1, free) };
             let (columns, start) =
                 ((run[0] - first) * n..(run[run.len() - 1] + 1 - first) * n, lookup.offsets.len());
@@ -81,7 +90,7 @@ impl Lookup {
                 slots.iter_mut().enumerate().for_each(|(component, slot)| *slot = offset(place, component));
                 place += 1;
             }
-            lookup.runs[part].push((columns, start));
+            lookup.runs.push(Run { part, first_column: columns.start, offsets: start..lookup.offsets.len() });
         }
         lookup
     }

@@ -2,7 +2,11 @@
 
 use std::ops::Range;
 
-use super::{Block, Part, Rows, Scalar, block::Lookup, rounded};
+use super::{
+    Block, Part, Rows, Scalar,
+    block::{Lookup, Run},
+    rounded,
+};
 
 /// Consecutive rows, borrowed so that threads can share them out.
 struct Span<'a, T> {
@@ -85,48 +89,54 @@ impl<T: Scalar> Span<'_, T> {
         let (n, mut lost) = (self.components, 0.0_f64);
         for block in blocks {
             let (plane, width, [major, minor]) = (block.plane_len(), block.minor.len(), &block.lookups);
-            let last_set = block.planes.len() - 1 - plane * n * n;
+            let (last_set, of_minor, of_major) =
+                (block.planes.len() - 1 - plane * n * n, self.among(&block.minor), self.among(&block.major));
             for c in 0..n {
-                for i in self.among(&block.minor) {
-                    self.subtract_row(
-                        [block.minor[i] as usize, c],
-                        major,
-                        &block.planes[last_set + c * n * plane + i..],
-                    );
+                // These terms lie far apart. One run at a time, they stay in the cache for the next row.
+                for run in &major.runs {
+                    for i in of_minor.clone() {
+                        self.subtract_run(
+                            [block.minor[i] as usize, c],
+                            major,
+                            run,
+                            &block.planes[last_set + c * n * plane + i..],
+                        );
+                    }
                 }
-                for j in self.among(&block.major) {
-                    let terms = &block.planes[c * n * plane + j * width..];
-                    let placed = self.subtract_row([block.major[j] as usize, c], minor, terms);
+                for j in of_major.clone() {
+                    let (row, terms) =
+                        ([block.major[j] as usize, c], &block.planes[c * n * plane + j * width..]);
                     let all: f64 = (0..n).map(|e| sum_of_sizes(&terms[e * plane..][..width])).sum();
-                    lost = lost.max(all - placed);
+                    if all != 0.0 {
+                        lost = lost.max(
+                            all - minor
+                                .runs
+                                .iter()
+                                .map(|run| self.subtract_run(row, minor, run, terms))
+                                .sum::<f64>(),
+                        );
+                    }
                 }
             }
         }
         lost
     }
 
-    /// Subtracts from component `c` of the function `dof` the `terms` that `lookup` gives for its columns.
+    /// Subtracts from component `c` of the function `dof` the `terms` that `lookup` gives for a run of columns.
     /// Returns the sum of their sizes.
     #[inline(always)]
-    fn subtract_row(&mut self, [dof, c]: [usize; 2], lookup: &Lookup, terms: &[f64]) -> f64 {
-        let (row, zero, mut placed) = ((dof - self.range.start) * self.components + c, terms.len() - 1, 0.0);
-        for ((starts, columns, values), runs) in self.parts.iter_mut().zip(&lookup.runs) {
-            let columns = &columns[starts[row]..starts[row + 1]];
-            let (values, mut entry) = (&mut values[starts[row] - starts[0]..][..columns.len()], 0);
-            for (run, first) in runs {
-                if columns.get(entry).is_some_and(|&column| column < run.start) {
-                    entry += columns[entry..].partition_point(|&column| column < run.start);
-                }
-                let offsets = &lookup.offsets[*first..][..run.len()];
-                while let Some(&offset) =
-                    columns.get(entry).and_then(|column| offsets.get((column - run.start) as usize))
-                {
-                    let term = terms[(offset as usize).min(zero)];
-                    values[entry] = rounded(values[entry].into() - term);
-                    placed += term.abs();
-                    entry += 1;
-                }
-            }
+    fn subtract_run(&mut self, [dof, c]: [usize; 2], lookup: &Lookup, run: &Run, terms: &[f64]) -> f64 {
+        let (row, (starts, columns, values)) =
+            ((dof - self.range.start) * self.components + c, &mut self.parts[run.part]);
+        let (columns, offsets) =
+            (&columns[starts[row]..starts[row + 1]], &lookup.offsets[run.offsets.clone()]);
+        let (skipped, mut placed) = (columns.partition_point(|&column| column < run.first_column), 0.0);
+        for (value, column) in values[starts[row] - starts[0] + skipped..].iter_mut().zip(&columns[skipped..])
+        {
+            let Some(&offset) = offsets.get((column - run.first_column) as usize) else { break };
+            let term = terms[(offset as usize).min(terms.len() - 1)];
+            *value = rounded((*value).into() - term);
+            placed += term.abs();
         }
         placed
     }
@@ -135,6 +145,9 @@ impl<T: Scalar> Span<'_, T> {
 /// Σ |term|, in four sums that do not wait for each other.
 fn sum_of_sizes(terms: &[f64]) -> f64 {
     let (chunks, rest) = terms.as_chunks::<4>();
-    let sums = chunks.iter().fold([0.0; 4], |sums, chunk| [0, 1, 2, 3].map(|i| sums[i] + chunk[i].abs()));
+    let mut sums = [0.0; 4];
+    for chunk in chunks {
+        sums.iter_mut().zip(chunk).for_each(|(sum, term)| *sum += term.abs());
+    }
     sums.iter().chain(rest).map(|term| term.abs()).sum()
 }

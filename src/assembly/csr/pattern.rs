@@ -154,7 +154,7 @@ impl<T: Scalar> Rows<T> {
         let (range, free, n) = (job.rows.clone(), job.dofs.free, U::COMPONENTS);
         let clipped = stars
             .tree
-            .patches(32)
+            .patches(32, job.reach)
             .into_iter()
             .map(|patch| patch.start.max(range.start)..patch.end.min(range.end));
         let patches: Vec<_> = clipped.filter(|patch| !patch.is_empty()).collect();
