@@ -48,7 +48,7 @@ struct Flags {
 #[derive(Clone, Copy, Debug)]
 enum Family {
     Uniform,
-    /// x₂ → x₂² on the nodes inside the domain.
+    /// x₂ → x₂² for 0 < x₂ < 1, in the collar too. That gives the longest edges that the paper lists.
     Graded,
     /// Unstructured, with sizes that vary smoothly by a factor of four.
     Smooth,
@@ -70,7 +70,7 @@ impl Family {
         match self {
             Self::Uniform => Mesh::unit_grid(cells, HORIZON),
             Self::Graded => Mesh::unit_grid(cells, HORIZON)?
-                .mapped(|p| if is_inside(p) { Point2::new(p.x, p.y * p.y) } else { p }),
+                .mapped(|p: Point2| if (0.0..1.0).contains(&p.y) { Point2::new(p.x, p.y * p.y) } else { p }),
             Self::Smooth => Mesh::polygon(&outline, &[], size)?
                 .mapped(|p| p.map(|x| x + 0.6 * (TAU * x).sin() / TAU))?
                 .grow_collar(HORIZON),

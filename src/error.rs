@@ -31,7 +31,7 @@ pub enum Error {
     DegenerateCell { cell: usize, at: Vec<f64> },
 
     /// Cells cover the same ground.
-    #[error("cells overlap at {}: remove doubled cells, and mesh each part once", place(at))]
+    #[error("cells overlap at {}: mesh each part once (in Gmsh, with BooleanFragments)", place(at))]
     #[non_exhaustive]
     OverlappingCells { at: Vec<f64> },
 
@@ -50,20 +50,22 @@ pub enum Error {
     NotFinite { what: String, at: Vec<f64>, fix: &'static str },
 
     /// The mesh has no group of that name or tag.
-    #[error("the mesh has no group {wanted}: {}", choices(groups))]
+    #[error("the mesh has no group of cells {wanted}: {}", choices(groups))]
     #[non_exhaustive]
     MissingGroup { wanted: String, groups: Vec<String> },
 
     /// There is nothing to solve for.
     #[error(
-        "there are no unknowns, as every node touches the collar: refine the mesh, or choose a smaller collar"
+        "there are no unknowns, as every node touches the collar: refine the mesh, or choose a smaller collar. \
+         Gmsh saves the domain only if that is in a physical group too"
     )]
     NoUnknowns,
 
     /// An unknown is cut off from the constraints.
     #[error(
         "the unknown at {} interacts with nothing that fixes its value: the horizon {horizon} is too small \
-         for this ball on this mesh, or the kernel is zero there. Use exact caps, a finer mesh or a larger horizon",
+         for this ball on this mesh, or the kernel is zero there. Use a finer mesh or a larger horizon, \
+         or exact caps with a continuous space",
         place(at)
     )]
     #[non_exhaustive]
@@ -71,7 +73,7 @@ pub enum Error {
 
     /// The ball around a point of the domain leaves the mesh.
     #[error(
-        "the collar is {} wide at {}, but the horizon needs {}: widen or grow the collar, \
+        "the collar is {} wide at {}, but the horizon needs {}: widen the collar or in 2D grow one, \
          lower the horizon, or declare a free surface there",
         short(*width), place(at), short(*needed)
     )]
@@ -208,7 +210,7 @@ fn place(at: &[f64]) -> String {
 fn choices(groups: &[String]) -> String {
     match groups {
         [] => "it has no physical groups at all. Define them in Gmsh, choose cells by a predicate, \
-               or grow a collar"
+               or in 2D grow a collar"
             .into(),
         _ => format!("choose among {}", groups.join(", ")),
     }

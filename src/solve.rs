@@ -21,7 +21,8 @@ use crate::{
 /// Solves `matrix` · u = `load`.
 ///
 /// A symmetric matrix gets conjugate gradients and any other BiCGStab, with diagonal scaling. If that
-/// fails, a CSR matrix gets a sparse QR factorisation. A singular system gets one of its solutions,
+/// fails, a CSR matrix gets a sparse Cholesky or QR factorisation.
+/// A singular system gets one of its solutions,
 /// if the load allows any.
 ///
 /// # Errors
@@ -44,7 +45,7 @@ pub fn solve(matrix: &impl Operator, load: &DVector<f64>) -> Result<DVector<f64>
     let right = scaled_load / size;
 
     let mut best = f64::INFINITY;
-    for attempt in [Scaled::iterate, Scaled::factorise] {
+    for attempt in [Scaled::iterate, Scaled::by_cholesky, Scaled::by_qr] {
         let Some(solution) = attempt(&scaled, MatRef::from_column_major_slice(right.as_slice(), rows, 1))
         else {
             continue;
@@ -84,7 +85,9 @@ impl<M: Operator> Scaled<'_, M> {
 
     fn iterate(&self, right: MatRef<'_, f64>) -> Option<Mat<f64>> {
         let (mut out, identity) = (Mat::zeros(right.nrows(), 1), IdentityPrecond { dim: right.nrows() });
-        let (rel_tolerance, max_iters, par) = (1e-14, 2000, Par::Seq);
+        // With no factorisation to fall back on, the iteration must go to its end.
+        let (rel_tolerance, max_iters, par) =
+            (1e-14, 2000 + if M::IS_STORED { 0 } else { 4 * right.nrows() }, Par::Seq);
         // The residual that the caller computes decides, whatever the solver reports.
         if self.is_symmetric() {
             let mut memory = MemBuffer::new(conjugate_gradient_scratch(identity, self, 1, par));
@@ -117,12 +120,21 @@ impl<M: Operator> Scaled<'_, M> {
         Some(out)
     }
 
-    fn factorise(&self, right: MatRef<'_, f64>) -> Option<Mat<f64>> {
+    fn by_cholesky(&self, right: MatRef<'_, f64>) -> Option<Mat<f64>> {
+        Some(self.stored().filter(|_| self.is_symmetric())?.sp_cholesky(faer::Side::Lower).ok()?.solve(right))
+    }
+
+    fn by_qr(&self, right: MatRef<'_, f64>) -> Option<Mat<f64>> {
+        Some(self.stored()?.sp_qr().ok()?.solve(right))
+    }
+
+    fn stored(&self) -> Option<SparseColMat<usize, f64>> {
         let scaled =
             |(i, j, value): (usize, usize, f64)| Triplet::new(i, j, self.scale[i] * value * self.scale[j]);
-        let entries: Vec<_> = self.matrix.entries()?.into_iter().map(scaled).collect();
-        let matrix = SparseColMat::try_new_from_triplets(right.nrows(), right.nrows(), &entries).ok()?;
-        Some(matrix.sp_qr().ok()?.solve(right))
+        let entries: Vec<_> = self.matrix.entries().into_iter().map(scaled).collect();
+        SparseColMat::try_new_from_triplets(self.scale.len(), self.scale.len(), &entries)
+            .ok()
+            .filter(|_| M::IS_STORED)
     }
 }
 

@@ -16,7 +16,7 @@ pub struct Model {
     #[arg(long, value_name = "FILE", conflicts_with = "grid")]
     mesh: Option<PathBuf>,
     /// Names or tags of the collar's physical groups
-    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "collar")]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "collar", requires = "mesh")]
     collar: Vec<String>,
     /// Take the whole mesh as the domain, and add a collar around it (2D)
     #[arg(long, requires = "mesh", conflicts_with = "collar")]
@@ -51,7 +51,7 @@ pub struct Model {
     /// The known solution
     #[arg(long, value_enum, default_value = "cubic")]
     problem: Shape,
-    /// Refuse a grid or a matrix that would take more than this
+    /// Refuse a matrix that would take more than this, or a grid that would take an eighth
     #[arg(long, value_name = "GB", default_value_t = 8.0)]
     memory_limit: f64,
     /// The number of threads [default: all cores]
@@ -71,6 +71,9 @@ pub trait Task {
 
 impl Model {
     pub fn run(&self, task: &impl Task) -> Outcome {
+        if self.limit() == 0 {
+            return Err(format!("--memory-limit is {}, but it must be positive", self.memory_limit).into());
+        }
         rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into()).build_global()?;
         let file = self.mesh.as_ref().map(gmsh::File::open).transpose()?.map(|file| file.weld(!self.no_weld));
         let (asked, found) = (self.dim.map(usize::from), file.as_ref().map(gmsh::File::dimension));
@@ -79,9 +82,8 @@ impl Model {
                 Err(format!("the mesh has dimension {found}: leave out --dim").into())
             }
             (2, Some(file)) if self.grow_collar => self.on(task, &file.mesh()?.grow_collar(self.horizon)?),
-            _ if self.grow_collar => {
-                Err("only a 2D mesh can grow a collar: draw one, and name it with --collar".into())
-            }
+            (1, _) if self.grow_collar => Err("the file has lines only, and only a 2D mesh can grow a collar: in Gmsh, add a Physical Surface".into()),
+_ if self.grow_collar => Err("only a 2D mesh can grow a collar: draw one, and name it with --collar".into()),
             (1, file) => self.on(task, &self.load::<1>(file)?),
             (2, file) => self.on(task, &self.load::<2>(file)?),
             (_, file) => self.on(task, &self.load::<3>(file)?),

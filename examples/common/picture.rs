@@ -93,6 +93,11 @@ fn label(value: f64, range: &Range<f64>) -> String {
     }
 }
 
+/// How many labels fit side by side.
+fn ticks(range: &Range<f64>) -> usize {
+    if range.start.abs() > 100.0 * (range.end - range.start) { 3 } else { 7 }
+}
+
 fn colour(index: usize) -> RGBColor {
     let [_, red, green, blue] = COLOURS[index % COLOURS.len()].to_be_bytes();
     RGBColor(red, green, blue)
@@ -126,7 +131,7 @@ fn map(area: &Area<'_>, bounds: &[Range<f64>; 2], value: &dyn Fn(Point2) -> Opti
         .configure_mesh()
         .disable_mesh()
         .label_style((FONT, 15))
-        .x_labels(7)
+        .x_labels(ticks(&xs))
         .y_labels(7)
         .x_label_formatter(&x_label)
         .y_label_formatter(&y_label)
@@ -143,7 +148,8 @@ fn map(area: &Area<'_>, bounds: &[Range<f64>; 2], value: &dyn Fn(Point2) -> Opti
         .disable_mesh()
         .label_style((FONT, 15))
         .y_labels(7)
-        .y_label_formatter(&|value| label(*value, &range))
+        .set_all_tick_mark_size(0)
+        .y_label_formatter(&|value| format!("  {}", label(*value, &range)))
         .draw()?;
     let level = |step: i32| range.start + (range.end - range.start) * f64::from(step) / 128.0;
     bar.draw_series((0..128).map(|step| {
@@ -165,14 +171,15 @@ fn lines(area: &Area<'_>, axes: [&str; 2], curves: &[Curve]) -> Outcome {
         .configure_mesh()
         .max_light_lines(0)
         .label_style((FONT, 15))
-        .x_labels(8)
+        .x_labels(ticks(&xs))
         .x_label_formatter(&x_label)
         .y_label_formatter(&y_label)
         .x_desc(axes[0])
         .y_desc(axes[1])
         .draw()?;
     for (index, (name, points)) in curves.iter().enumerate() {
-        let style = colour(index).stroke_width(2);
+        // Wide lines break up where they turn sharply.
+        let style = colour(index).stroke_width(if points.len() > 500 { 1 } else { 2 });
         let series = chart.draw_series(LineSeries::new(points.iter().map(|&[x, y]| (x, y)), style))?;
         series.label(name).legend(move |(x, y)| PathElement::new([(x, y), (x + 18, y)], style));
     }

@@ -139,7 +139,8 @@ impl<'a, const D: usize, U: Value, M: Method<D, U>> Assembler<'a, D, U, M> {
         self
     }
 
-    /// Refuses to start if the matrices would take more than about `bytes`. The default is 8 GB.
+    /// Refuses to start if the matrices, or the scratch memory, would take more than about `bytes`.
+    /// The default is 8 GB.
     pub fn memory_limit(mut self, bytes: u64) -> Self {
         self.options.memory_limit = bytes;
         self

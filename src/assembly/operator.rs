@@ -11,6 +11,10 @@ use crate::{
 
 /// What [`Operator`] needs inside the crate.
 pub(crate) trait Product: Sync {
+    /// Whether there are `entries`.
+    #[cfg(feature = "solve")]
+    const IS_STORED: bool = false;
+
     fn size(&self) -> (usize, usize);
 
     /// `out` = A `x`, for lengths that fit.
@@ -21,8 +25,8 @@ pub(crate) trait Product: Sync {
 
     /// The entries as (row, column, value), if they are stored.
     #[cfg(feature = "solve")]
-    fn entries(&self) -> Option<Vec<(usize, usize, f64)>> {
-        None
+    fn entries(&self) -> Vec<(usize, usize, f64)> {
+        Vec::new()
     }
 }
 
@@ -44,6 +48,9 @@ pub trait Operator: Product {
 impl<T: Scalar> Operator for Csr<T> {}
 
 impl<T: Scalar> Product for Csr<T> {
+    #[cfg(feature = "solve")]
+    const IS_STORED: bool = true;
+
     fn size(&self) -> (usize, usize) {
         self.shape()
     }
@@ -66,7 +73,7 @@ impl<T: Scalar> Product for Csr<T> {
     }
 
     #[cfg(feature = "solve")]
-    fn entries(&self) -> Option<Vec<(usize, usize, f64)>> {
-        Some(self.iter().map(|(&value, (i, j))| (i as usize, j as usize, value.into())).collect())
+    fn entries(&self) -> Vec<(usize, usize, f64)> {
+        self.iter().map(|(&value, (i, j))| (i as usize, j as usize, value.into())).collect()
     }
 }

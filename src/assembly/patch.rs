@@ -31,6 +31,18 @@ impl<const D: usize> Items<D> {
         self.tree.split
     }
 
+    /// Compact runs of at most `size` items. One with very many neighbours is shorter, which bounds its block.
+    pub fn patches(&self, size: usize, reach: f64) -> Vec<Range<usize>> {
+        const MOST_PAIRS: usize = 1 << 24;
+        let shorter = |patch: Range<usize>| {
+            let neighbours =
+                if size * self.ids.len() > MOST_PAIRS { self.near(&patch, 0, reach).len() } else { 0 };
+            let length = (MOST_PAIRS / neighbours.max(1)).max(1);
+            patch.clone().step_by(length).map(move |start| start..patch.end.min(start + length))
+        };
+        self.tree.patches(size, reach).into_par_iter().flat_map_iter(shorter).collect()
+    }
+
     /// The places from `first` on that may be within `reach` of the patch `own`, in increasing order.
     /// A pair of two inactive items adds nothing, and is left out.
     pub fn near(&self, own: &Range<usize>, first: usize, reach: f64) -> Vec<u32> {
@@ -52,8 +64,9 @@ pub(super) fn sweep<const D: usize, U: Value, T: Scalar, R: Send>(
     integrate: impl Fn(Range<usize>, &mut Block) -> Result<R> + Sync,
     mut collect: impl FnMut(R) + Send,
 ) -> Result<()> {
-    // Long waves keep threads busy, but their blocks must stay small beside the matrix.
-    let (budget, threads) = ((rows.bytes() / 16).max(12 << 20), rayon::current_num_threads());
+    // Long waves keep threads busy, but their blocks must stay small beside a large matrix.
+    let budget = if rows.bytes() < 64 << 20 { 32 << 20 } else { (rows.bytes() / 16).max(12 << 20) };
+    let threads = rayon::current_num_threads();
     let (mut blocks, mut done, mut length) = (Vec::new(), 0, threads.min(2));
     while done < patches.len() {
         let wave = &patches[done..patches.len().min(done + length)];

@@ -14,7 +14,10 @@ use crate::{
     space::element::Element,
 };
 
-/// Refuses matrices over the memory limit, at `entry_bytes` for each pair of basis functions.
+/// About the most scratch memory that a cell takes, when one patch has all cells near it.
+const CELL_BYTES: u64 = 400;
+
+/// Refuses matrices over the memory limit, at `entry_bytes` for each pair of basis functions, and scratch memory over it.
 pub(super) fn check<const D: usize>(
     mesh: &Mesh<D>,
     options: &Options<D>,
@@ -22,6 +25,10 @@ pub(super) fn check<const D: usize>(
     entry_bytes: usize,
 ) -> Result<()> {
     let (limit, per_entry) = (options.memory_limit, entry_bytes as f64 / options.block.1 as f64);
+    let scratch = CELL_BYTES * (mesh.cell_count() / options.block.1) as u64;
+    if scratch > limit {
+        return Err(Error::TooLarge { what: "the work on so many cells", bytes: scratch, limit });
+    }
     if functions(mesh, options.element).powi(2) * per_entry <= limit as f64 {
         return Ok(());
     }

@@ -121,6 +121,15 @@ impl<const D: usize> Mesh<D> {
         Ok(self.with_role(Role::Collar, &selected))
     }
 
+    /// Refuses an exposed facet that lies inside another cell.
+    fn check_uncovered(&self, side: Side) -> Result<()> {
+        let (middle, cell) = (mean(&self.facet(side)), self.cell(side.cell()));
+        match self.locate(&(middle + (middle - cell.barycenter()) * 1e-3)) {
+            Some(_) => Err(Error::OverlappingCells { at: at(&middle) }),
+            None => Ok(()),
+        }
+    }
+
     /// Checks that the ball about each point of the domain lies in the mesh, but for free surfaces.
     ///
     /// `needed(regions, direction)` is the ball's extent, and at most `reach`.
@@ -152,6 +161,7 @@ impl<const D: usize> Mesh<D> {
                 let needed = needed([self.region(inner.cell()), self.region(side.cell())], &direction);
                 if gap.norm() < (1.0 - SAG) * needed {
                     exposed.check_unfaced(side, 0.1)?;
+                    self.check_uncovered(side)?;
                 }
                 if gap.norm() < least_share * needed {
                     (least_share, thinnest) = (gap.norm() / needed, Some((at(&end), gap.norm(), needed)));

@@ -72,7 +72,8 @@ impl Mesh<2> {
     /// half a boundary edge. Its cells are about as large as those edges. Old nodes and cells keep their indices.
     ///
     /// # Errors
-    /// If the boundary touches or crosses itself along an edge, or there would be over 20 million new cells.
+    /// If the boundary touches or crosses itself along an edge, or the collar would be over 200 cells
+    /// wide or have over 20 million.
     pub fn grow_collar(self, width: f64) -> Result<Self> {
         let width = positive("the collar's width", width)?;
         let boundary = self.boundary_rings()?;
@@ -80,6 +81,11 @@ impl Mesh<2> {
         let points = |ring: &Vec<u32>| ring.iter().map(|&node| self.nodes[node as usize]).collect::<Vec<_>>();
         let length: f64 = boundary.iter().map(|ring| perimeter(&points(ring))).sum();
         let size = length / on_boundary.len() as f64;
+        if width > 200.0 * size {
+            return Err(refused(format!(
+                "a collar of {width} is over 200 cells wide: check the horizon and its units"
+            )));
+        }
         let span = Bounds::of_points(points(&on_boundary)).longest_side().0 + 2.0 * width;
         check_count((span * span).min(width * (length + 4.0 * width * boundary.len() as f64)), length, size)?;
 

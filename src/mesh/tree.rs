@@ -162,12 +162,16 @@ impl<const D: usize> Tree<D> {
 
     /// Cuts the spheres into compact runs of at most `size`, none of which spans the split.
     ///
-    /// A run along a thin collar can have a box that is mostly empty. It is cut further, for as long as
-    /// that shrinks the ground within `reach` of the boxes.
+    /// A run in a thin collar can have a few members on its far side, and so a box that is mostly empty.
+    /// It is cut further until the ground within `reach` of its box is at most thrice that of a cube with its spheres.
     pub fn patches(&self, size: usize, reach: f64) -> Vec<Range<usize>> {
-        let ground = |run: Range<usize>| {
-            let bounds = Bounds::around(&self.spheres[run]);
-            (0..D).map(|axis| bounds.high[axis] - bounds.low[axis] + 2.0 * reach).product::<f64>()
+        let is_compact = |spheres: &[Sphere<D>]| {
+            let (bounds, volume) = (
+                Bounds::around(spheres),
+                spheres.iter().map(|sphere| (2.0 * sphere.radius).powi(D as i32)).sum::<f64>(),
+            );
+            let ground: f64 = (0..D).map(|axis| bounds.high[axis] - bounds.low[axis] + 2.0 * reach).product();
+            ground <= 3.0 * (volume.powf(1.0 / D as f64) + 2.0 * reach).powi(D as i32)
         };
         let (mut patches, mut open) = (Vec::new(), vec![self.split..self.spheres.len(), 0..self.split]);
         while let Some(run) = open.pop() {
@@ -175,12 +179,7 @@ impl<const D: usize> Tree<D> {
             match run.len() {
                 0 => {}
                 1 => patches.push(run),
-                length
-                    if length <= size
-                        && ground(run.clone()) <= ground(run.start..middle) + ground(middle..run.end) =>
-                {
-                    patches.push(run)
-                }
+                length if length <= size && is_compact(&self.spheres[run.clone()]) => patches.push(run),
                 _ => open.extend([middle..run.end, run.start..middle]),
             }
         }

@@ -94,8 +94,8 @@ impl TouchingRule {
 /// The order of the vertices of two simplices that puts the shared ones first, and their number.
 pub(crate) fn shared_first(a: &[u32], b: &[u32]) -> ([[usize; 4]; 2], usize) {
     let (mut orders, mut shared) = ([[0, 1, 2, 3]; 2], 0);
-    for i in 0..a.len() {
-        if let Some(j) = (shared..b.len()).find(|&j| b[orders[1][j]] == a[i]) {
+    for (i, &node) in a.iter().enumerate() {
+        if let Some(j) = (shared..b.len()).find(|&j| b[orders[1][j]] == node) {
             orders[0].swap(shared, i);
             orders[1].swap(shared, j);
             shared += 1;

@@ -17,9 +17,9 @@ impl<const D: usize> Dofs<D> {
             let within = |range: &Range<usize>| {
                 let (dofs, range) =
                     (self.of_cell(cell).iter().map(|&dof| dof as usize).enumerate(), range.clone());
-                dofs.filter_map(move |(local, dof)| {
-                    range.contains(&dof).then(|| (local, (dof - range.start) * components))
-                })
+                let first = range.start;
+                dofs.filter(move |(_, dof)| range.contains(dof))
+                    .map(move |(local, dof)| (local, (dof - first) * components))
             };
             let volume = mesh.cell(cell).volume();
             for (a, row) in within(&rows) {

@@ -120,12 +120,35 @@ fn an_unknown_that_interacts_with_nothing() {
 }
 
 #[test]
+fn a_tiny_horizon_is_a_warning_until_round_off_takes_over() {
+    assert_eq!(bare(&Assembler::new(kernel("constant", 1e-4)), &grid()).warnings().len(), 1);
+    refused(try_bare(&Assembler::new(kernel("constant", 1e-9)), &grid()), &["round-off", "facet assembler"]);
+}
+
+#[test]
+fn a_collar_that_is_drawn_over_the_domain() {
+    let nodes = [0.0, 0.5, 1.0, -1.0, 2.0].map(Point1::new).to_vec();
+    let mesh = Mesh::new(nodes, &[[0, 1], [1, 2], [3, 4]])
+        .unwrap()
+        .with_regions(vec![1, 1, 2])
+        .unwrap()
+        .with_collar(2)
+        .unwrap();
+    refused(try_bare(&Assembler::new(kernel("constant", 0.25)), &mesh), &["overlap", "BooleanFragments"]);
+}
+
+#[test]
 fn a_matrix_that_is_too_large() {
     refused(Mesh::<2>::unit_grid(40, 100.0), &["the grid would take about", "GB"]);
     let mesh = Mesh::<2>::unit_grid(300, 0.01).unwrap();
     refused(
         try_bare(&Assembler::new(kernel("constant", 10.0)), &mesh),
         &["the matrix would take about", "limit of 8 GB"],
+    );
+
+    refused(
+        try_bare(&Assembler::new(kernel("constant", 1e-3)).memory_limit(50_000_000), &mesh),
+        &["so many cells"],
     );
 
     // The estimate is good to a third.

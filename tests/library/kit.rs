@@ -95,7 +95,7 @@ impl ApproxBall<2> for Broken {
     fn cut_batches(&self, cell: &Simplex<2>, horizon: f64, batches: &mut [Batch<2>]) {
         match self {
             Self::Batch => ApproxCaps::default().cut_batches(cell, horizon, batches),
-            _ => NoCaps.cut_batches(cell, horizon * if *self == Self::Reach { 1.2 } else { 1.0 }, batch),
+            _ => NoCaps.cut_batches(cell, horizon * if *self == Self::Reach { 1.2 } else { 1.0 }, batches),
         }
     }
 }

@@ -91,7 +91,7 @@ fn shapes_that_cannot_be_meshed() {
         &["hole lies outside"],
     );
     refused(Mesh::polygon(&square, &[], 1e-7), &["cells", "units"]);
-    refused(Mesh::polygon(&square, &[], 0.1).unwrap().grow_collar(1e4), &["cells", "units"]);
+    refused(Mesh::polygon(&square, &[], 0.1).unwrap().grow_collar(100.0), &["cells", "units"]);
 }
 
 #[test]

@@ -65,6 +65,16 @@ fn its_product_is_that_of_the_matrix() {
 }
 
 #[test]
+fn solves_a_system_that_takes_many_iterations() {
+    let (mesh, assembler, u) =
+        (Mesh::unit_grid(3000, 5e-4).unwrap(), Assembler::new(kernel("constant", 5e-4)), |p: Point1| {
+            p.x * p.x
+        });
+    assert!(solution(&assembler.assemble_stencil(&mesh, |_| -2.0, u).unwrap()).l2_error(u) < 1e-7);
+    assert!(solution(&assembler.assemble(&mesh, |_| -2.0, u).unwrap()).l2_error(u) < 1e-7);
+}
+
+#[test]
 fn refuses_what_is_not_a_convolution() {
     let (grid, assembler) =
         (Mesh::<2>::unit_grid(8, 0.25).unwrap(), Assembler::new(kernel("constant", 0.25)));

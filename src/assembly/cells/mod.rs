@@ -24,7 +24,7 @@ use super::{
 };
 use crate::{
     ball::{ApproxBall, ExactCaps},
-    error::{Result, Warning},
+    error::{Error, Result, Warning},
     geometry::Vector,
     kernel::Kernel,
     mesh::{Mesh, Role},
@@ -60,6 +60,13 @@ impl<const D: usize, U: Value> Integrate<D, U> for Cells<'_, D> {
         let worst = sizes
             .filter(|(horizon, edge)| *horizon < edge * (1.0 - 1e-9))
             .max_by(|a, b| (a.1 / a.0).total_cmp(&(b.1 / b.0)));
+        if let Some((horizon, edge)) = worst.filter(|(horizon, edge)| *horizon < 1e-5 * edge) {
+            // The terms of an entry cancel to (δ/h)² of their size.
+            let what = format!(
+                "the horizon {horizon:e} is so far below the longest edge {edge:.3e} that round-off takes over"
+            );
+            return Err(Error::unsupported(what, "check its unit, or use the facet assembler"));
+        }
         Ok(worst.map(|(horizon, longest_edge)| Warning::SmallHorizon { horizon, longest_edge }))
     }
 
@@ -91,7 +98,7 @@ impl<const D: usize, U: Value> Integrate<D, U> for Cells<'_, D> {
         };
         // A block grows with the square of the unknowns on a cell, so richer spaces get smaller patches.
         let richness = U::COMPONENTS * if dofs.element == crate::Space::P1.into() { 1 } else { n.max(2) };
-        let patches = items.tree.patches((256 / richness).min(4096 / plan.outer_nodes.len()), job.reach);
+        let patches = items.patches((256 / richness).min(4096 / plan.outer_nodes.len()), job.reach);
         sweep(
             job,
             rows,

@@ -107,9 +107,9 @@ impl<S: Simd, const D: usize> Cut<'_, S, D> {
         }
         for a in 1..=D {
             for b in 1..=D {
-                m[a][0] = m[a][0] - m[a.max(b)][a.min(b)];
+                m[a][0] -= m[a.max(b)][a.min(b)];
             }
-            m[0][0] = m[0][0] - m[a][0];
+            m[0][0] -= m[a][0];
         }
         m
     }
@@ -129,7 +129,7 @@ impl<S: Simd, const D: usize> Cut<'_, S, D> {
             let (y, mut lambda) = (x + Coords::load(simd, &bonds.offset), [zero.constant(1.0); 4]);
             for a in 1..=D {
                 lambda[a] = y.dot(y.constant(&self.cell.gradients[a].into()));
-                lambda[0] = lambda[0] - lambda[a];
+                lambda[0] -= lambda[a];
             }
             element.basis(&lambda, &mut basis);
             let weight = cloud.weighted(simd, index, plane);

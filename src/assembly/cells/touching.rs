@@ -51,11 +51,14 @@ struct Contact<'a, const D: usize> {
     horizon: Option<f64>,
 }
 
+/// Pairs of a point in (0, 1) and its weight.
+type RadialRule = Vec<(f64, f64)>;
+
 /// What a worker keeps between touching pairs.
 #[derive(Default)]
 pub(super) struct Touching {
     /// Rules for ∫₀¹ f(t) dt where f is tᵖ times a smooth function, by the number of shared vertices and p.
-    radial: Vec<((usize, f64), Vec<(f64, f64)>)>,
+    radial: Vec<((usize, f64), RadialRule)>,
     /// The barycentric coordinates of x and y for each bond in the cloud.
     lambdas: Vec<[[Lanes; 4]; 2]>,
     /// The pair's matrix on the union, for each entry of γ.
@@ -145,7 +148,7 @@ impl Touching {
             let (xi, rest) = (limit * t, -(limit * t) + 1.0);
             let mut weight = ends.weight.load(simd) * limit * radial_weight;
             for factor in 1..2 * D {
-                weight = weight * if factor < contact.shared { rest } else { xi };
+                weight *= if factor < contact.shared { rest } else { xi };
             }
             for (c, common_weight) in common {
                 let mut lambda = [[Lanes::ZERO; 4]; 2];

@@ -108,12 +108,14 @@ impl<T: Scalar> Span<'_, T> {
                         ([block.major[j] as usize, c], &block.planes[c * n * plane + j * width..]);
                     let all: f64 = (0..n).map(|e| sum_of_sizes(&terms[e * plane..][..width])).sum();
                     if all != 0.0 {
+                        // The two sums differ by round-off even if nothing is lost.
                         lost = lost.max(
-                            all - minor
-                                .runs
-                                .iter()
-                                .map(|run| self.subtract_run(row, minor, run, terms))
-                                .sum::<f64>(),
+                            all * (1.0 - 1e-12)
+                                - minor
+                                    .runs
+                                    .iter()
+                                    .map(|run| self.subtract_run(row, minor, run, terms))
+                                    .sum::<f64>(),
                         );
                     }
                 }

@@ -96,7 +96,7 @@ impl<const D: usize> Integrate<D, f64> for Facets {
         let kappa = diffusivity(job.kernel);
         let integrals = Integrals::new(job.kernel, kappa, mesh.longest_edge(), self.tolerance)?;
 
-        let mut patches = items.tree.patches(192, job.reach);
+        let mut patches = items.patches(192, job.reach);
         patches.retain(|patch| patch.start < items.active());
         let integrate = |own, block: &mut Block| {
             fill_block(job, &items, &interior, &integrals, own, block);

@@ -189,7 +189,7 @@ impl<const D: usize> Integrals<D> {
 fn order(radius: f64, distance: f64, roughness: f64, error: f64) -> Option<usize> {
     // Fitted so that the constant kernel, which is the hardest, keeps its tolerance for δ/h up to 11.
     const ROUGH: f64 = 0.3;
-    const SINGULAR: f64 = 3.0;
+    const SINGULAR: f64 = 6.0;
     if radius == 0.0 || error > 1.0 {
         return Some(1);
     }
