@@ -4,7 +4,7 @@ use std::{fmt, ops::ControlFlow, sync::Arc};
 
 use super::{
     Cells, Facets, System,
-    csr::{Rows, Scalar, Stars},
+    csr::{Pattern, Rows, Scalar, Stars},
     job::{Integrate, Job, Options, Progress},
     null_space::NullSpace,
     size,
@@ -218,7 +218,7 @@ impl<'a, const D: usize, U: Value, M: Method<D, U>> Assembler<'a, D, U, M> {
             progress: self.progress.as_deref(),
         };
         job.report(0.0)?;
-        let mut rows = Rows::with_pattern(stars, &job)?;
+        let mut rows = Rows::zeros(Pattern::new(stars, &job)?);
         self.method.fill(&job, &mut rows)?;
         let [matrix, coupling] = rows.finish(&dofs)?;
 

@@ -15,6 +15,7 @@ mod patch;
 mod size;
 #[cfg(feature = "fft")]
 mod stencil;
+mod sweep;
 mod system;
 
 pub use assembler::{Assembler, Method};

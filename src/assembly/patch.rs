@@ -1,18 +1,10 @@
-//! Patches of cells or facets, and the threads that work through them.
+//! Patches of cells or facets.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{
-    csr::{Block, Rows, Scalar},
-    job::Job,
-};
-use crate::{
-    error::Result,
-    mesh::tree::{Bounds, Sphere, Tree},
-    value::Value,
-};
+use crate::mesh::tree::{Bounds, Sphere, Tree};
 
 /// Cells or facets in a spatial order. The active ones, which touch a wanted row, come first.
 pub(super) struct Items<const D: usize> {
@@ -52,40 +44,4 @@ impl<const D: usize> Items<D> {
         self.tree.visit(&bounds, reach, end, |item| near.extend((item >= first).then_some(item as u32)));
         near
     }
-}
-
-/// Integrates `patches` in parallel waves, and subtracts each wave's blocks from `rows`.
-///
-/// `integrate` fills a block. What else it returns goes to `collect`, in the order of the patches.
-pub(super) fn sweep<const D: usize, U: Value, T: Scalar, R: Send>(
-    job: &Job<'_, D, U>,
-    rows: &mut Rows<T>,
-    patches: &[Range<usize>],
-    integrate: impl Fn(Range<usize>, &mut Block) -> Result<R> + Sync,
-    mut collect: impl FnMut(R) + Send,
-) -> Result<()> {
-    // Long waves keep threads busy, but their blocks must stay small beside a large matrix.
-    let budget = if rows.bytes() < 64 << 20 { 32 << 20 } else { (rows.bytes() / 16).max(12 << 20) };
-    let threads = rayon::current_num_threads();
-    let (mut blocks, mut done, mut length) = (Vec::new(), 0, threads.min(2));
-    while done < patches.len() {
-        let wave = &patches[done..patches.len().min(done + length)];
-        blocks.resize_with(wave.len(), Block::default);
-        let work = wave.par_iter().zip(&mut blocks).with_max_len(1);
-        let results: Vec<Result<R>> = work
-            .map(|(patch, block)| {
-                integrate(patch.clone(), block).inspect(|_| block.seal(job.dofs.free, U::COMPONENTS))
-            })
-            .collect();
-        let results = results.into_iter().collect::<Result<Vec<R>>>()?;
-        let filled: Vec<&Block> = blocks.iter().collect();
-        rayon::join(|| results.into_iter().for_each(&mut collect), || rows.subtract(&filled));
-
-        done += wave.len();
-        job.report(done as f64 / patches.len() as f64)?;
-        let mean_bytes = blocks.iter().map(|block| 8 * block.planes.capacity()).sum::<usize>() / blocks.len();
-        length = (budget / mean_bytes.max(1)).clamp(threads.min(2), (4 * length).min(32 * threads));
-        length = if threads == 1 { 1 } else { length };
-    }
-    Ok(())
 }

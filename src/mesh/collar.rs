@@ -81,6 +81,13 @@ impl<'a, const D: usize> Surface<'a, D> {
     }
 }
 
+/// The gap that the line between the middles of two faces shows. Their distance is no less.
+fn gap_along_line<const D: usize>(from: &[Point<D>], to: &[Point<D>]) -> f64 {
+    let line = (mean(to) - mean(from)).try_normalize(0.0).unwrap_or_else(Vector::zeros);
+    let along = |point: &Point<D>| (point - from[0]).dot(&line);
+    to.iter().map(along).fold(f64::MAX, f64::min) - from.iter().map(along).fold(f64::MIN, f64::max)
+}
+
 /// The shortest vector between two faces that do not cross, and its end on `to`.
 fn gap<const D: usize>(from: &[Point<D>], to: &[Point<D>]) -> (Vector<D>, Point<D>) {
     let off = |face: &[Point<D>], point: &Point<D>| from_face(face, (*point).into()).point().coords;
@@ -156,6 +163,9 @@ impl<const D: usize> Mesh<D> {
                 continue;
             }
             for inner in rim.near(&wall, reach) {
+                if gap_along_line(&self.facet(inner), &wall) > reach {
+                    continue;
+                }
                 let (gap, end) = gap(&self.facet(inner), &wall);
                 let direction = gap.try_normalize(0.0).unwrap_or_else(|| along_first_axis(1.0));
                 let needed = needed([self.region(inner.cell()), self.region(side.cell())], &direction);

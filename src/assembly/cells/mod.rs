@@ -7,6 +7,7 @@
 mod cell;
 mod cloud;
 mod entries;
+mod local;
 mod outer;
 mod pieces;
 mod plan;
@@ -18,9 +19,10 @@ mod worker;
 use std::{fmt, sync::Arc};
 
 use super::{
-    csr::{Rows, Scalar},
+    csr::{Block, Rows, Scalar},
     job::{Integrate, Job},
-    patch::{Items, sweep},
+    patch::Items,
+    sweep::Sweep,
 };
 use crate::{
     ball::{ApproxBall, ExactCaps},
@@ -32,6 +34,7 @@ use crate::{
     space::element::Element,
     value::Value,
 };
+use local::Local;
 use plan::Plan;
 
 /// The method of [`Assembler::new`](super::Assembler::new): pairs of cells, a ball and two quadratures.
@@ -86,28 +89,16 @@ impl<const D: usize, U: Value> Integrate<D, U> for Cells<'_, D> {
         );
         let (plan, n) = (plan?, dofs.element.len());
 
-        // L, for each active cell.
-        let size = n * n * U::COMPONENTS.pow(2);
-        let mut local = vec![0.0; items.active() * size];
-        let add = |(places, terms): (Vec<u32>, Vec<f64>)| {
-            for (&place, terms) in places.iter().zip(terms.chunks_exact(size)) {
-                if let Some(sums) = local.get_mut(place as usize * size..(place as usize + 1) * size) {
-                    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
-                }
-            }
-        };
         // A block grows with the square of the unknowns on a cell, so richer spaces get smaller patches.
         let richness = U::COMPONENTS * if dofs.element == crate::Space::P1.into() { 1 } else { n.max(2) };
         let patches = items.patches((256 / richness).min(4096 / plan.outer_nodes.len()), job.reach);
-        sweep(
-            job,
-            rows,
-            &patches,
-            |own, block| worker::compiled()(&plan, &items, own, job.reach, block),
-            add,
-        )?;
-        for (&cell, sums) in items.ids.iter().zip(local.chunks_exact(size)) {
-            rows.add_local(dofs.of_cell(cell as usize), |a, b, entry| sums[(entry * n + a) * n + b]);
+        let integrate = |own, block: &mut Block| worker::compiled()(&plan, &items, own, job.reach, block);
+        let (mut sweep, mut local) =
+            (Sweep::new(job, patches.len()), Local::new(items.active(), (n * U::COMPONENTS).pow(2)));
+        // With a small horizon, L for all cells at once would be half as large as the matrix.
+        for patches in patches.chunks(patches.len().div_ceil(16).max(256)) {
+            sweep.run(rows, patches, integrate, |(places, terms)| local.add(&places, &terms))?;
+            local.move_to(rows, dofs, &items.ids);
         }
         Ok(())
     }

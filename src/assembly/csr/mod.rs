@@ -3,11 +3,16 @@
 mod block;
 mod merge;
 mod pattern;
+mod stars;
+mod update;
 
-use std::ops::Range;
+use rayon::prelude::*;
 
 pub(super) use block::Block;
-pub(super) use pattern::Stars;
+use pattern::Part;
+pub(super) use pattern::Pattern;
+pub(super) use stars::Stars;
+pub(super) use update::Update;
 
 use crate::{
     error::{Error, Result, at},
@@ -35,37 +40,36 @@ pub(super) fn rounded<T: Scalar>(value: f64) -> T {
     T::from(value).unwrap_or(T::infinity())
 }
 
-#[derive(Default)]
-struct Part<T> {
-    starts: Vec<usize>,
-    columns: Vec<u32>,
-    values: Vec<T>,
-}
-
 /// Some rows of the matrix and of the coupling block.
 pub(crate) struct Rows<T> {
-    /// The basis functions that the rows belong to.
-    range: Range<usize>,
-    /// Basis functions from this one on are constrained.
-    free: usize,
-    components: usize,
-    parts: [Part<T>; 2],
-    /// The most that a row had no place for in the pattern.
+    pub(super) pattern: Pattern,
+    values: [Vec<T>; 2],
+    /// The most that a block had no place for in the pattern.
     lost: f64,
 }
 
 impl<T: Scalar> Rows<T> {
+    pub(super) fn zeros(pattern: Pattern) -> Self {
+        // Memory that is read before it is first written would be mapped twice.
+        let zeros = |part: &Part| part.columns.par_iter().map(|_| T::zero()).collect();
+        Self { values: pattern.parts.each_ref().map(zeros), pattern, lost: 0.0 }
+    }
+
     /// The bytes that the entries take.
     pub(super) fn bytes(&self) -> usize {
-        self.parts.iter().map(|part| part.columns.len() * (4 + size_of::<T>())).sum()
+        self.values.iter().map(|values| values.len() * (4 + size_of::<T>())).sum()
     }
 
     /// Drops the entries that stayed zero, and returns the matrix and the coupling block.
     pub(super) fn finish<const D: usize>(self, dofs: &Dofs<D>) -> Result<[Csr<T>; 2]> {
-        let Self { range, free, components, parts: [matrix, coupling], lost } = self;
+        let Self {
+            pattern: Pattern { range, free, components, parts: [matrix, coupling] },
+            values: [a, b],
+            lost,
+        } = self;
         let (matrix, coupling) = rayon::join(
-            || matrix.compact(free * components),
-            || coupling.compact((dofs.len() - free) * components),
+            || compact(matrix, a, free * components),
+            || compact(coupling, b, (dofs.len() - free) * components),
         );
         let overflow = |row: usize| Error::NotFinite {
             what: "a matrix entry".into(),
@@ -85,26 +89,24 @@ impl<T: Scalar> Rows<T> {
     }
 }
 
-impl<T: Scalar> Part<T> {
-    /// Fails with the first row that is not finite.
-    fn compact(self, width: usize) -> Result<Csr<T>, usize> {
-        let Self { mut starts, mut columns, mut values } = self;
-        let (mut kept, mut begin) = (0, 0);
-        for (row, end) in starts.iter_mut().skip(1).enumerate() {
-            for entry in begin..*end {
-                let value = values[entry];
-                if !value.is_finite() {
-                    return Err(row);
-                }
-                (columns[kept], values[kept]) = (columns[entry], value);
-                kept += usize::from(!value.is_zero());
+/// Fails with the first row that is not finite.
+fn compact<T: Scalar>(part: Part, mut values: Vec<T>, width: usize) -> Result<Csr<T>, usize> {
+    let Part { mut starts, mut columns } = part;
+    let (mut kept, mut begin) = (0, 0);
+    for (row, end) in starts.iter_mut().skip(1).enumerate() {
+        for entry in begin..*end {
+            let value = values[entry];
+            if !value.is_finite() {
+                return Err(row);
             }
-            begin = std::mem::replace(end, kept);
+            (columns[kept], values[kept]) = (columns[entry], value);
+            kept += usize::from(!value.is_zero());
         }
-        columns.truncate(kept);
-        columns.shrink_to_fit();
-        values.truncate(kept);
-        values.shrink_to_fit();
-        Ok(Csr::new((starts.len() - 1, width), starts, columns, values))
+        begin = std::mem::replace(end, kept);
     }
+    columns.truncate(kept);
+    columns.shrink_to_fit();
+    values.truncate(kept);
+    values.shrink_to_fit();
+    Ok(Csr::new((starts.len() - 1, width), starts, columns, values))
 }

@@ -1,195 +1,105 @@
-//! Which basis functions can interact.
+//! Where the entries of some rows are.
 
 use std::ops::Range;
 
-use fearless_simd::{Level, Simd, SimdMask};
 use rayon::prelude::*;
 
-use super::{Part, Rows, Scalar};
-use crate::{
-    assembly::job::Job,
-    error::Result,
-    geometry::{
-        Point,
-        coords::{Coords, set_lane},
-        radius,
-    },
-    mesh::tree::{Bounds, Sphere, Tree},
-    simd::{LANES, Lanes, Real, Wide, push_lanes, vectorize},
-    space::dofs::Dofs,
-    value::Value,
-};
+use super::Stars;
+use crate::{assembly::job::Job, error::Result, value::Value};
 
-/// The support of each basis function: the vertices of its cells, and a sphere about them.
-pub(in crate::assembly) struct Stars<const D: usize> {
-    pub tree: Tree<D>,
-    starts: Vec<usize>,
-    vertices: Vec<u32>,
+/// The columns of each row, in the matrix or in the coupling block.
+pub(super) struct Part {
+    pub starts: Vec<usize>,
+    pub columns: Vec<u32>,
 }
 
-impl<const D: usize> Stars<D> {
-    pub fn new(dofs: &Dofs<D>) -> Self {
-        let mesh = &dofs.mesh;
-        // A counting sort gives the cells of each function.
-        let mut ends = vec![0; dofs.len() + 1];
-        (0..mesh.cell_count())
-            .flat_map(|cell| dofs.of_cell(cell))
-            .for_each(|&dof| ends[dof as usize + 1] += 1);
-        (1..ends.len()).for_each(|dof| ends[dof] += ends[dof - 1]);
-        let mut cells = vec![0; ends[dofs.len()]];
-        for cell in 0..mesh.cell_count() {
-            for &dof in dofs.of_cell(cell) {
-                cells[ends[dof as usize]] = cell as u32;
-                ends[dof as usize] += 1;
-            }
-        }
+pub(in crate::assembly) struct Pattern {
+    /// The basis functions that the rows belong to.
+    pub(super) range: Range<usize>,
+    /// Basis functions from this one on are constrained.
+    pub(super) free: usize,
+    pub(super) components: usize,
+    /// The matrix, then the coupling block.
+    pub(super) parts: [Part; 2],
+}
 
-        let (mut starts, mut vertices, mut spheres) = (vec![0], Vec::new(), Vec::with_capacity(dofs.len()));
-        let (mut begin, mut seen_by, mut points) = (0, vec![u32::MAX; mesh.nodes().len()], Vec::new());
-        for (dof, &centre) in dofs.points.iter().enumerate() {
-            points.clear();
-            for &node in cells[begin..ends[dof]].iter().flat_map(|&cell| mesh.cell_nodes(cell as usize)) {
-                if std::mem::replace(&mut seen_by[node as usize], dof as u32) != dof as u32 {
-                    vertices.push(node);
-                    points.push(mesh.nodes()[node as usize]);
-                }
-            }
-            begin = ends[dof];
-            starts.push(vertices.len());
-            spheres.push(Sphere { centre, radius: radius(&points, &centre) });
-        }
-        Self { tree: Tree::new(spheres, dofs.free), starts, vertices }
-    }
-
-    /// From the centre to each vertex of the support of `dof`.
-    fn arms(&self, nodes: &[Point<D>], dof: usize) -> impl ExactSizeIterator<Item = Point<D>> {
-        let centre = self.tree.spheres[dof].centre.coords;
-        self.vertices[self.starts[dof]..self.starts[dof + 1]]
-            .iter()
-            .map(move |&node| nodes[node as usize] - centre)
-    }
-
-    fn bundle(&self, nodes: &[Point<D>], dofs: &[u32]) -> Bundle<D> {
-        let mut bundle = Bundle {
-            centres: [Lanes::ZERO; D],
-            radii: Lanes([f64::NAN; LANES]),
-            arms: Vec::with_capacity(8),
-        };
-        for (lane, &dof) in dofs.iter().enumerate() {
-            let (sphere, arms) = (self.tree.spheres[dof as usize], self.arms(nodes, dof as usize));
-            set_lane(&mut bundle.centres, lane, &sphere.centre);
-            bundle.radii.0[lane] = sphere.radius;
-            bundle.arms.resize(bundle.arms.len().max(arms.len()), [Lanes::ZERO; D]);
-            bundle.arms.iter_mut().zip(arms).for_each(|(slot, arm)| set_lane(slot, lane, &arm));
-        }
-        bundle
-    }
-
-    /// The pattern of `rows`, which lie close together: where each ends, and their columns.
-    fn pattern(
-        &self,
-        level: Level,
-        nodes: &[Point<D>],
-        rows: Range<usize>,
-        reach: f64,
-    ) -> (Vec<usize>, Vec<u32>) {
-        let (spheres, mut candidates) = (&self.tree.spheres, Vec::new());
-        self.tree.visit(&Bounds::around(&spheres[rows.clone()]), reach, usize::MAX, |dof| {
-            candidates.push(dof as u32)
+impl Pattern {
+    /// The job's rows, with a place wherever an entry can be.
+    pub fn new<const D: usize, U: Value>(stars: Stars<D>, job: &Job<'_, D, U>) -> Result<Self> {
+        let (range, level) = (job.rows.clone(), job.instruction_set.level());
+        let mut patches = stars.tree.patches(32, job.reach);
+        patches.retain_mut(|patch| {
+            *patch = patch.start.max(range.start)..patch.end.min(range.end);
+            patch.start < patch.end
         });
-        let bundles: Vec<_> = candidates.chunks(LANES).map(|dofs| self.bundle(nodes, dofs)).collect();
-        let (mut ends, mut columns) = (Vec::new(), Vec::new());
-        for row in rows {
-            let arms: Vec<_> = self.arms(nodes, row).collect();
-            vectorize!(level, simd => for (index, bundle) in bundles.iter().enumerate() {
-                push_lanes(&mut columns, (index * LANES) as u32, bundle.within(simd, &spheres[row], &arms, reach));
-            });
-            ends.push(columns.len());
-        }
-        columns.iter_mut().for_each(|column| *column = candidates[*column as usize]);
-        columns.shrink_to_fit();
-        (ends, columns)
-    }
-}
-
-/// Eight supports side by side. Spare lanes have no number for a radius.
-struct Bundle<const D: usize> {
-    centres: [Lanes; D],
-    radii: Lanes,
-    arms: Vec<[Lanes; D]>,
-}
-
-impl<const D: usize> Bundle<D> {
-    /// A one for each lane that may be within `reach` of the support with this sphere and these arms.
-    ///
-    /// A pair is left out if the line between the centres shows a wider gap. That keeps a few entries
-    /// too many, which stay zero.
-    #[inline(always)]
-    fn within<S: Simd>(&self, simd: S, sphere: &Sphere<D>, arms: &[Point<D>], reach: f64) -> u64 {
-        let centres = Coords::load(simd, &self.centres);
-        let (line, bound) =
-            (centres - centres.constant(&sphere.centre), self.radii.load(simd) + (reach + sphere.radius));
-        let square = line.norm_squared();
-        let possible = square.below(bound * bound);
-        if !Wide::any(possible & square.over(reach * reach)) {
-            return possible.to_bitmask();
-        }
-        let (mut front, mut back) = (square.zero(), square.zero());
-        for arm in arms {
-            front = front.max(line.dot(line.constant(arm)));
-        }
-        for arm in &self.arms {
-            back = back.min(line.dot(Coords::load(simd, arm)));
-        }
-        (possible & !(square.sqrt() * reach).below(square - front + back)).to_bitmask()
-    }
-}
-
-impl<T: Scalar> Rows<T> {
-    /// The job's rows, with a zero wherever an entry can be.
-    pub(in crate::assembly) fn with_pattern<const D: usize, U: Value>(
-        stars: Stars<D>,
-        job: &Job<'_, D, U>,
-    ) -> Result<Self> {
-        let (range, free, n) = (job.rows.clone(), job.dofs.free, U::COMPONENTS);
-        let clipped = stars
-            .tree
-            .patches(32, job.reach)
-            .into_iter()
-            .map(|patch| patch.start.max(range.start)..patch.end.min(range.end));
-        let patches: Vec<_> = clipped.filter(|patch| !patch.is_empty()).collect();
-        let pattern = |patch: &Range<usize>| {
-            stars.pattern(
-                job.instruction_set.level(),
-                job.dofs.mesh.nodes(),
-                patch.clone(),
-                job.reach * (1.0 + 1e-9),
-            )
+        let find = |patch: &Range<usize>| {
+            stars.neighbours(level, job.dofs.mesh.nodes(), patch.clone(), job.reach * (1.0 + 1e-9))
         };
 
-        let mut parts = [(); 2].map(|()| Part { starts: vec![0], columns: Vec::new(), values: Vec::new() });
-        // Only a part of the pattern is held twice at any time.
-        for wave in patches.chunks(patches.len().div_ceil(8).max(16)) {
-            for (ends, dofs) in wave.par_iter().map(pattern).collect::<Vec<_>>() {
-                for (&begin, &end) in [0].iter().chain(&ends).zip(&ends) {
-                    let row = &dofs[begin..end];
-                    let (unknown, held) = row.split_at(row.partition_point(|&dof| (dof as usize) < free));
-                    parts[0].push_rows(unknown, 0, n);
-                    parts[1].push_rows(held, free, n);
-                }
-            }
+        let parts = [(); 2].map(|()| Part { starts: vec![0], columns: Vec::new() });
+        let (mut pattern, mut found) =
+            (Self { range, free: job.dofs.free, components: U::COMPONENTS, parts }, Vec::new());
+        // One wave is copied while the next is found, so only a part of the pattern is ever held twice.
+        for wave in patches.chunks(patches.len().div_ceil(40).max(16)) {
+            found = rayon::join(|| pattern.append(found), || wave.par_iter().map(find).collect()).1;
             job.report(0.0)?;
         }
-        drop(stars);
-        for part in &mut parts {
-            part.columns.shrink_to_fit();
-            part.values = vec![T::zero(); part.columns.len()];
+        pattern.append(found);
+        pattern.parts.iter_mut().for_each(|part| part.columns.shrink_to_fit());
+        Ok(pattern)
+    }
+
+    /// Appends the rows of patches, as [`Stars::neighbours`] gives them.
+    fn append(&mut self, patches: Vec<(Vec<usize>, Vec<u32>)>) {
+        for (ends, dofs) in patches {
+            for (&begin, &end) in [0].iter().chain(&ends).zip(&ends) {
+                let row = &dofs[begin..end];
+                let (unknown, held) = row.split_at(row.partition_point(|&dof| (dof as usize) < self.free));
+                self.parts[0].push_rows(unknown, 0, self.components);
+                self.parts[1].push_rows(held, self.free, self.components);
+            }
         }
-        Ok(Self { range, free, components: n, parts, lost: 0.0 })
+    }
+
+    /// The places in the increasing `dofs` of those that have rows here.
+    pub(super) fn among(&self, dofs: &[u32]) -> Range<usize> {
+        let before = |bound: usize| dofs.partition_point(|&dof| (dof as usize) < bound);
+        before(self.range.start)..before(self.range.end)
+    }
+
+    /// The part that has the columns of the function `dof`, and the first of them.
+    #[inline]
+    pub(super) fn column(&self, dof: u32) -> (usize, u32) {
+        let (part, first) = if (dof as usize) < self.free { (0, 0) } else { (1, self.free as u32) };
+        (part, (dof - first) * self.components as u32)
+    }
+
+    /// The entries of one `part` in the row for `component` of the function `dof`.
+    #[inline]
+    pub(super) fn row(&self, part: usize, dof: u32, component: usize) -> Range<usize> {
+        let row = (dof as usize - self.range.start) * self.components + component;
+        self.parts[part].starts[row]..self.parts[part].starts[row + 1]
     }
 }
 
-impl<T> Part<T> {
+impl Part {
+    /// Drops those of a row's `entries` that come before `column`, and returns the first that is left.
+    ///
+    /// Bisection would wait for memory at every step. Here the processor can read ahead.
+    #[inline(always)]
+    pub fn seek(&self, entries: &mut Range<usize>, column: u32) -> usize {
+        let mut rest = &self.columns[entries.clone()];
+        for step in [256, 16] {
+            while rest.len() > step && rest[step - 1] < column {
+                rest = &rest[step..];
+            }
+        }
+        let before = |columns: &[u32]| columns.iter().map(|&other| u32::from(other < column)).sum::<u32>();
+        let count = rest.first_chunk::<16>().map_or_else(|| before(rest), |chunk| before(chunk));
+        entries.start = entries.end - rest.len() + count as usize;
+        entries.start
+    }
+
     /// Appends the rows of one basis function, whose columns count from the function `first`.
     #[inline(always)]
     fn push_rows(&mut self, dofs: &[u32], first: usize, components: usize) {

@@ -12,7 +12,8 @@ use std::ops::Range;
 use super::{
     csr::{Block, Rows, Scalar},
     job::{Integrate, Job},
-    patch::{Items, sweep},
+    patch::Items,
+    sweep::Sweep,
 };
 use crate::{
     error::{Error, Result, Warning, require},
@@ -102,13 +103,15 @@ impl<const D: usize> Integrate<D, f64> for Facets {
             fill_block(job, &items, &interior, &integrals, own, block);
             Ok(())
         };
-        sweep(job, rows, &patches, integrate, |()| {})?;
+        Sweep::new(job, patches.len()).run(rows, &patches, integrate, |()| 0)?;
 
-        for index in (0..mesh.cell_count()).filter(|&cell| dofs.touches(cell, &job.rows)) {
-            let cell = mesh.cell(index);
+        let cells: Vec<u32> =
+            (0..mesh.cell_count() as u32).filter(|&cell| dofs.touches(cell as usize, &job.rows)).collect();
+        rows.add_local(dofs, &cells, |place| {
+            let cell = mesh.cell(cells[place] as usize);
             let (gradients, weight) = (cell.gradients(), kappa * cell.volume());
-            rows.add_local(dofs.of_cell(index), |a, b, _| weight * gradients[a].dot(&gradients[b]));
-        }
+            move |a, b, _| weight * gradients[a].dot(&gradients[b])
+        });
         Ok(())
     }
 }
