@@ -8,7 +8,7 @@ import sys
 import petsc4py
 
 petsc4py.init(sys.argv[:1] + sys.argv[3:])
-from petsc4py import PETSc  # noqa: E402 (PETSc reads its options when it is imported)
+from petsc4py import PETSc  # It reads its options when it is imported.
 
 
 def main(system_path: str, solution_path: str) -> None:
@@ -25,7 +25,9 @@ def main(system_path: str, solution_path: str) -> None:
     solver.setFromOptions()
     solver.solve(load, solution)
     if solver.getConvergedReason() <= 0:
-        sys.exit(f"the solver stopped with reason {solver.getConvergedReason()}: try -ksp_type gmres")
+        sys.exit(
+            f"the solver stopped with reason {solver.getConvergedReason()}: try -ksp_type gmres"
+        )
 
     scatter, whole = PETSc.Scatter.toZero(solution)
     scatter.scatter(solution, whole)

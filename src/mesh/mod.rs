@@ -64,6 +64,7 @@ pub struct Mesh<const D: usize> {
     groups: Arc<Vec<Group>>,
     free_surface: Option<Arc<dyn Fn(Point<D>) -> bool + Send + Sync>>,
     /// Set while the mesh is a uniform grid with its own collar.
+    #[cfg_attr(not(feature = "fft"), expect(dead_code))]
     lattice: Option<Lattice<D>>,
     warnings: Vec<Warning>,
     locator: Arc<OnceLock<(Vec<u32>, Tree<D>)>>,
