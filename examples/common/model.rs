@@ -82,8 +82,14 @@ impl Model {
                 Err(format!("the mesh has dimension {found}: leave out --dim").into())
             }
             (2, Some(file)) if self.grow_collar => self.on(task, &file.mesh()?.grow_collar(self.horizon)?),
-            (1, _) if self.grow_collar => Err("the file has lines only, and only a 2D mesh can grow a collar: in Gmsh, add a Physical Surface".into()),
-_ if self.grow_collar => Err("only a 2D mesh can grow a collar: draw one, and name it with --collar".into()),
+            (1, _) if self.grow_collar => {
+                Err("the file has lines only, and only a 2D mesh can grow a collar: \
+                 in Gmsh, add a Physical Surface"
+                    .into())
+            }
+            _ if self.grow_collar => {
+                Err("only a 2D mesh can grow a collar: draw one, and name it with --collar".into())
+            }
             (1, file) => self.on(task, &self.load::<1>(file)?),
             (2, file) => self.on(task, &self.load::<2>(file)?),
             (_, file) => self.on(task, &self.load::<3>(file)?),

@@ -99,7 +99,13 @@ pub enum Placement {
 macro_rules! wrapping_ball {
     ($wrapper:ty, |$this:ident| $inner:expr, $placement:expr $(, $($bound:tt)+)?) => {
         impl<const D: usize, B: ApproxBall<D> $(+ $($bound)+)?> ApproxBall<D> for $wrapper {
-            fn cut(&self, cell: &Simplex<D>, centre: &Point<D>, horizon: f64, pieces: &mut Vec<Piece<D>>) -> Kept {
+            fn cut(
+                &self,
+                cell: &Simplex<D>,
+                centre: &Point<D>,
+                horizon: f64,
+                pieces: &mut Vec<Piece<D>>,
+            ) -> Kept {
                 let $this = self;
                 ($inner).cut(cell, centre, horizon, pieces)
             }

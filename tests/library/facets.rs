@@ -119,7 +119,10 @@ proptest! {
         for (name, _) in radial_kernels::<1>(1.0) {
             let [default, raised] = distances(&case.mesh, || kernel(name, case.horizon), 1e-9, [0, 24]);
             println!("{name} {default:e} {raised:e}");
-            prop_assert!(default < 1e-2 && raised < 1e-3 && raised < default, "{name}: {default:e} {raised:e}");
+            prop_assert!(
+                default < 1e-2 && raised < 1e-3 && raised < default,
+                "{name}: {default:e} {raised:e}"
+            );
         }
     }
 }

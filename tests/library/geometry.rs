@@ -121,12 +121,25 @@ proptest! {
     }
 
     #[test]
-    fn other_neighbourhoods_have_their_moments(case in strategies::mesh::<2>(), offset in strategies::point::<2>(0.5), angle in 0.0..PI) {
-        let of = |ball: &dyn ApproxBall<2>| sums(ball, case.mesh.cells(), &(offset + Vector::repeat(0.5)), case.horizon);
+    fn other_neighbourhoods_have_their_moments(
+        case in strategies::mesh::<2>(),
+        offset in strategies::point::<2>(0.5),
+        angle in 0.0..PI,
+    ) {
+        let of = |ball: &dyn ApproxBall<2>| {
+            sums(ball, case.mesh.cells(), &(offset + Vector::repeat(0.5)), case.horizon)
+        };
         let hexagon = 1.5 * 3_f64.sqrt();
-        for (polygon, area, second) in [(Polygon::square(), 4.0, 4.0 / 3.0), (Polygon::diamond(), 2.0, 1.0 / 3.0), (Polygon::regular(6)?, hexagon, hexagon * 5.0 / 24.0)] {
+        for (polygon, area, second) in [
+            (Polygon::square(), 4.0, 4.0 / 3.0),
+            (Polygon::diamond(), 2.0, 1.0 / 3.0),
+            (Polygon::regular(6)?, hexagon, hexagon * 5.0 / 24.0),
+        ] {
             let found = of(&polygon);
-            prop_assert!((found.0 - area).abs() + found.1.norm() + (found.2 - Matrix::identity() * second).norm() < 1e-12);
+            prop_assert!(
+                (found.0 - area).abs() + found.1.norm() + (found.2 - Matrix::identity() * second).norm()
+                    < 1e-12
+            );
         }
         let (found, axis) = (of(&Ellipse::new([1.0, 0.3], angle)?), Vector::from([angle.cos(), angle.sin()]));
         let second = (Matrix::<2>::identity() * 0.09 + axis * axis.transpose() * 0.91) * (0.3 * PI / 4.0);
@@ -138,13 +151,21 @@ proptest! {
     #![proptest_config(seeded(5000))]
 
     #[test]
-    fn exact_cuts_are_additive(plane in strategies::cut::<2>(), solid in strategies::cut::<3>(), share in 0.1..0.9) {
+    fn exact_cuts_are_additive(
+        plane in strategies::cut::<2>(),
+        solid in strategies::cut::<3>(),
+        share in 0.1..0.9,
+    ) {
         is_additive(plane, share);
         is_additive(solid, share);
     }
 
     #[test]
-    fn the_balls_are_nested(line in strategies::cut::<1>(), plane in strategies::cut::<2>(), solid in strategies::cut::<3>()) {
+    fn the_balls_are_nested(
+        line in strategies::cut::<1>(),
+        plane in strategies::cut::<2>(),
+        solid in strategies::cut::<3>(),
+    ) {
         are_nested(line);
         are_nested(plane);
         are_nested(solid);

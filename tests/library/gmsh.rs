@@ -122,13 +122,22 @@ proptest! {
 
     /// A mesh that does not conform has exposed facets inside it, which fail the check of the collar.
     #[test]
-    fn hexahedra_and_prisms_split_into_a_mesh_that_conforms(order in Just((0..125).collect::<Vec<usize>>()).prop_shuffle(), prisms: [bool; 16]) {
+    fn hexahedra_and_prisms_split_into_a_mesh_that_conforms(
+        order in Just((0..125).collect::<Vec<usize>>()).prop_shuffle(),
+        prisms: [bool; 16],
+    ) {
         let mut nodes = [[0.0; 3]; 125];
         (0..125).for_each(|node| nodes[order[node]] = [node % 5, node / 5 % 5, node / 25].map(|i| i as f64));
         let mut elements = Vec::new();
         for (i, j, k) in (0..64).map(|cube| (cube % 4, cube / 4 % 4, cube / 16)) {
             let group = if [i, j, k].iter().all(|index| (1..3).contains(index)) { 1 } else { 2 };
-            let column = |base: &[usize]| [0, 25].iter().flat_map(|up| base.iter().map(move |step| up + step)).map(|step| order[i + 5 * j + 25 * k + step]).collect();
+            let column = |base: &[usize]| {
+                [0, 25]
+                    .iter()
+                    .flat_map(|up| base.iter().map(move |step| up + step))
+                    .map(|step| order[i + 5 * j + 25 * k + step])
+                    .collect()
+            };
             match prisms[i + 4 * j] {
                 true => elements.extend([(6, group, column(&[0, 1, 6])), (6, group, column(&[0, 6, 5]))]),
                 false => elements.push((5, group, column(&[0, 1, 6, 5]))),
@@ -136,7 +145,13 @@ proptest! {
         }
         let mesh = parse::<3>(file(&nodes, &elements))?.with_collar(2)?;
         prop_assert!((mesh.cells().map(|cell| cell.volume()).sum::<f64>() - 64.0).abs() < 1e-12);
-        prop_assert!(l2_error(&Assembler::facets(kernel("constant", 1.0)).tolerance(1e-2), &mesh, &polynomial(Shape::Linear)) < 1e-9);
+        prop_assert!(
+            l2_error(
+                &Assembler::facets(kernel("constant", 1.0)).tolerance(1e-2),
+                &mesh,
+                &polynomial(Shape::Linear)
+            ) < 1e-9
+        );
     }
 }
 
@@ -181,8 +196,12 @@ proptest! {
 
     /// A mutated file is refused with a message, or gives a mesh of sound cells.
     #[test]
-    fn mutated_files_never_panic(form in 0..12_usize, edits in prop::collection::vec((0.0..1.0_f64, 0..5, any::<u8>()), 1..4)) {
-        const WORDS: [&str; 8] = ["0", "-1", "18446744073709551615", "2147483647", "1e308", "nan", "\n$EndNodes\n", "\n"];
+    fn mutated_files_never_panic(
+        form in 0..12_usize,
+        edits in prop::collection::vec((0.0..1.0_f64, 0..5, any::<u8>()), 1..4),
+    ) {
+        const WORDS: [&str; 8] =
+            ["0", "-1", "18446744073709551615", "2147483647", "1e308", "nan", "\n$EndNodes\n", "\n"];
         let mut bytes = forms().swap_remove(form);
         for (place, kind, byte) in edits {
             // Most of the structure is near the start.

@@ -26,24 +26,39 @@ proptest! {
 
     #[test]
     fn the_matrix_does_not_depend_on_place_unit_or_numbering(
-        case in strategies::mesh::<2>(), name in select(&KERNELS[..]), ball in select(&BALLS[..]),
-        angle in 0.0..7.0, shift in strategies::point::<2>(50.0), exponent in -6.0..6.0_f64, seed: u64,
+        case in strategies::mesh::<2>(),
+        name in select(&KERNELS[..]),
+        ball in select(&BALLS[..]),
+        angle in 0.0..7.0,
+        shift in strategies::point::<2>(50.0),
+        exponent in -6.0..6.0_f64,
+        seed: u64,
     ) {
         let (scale, system) = (10_f64.powf(exponent), bare(&assembler(name, case.horizon, ball), &case.mesh));
         let mirror = if seed % 2 == 0 { 1.0 } else { -1.0 };
-        let motion = |p: Point2| (Rotation2::new(angle) * Point2::new(p.x, mirror * p.y) + shift.coords) * scale;
-        let moved = bare(&assembler(name, case.horizon * scale, ball), &shuffled::<2, 3>(&case.mesh.clone().mapped(motion)?, seed));
+        let motion =
+            |p: Point2| (Rotation2::new(angle) * Point2::new(p.x, mirror * p.y) + shift.coords) * scale;
+        let moved = bare(
+            &assembler(name, case.horizon * scale, ball),
+            &shuffled::<2, 3>(&case.mesh.clone().mapped(motion)?, seed),
+        );
         let points: Vec<_> = system.points().iter().copied().map(motion).collect();
         let (matrix, moved) = (dense(&system.matrix), in_order(&moved, &points));
-// Each of the two matrices has about this quadrature error. The order of the cells moves it.
-let finer = || bare(&assembler(name, case.horizon, ball).inner(Matched::raised(8)), &case.mesh);
-let quadrature = if name == "constant" { 0.0 } else { distance(&matrix, &dense(&finer().matrix)) };
-prop_assert!(distance(&moved, &matrix) < 1e-11 + 3.0 * quadrature, "{:e} {quadrature:e}", distance(&moved, &matrix));
+        // Each of the two matrices has about this quadrature error. The order of the cells moves it.
+        let finer = || bare(&assembler(name, case.horizon, ball).inner(Matched::raised(8)), &case.mesh);
+        let quadrature = if name == "constant" { 0.0 } else { distance(&matrix, &dense(&finer().matrix)) };
+        prop_assert!(
+            distance(&moved, &matrix) < 1e-11 + 3.0 * quadrature,
+            "{:e} {quadrature:e}",
+            distance(&moved, &matrix)
+        );
     }
 
     #[test]
     fn the_matrix_is_symmetric_and_semidefinite_with_zero_row_sums(
-        case in strategies::mesh::<2>(), name in select(&KERNELS[..]), ball in select(&BALLS[..]),
+        case in strategies::mesh::<2>(),
+        name in select(&KERNELS[..]),
+        ball in select(&BALLS[..]),
         space in select(&[Space::P0, Space::P1, Space::P1, Space::P2, Space::DiscontinuousP1][..]),
     ) {
         let name = if name == "fractional-0.5" && space != Space::P1 { "fractional-0.25" } else { name };
@@ -52,7 +67,7 @@ prop_assert!(distance(&moved, &matrix) < 1e-11 + 3.0 * quadrature, "{:e} {quadra
         prop_assert_eq!(&matrix, &matrix.transpose());
         prop_assert!(rows.column_sum().amax() < 1e-12 * rows.amax());
         let bound = if case.horizon >= case.mesh.longest_edge() { 1e-6 } else { -1e-13 };
-prop_assert!(least_eigenvalue(matrix) > bound);
+        prop_assert!(least_eigenvalue(matrix) > bound);
     }
 }
 
@@ -61,11 +76,17 @@ proptest! {
 
     #[test]
     fn a_solid_has_the_same_laws(case in strategies::mesh::<3>(), ball in select(&BALLS[..]), seed: u64) {
-        let assembler = |horizon| Assembler::new(kernel("constant", horizon)).ball(recipes::ball(ball).unwrap()).outer(Gauss::new(2));
+        let assembler = |horizon| {
+            Assembler::new(kernel("constant", horizon))
+                .ball(recipes::ball(ball).unwrap())
+                .outer(Gauss::new(2))
+        };
         let system = bare(&assembler(case.horizon), &case.mesh);
         let motion = |p: Point3| nalgebra::Rotation3::from_euler_angles(0.3, 1.0, 2.0) * p * 4.0;
-        let moved = bare(&assembler(4.0 * case.horizon), &shuffled::<3, 4>(&case.mesh.clone().mapped(motion)?, seed));
-        let (matrix, points) = (dense(&system.matrix), system.points().iter().copied().map(motion).collect::<Vec<_>>());
+        let moved =
+            bare(&assembler(4.0 * case.horizon), &shuffled::<3, 4>(&case.mesh.clone().mapped(motion)?, seed));
+        let (matrix, points) =
+            (dense(&system.matrix), system.points().iter().copied().map(motion).collect::<Vec<_>>());
         prop_assert!(distance(&(in_order(&moved, &points) / 4.0), &matrix) < 1e-9);
         prop_assert!(full_rows(&system).column_sum().amax() < 1e-12 * matrix.amax());
         prop_assert_eq!(&matrix, &matrix.transpose());
@@ -75,8 +96,14 @@ proptest! {
     #[test]
     fn a_nonsymmetric_kernel_conserves_mass(case in strategies::mesh::<2>(), singular: bool) {
         let order = if singular { 2.5 } else { 0.0 };
-        let drift = FromFn::new(case.horizon, |bond: &Bond<2>| (2.0 + bond.offset().x + bond.x().y.sin()) / bond.length().powf(order))?;
-        let drift = drift.with_structure(if singular { Structure::GENERAL.singular(order) } else { Structure::GENERAL });
+        let drift = FromFn::new(case.horizon, |bond: &Bond<2>| {
+            (2.0 + bond.offset().x + bond.x().y.sin()) / bond.length().powf(order)
+        })?;
+        let drift = drift.with_structure(if singular {
+            Structure::GENERAL.singular(order)
+        } else {
+            Structure::GENERAL
+        });
         let matrix = dense(&bare(&Assembler::new(drift), &case.mesh.with_neumann_layer(|_| true)?).matrix);
         prop_assert!(matrix.row_sum().amax() < 1e-12 * matrix.amax());
         prop_assert!(matrix.column_sum().amax() > 1e-4 * matrix.amax());

@@ -27,13 +27,25 @@ proptest! {
     #![proptest_config(seeded(40))]
 
     #[test]
-    fn a_star_with_a_hole_gets_its_collar(radii in prop::collection::vec(0.55..1.5_f64, 5..14), hole in 0.02..0.25, size in 0.08..0.2, horizon in 0.005..0.5) {
+    fn a_star_with_a_hole_gets_its_collar(
+        radii in prop::collection::vec(0.55..1.5_f64, 5..14),
+        hole in 0.02..0.25,
+        size in 0.08..0.2,
+        horizon in 0.005..0.5,
+    ) {
         let step = std::f64::consts::TAU / radii.len() as f64;
-        let outline: Vec<_> = radii.iter().enumerate().map(|(i, r)| Point2::new((step * i as f64).cos(), (step * i as f64).sin()) * *r).collect();
-        let square = [[1.0, 1.0], [1.0, -1.0], [-1.0, -1.0], [-1.0, 1.0]].map(|corner| Point2::from(corner) * hole);
+        let outline: Vec<_> = radii
+            .iter()
+            .enumerate()
+            .map(|(i, r)| Point2::new((step * i as f64).cos(), (step * i as f64).sin()) * *r)
+            .collect();
+        let square =
+            [[1.0, 1.0], [1.0, -1.0], [-1.0, -1.0], [-1.0, 1.0]].map(|corner| Point2::from(corner) * hole);
         let mesh = Mesh::polygon(&outline, &[square.to_vec()], size)?;
         prop_assert!(mesh.longest_edge() < 2.0 * size);
-        let area = (0..radii.len()).map(|i| radii[i] * radii[(i + 1) % radii.len()] * step.sin() / 2.0).sum::<f64>() - 4.0 * hole * hole;
+        let area =
+            (0..radii.len()).map(|i| radii[i] * radii[(i + 1) % radii.len()] * step.sin() / 2.0).sum::<f64>()
+                - 4.0 * hole * hole;
         let grown = mesh.grow_collar(horizon)?;
         prop_assert!((volume(&grown, Role::Domain) - area).abs() < 1e-12);
         assert_sound(&grown, horizon);

@@ -94,12 +94,26 @@ proptest! {
     #![proptest_config(seeded(150))]
 
     #[test]
-    fn equals_the_plain_assembler_in_1d(case in strategies::mesh::<1>(), kind in 0..5_usize, ball in select(&BALLS[..]), space in select(&SPACES[..]), outer in 4..20_usize, inner in 1..6_usize) {
+    fn equals_the_plain_assembler_in_1d(
+        case in strategies::mesh::<1>(),
+        kind in 0..5_usize,
+        ball in select(&BALLS[..]),
+        space in select(&SPACES[..]),
+        outer in 4..20_usize,
+        inner in 1..6_usize,
+    ) {
         scalar(case, kind, ball, space, [outer, inner]);
     }
 
     #[test]
-    fn equals_the_plain_assembler_in_2d(case in strategies::mesh::<2>(), kind in 0..5_usize, ball in select(&BALLS[..]), space in select(&SPACES[..]), outer in 2..7_usize, inner in 1..5_usize) {
+    fn equals_the_plain_assembler_in_2d(
+        case in strategies::mesh::<2>(),
+        kind in 0..5_usize,
+        ball in select(&BALLS[..]),
+        space in select(&SPACES[..]),
+        outer in 2..7_usize,
+        inner in 1..5_usize,
+    ) {
         scalar(case, kind, ball, space, [outer, inner]);
     }
 }
@@ -108,7 +122,10 @@ proptest! {
     #![proptest_config(seeded(1))]
 
     #[test]
-    fn equals_the_plain_assembler_in_3d(case in strategies::mesh::<3>().prop_filter("the plain loop is slow", |case| case.mesh.cell_count() < 400), first in 0..15_usize) {
+    fn equals_the_plain_assembler_in_3d(
+        case in strategies::mesh::<3>().prop_filter("too slow", |case| case.mesh.cell_count() < 400),
+        first in 0..15_usize,
+    ) {
         for (index, ball) in (first..).zip(BALLS) {
             scalar(case.clone(), index % 5, ball, SPACES[index % 3], [1 + index % 2, 2]);
         }
@@ -130,7 +147,9 @@ proptest! {
 
     #[test]
     fn equals_it_for_a_matrix_valued_kernel(case in strategies::mesh::<2>()) {
-        let value = |bond: &Bond<2>| bond.offset() * (bond.x().coords + Vector::from([1.0, 2.0])).transpose() + Matrix::<2>::identity();
+        let value = |bond: &Bond<2>| {
+            bond.offset() * (bond.x().coords + Vector::from([1.0, 2.0])).transpose() + Matrix::<2>::identity()
+        };
         let kernel = || FromFn::new(case.horizon, value).unwrap();
         for space in SPACES {
             compare(&case.mesh, kernel, |value, [i, j]| value[(i, j)], || Box::new(ExactCaps), space, [5, 2]);
@@ -160,6 +179,18 @@ fn any_number_of_threads_gives_the_same_bits() {
     };
     let single = on(1);
     assert!(on(2) == single && on(7) == single);
+}
+
+/// A mesh this long is assembled in several stretches.
+#[test]
+fn every_row_of_a_long_interval_is_that_of_a_short_one() {
+    let assembler = Assembler::new(kernel("constant", 2.5));
+    let diagonal = |cells: usize| {
+        let mesh = Grid::new([cells], 2.5).between([0.0].into(), [cells as f64].into()).mesh().unwrap();
+        bare(&assembler, &mesh).matrix.diag().data().to_vec()
+    };
+    let expected = diagonal(2)[0];
+    assert!(diagonal(1 << 18).iter().all(|entry| (entry / expected - 1.0).abs() < 1e-9));
 }
 
 #[test]

@@ -201,7 +201,8 @@ impl<const D: usize> Worker<'_, D> {
         let (plan, Meeting { outer, inner, between: Between { constants, .. } }) = (self.plan, meeting);
         let n = || plan.basis_len::<LINEAR>();
         if !self.closed_form.is_empty() {
-            vectorize!(plan.level, _simd => self.tally.add_whole_pairs(n(), outer, &self.closed_form, inner, constants));
+            let Self { tally, closed_form, .. } = self;
+            vectorize!(plan.level, _simd => tally.add_whole_pairs(n(), outer, closed_form, inner, constants));
         }
         for rule in 0..self.groups.len() {
             if self.groups[rule].is_empty() {
@@ -210,10 +211,13 @@ impl<const D: usize> Worker<'_, D> {
             vectorize!(plan.level, simd => self.sort_points(simd, meeting, rule));
             vectorize!(plan.level, simd => self.cut::<_, LINEAR>(simd, meeting, rule));
             let Self { groups, whole, cloud, tally, .. } = self;
+            let group = &groups[rule];
             if !plan.exact_inner {
-                vectorize!(plan.level, simd => whole.add((simd, plan, n()), (outer, &groups[rule]), (inner, rule), cloud, tally));
+                vectorize!(plan.level, simd => {
+                    whole.add((simd, plan, n()), (outer, group), (inner, rule), cloud, tally)
+                });
             }
-            vectorize!(plan.level, simd => tally.close_groups(simd, n(), outer, &groups[rule], inner, constants));
+            vectorize!(plan.level, simd => tally.close_groups(simd, n(), outer, group, inner, constants));
         }
         vectorize!(plan.level, simd => self.tally.close_inner(simd, n(), inner, constants));
     }

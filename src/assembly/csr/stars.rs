@@ -97,7 +97,8 @@ impl<const D: usize> Stars<D> {
         for row in rows {
             let arms: Vec<_> = self.arms(nodes, row).collect();
             vectorize!(level, simd => for (index, bundle) in bundles.iter().enumerate() {
-                push_lanes(&mut columns, (index * LANES) as u32, bundle.within(simd, &spheres[row], &arms, reach));
+                let within = bundle.within(simd, &spheres[row], &arms, reach);
+                push_lanes(&mut columns, (index * LANES) as u32, within);
             });
             ends.push(columns.len());
         }
