@@ -29,7 +29,9 @@ pub(super) struct Tally<'a, const D: usize> {
     pub firsts: Vec<Lanes>,
     /// Σ w Mₐᵦ for each entry.
     pub products: Vec<Lanes>,
-    /// Σ w φᵢ(x) over the pairs in closed form.
+    /// Whether any of `firsts` may be other than zero.
+    pub has_pieces: bool,
+    /// Σ w φᵢ(x) over the points that add to C with rank one.
     whole_tests: Vec<f64>,
     /// Σ w over all points whose inner integrals are in closed form.
     whole_weight: f64,
@@ -50,6 +52,7 @@ impl<'a, const D: usize> Tally<'a, D> {
             whole,
             firsts,
             products,
+            has_pieces: false,
             whole_tests,
             whole_weight: 0.0,
         }
@@ -63,7 +66,7 @@ impl<'a, const D: usize> Tally<'a, D> {
         self.firsts = vec![Lanes::ZERO; plan.planes() * groups * plan.element.len()];
     }
 
-    /// Outer `cells` against all of the inner one, on which the kernel has the `constants`. Then C has rank one.
+    /// Outer `cells` against all of the inner one, on which the kernel has the `constants`.
     #[inline(always)]
     pub fn add_whole_pairs(
         &mut self,
@@ -73,8 +76,7 @@ impl<'a, const D: usize> Tally<'a, D> {
         inner: &Cell<D>,
         constants: &[f64],
     ) {
-        let (plan, length, tests, mut volume) =
-            (self.plan, self.block.plane_len(), &mut self.whole_tests[..], 0.0);
+        let (plan, tests, mut volume) = (self.plan, &mut self.whole_tests[..], 0.0);
         for cell in cells.iter().map(|&index| &outer.cells[index as usize]) {
             for (&place, mean) in cell.places[..n].iter().zip(plan.mean) {
                 tests[place as usize] += mean * cell.volume;
@@ -85,6 +87,37 @@ impl<'a, const D: usize> Tally<'a, D> {
         for (rates, value) in self.uniform_rates.chunks_exact_mut(outer.cells.len()).zip(constants) {
             cells.iter().for_each(|&index| rates[index as usize] += value * inner.volume);
         }
+    }
+
+    /// The same for the points of `groups` that keep the whole cell, where none keeps a piece.
+    #[inline(always)]
+    pub fn add_whole_points<S: Simd>(
+        &mut self,
+        simd: S,
+        n: usize,
+        outer: &Outer<'_, D>,
+        groups: &[u32],
+        inner: &Cell<D>,
+        constants: &[f64],
+    ) {
+        let (tests, mut weight) = (&mut self.whole_tests[..], Lanes::ZERO);
+        for group in groups.iter().map(|&group| group as usize) {
+            let whole = self.whole[group].load(simd);
+            for (test, &place) in outer.tests[group * n..][..n].iter().zip(&outer.places[group * n..]) {
+                tests[place as usize] += total(test.load(simd) * whole);
+            }
+            for (entry, value) in constants[..self.plan.entries].iter().enumerate() {
+                self.rates[entry * outer.groups.len() + group].accumulate(whole * (value * inner.volume));
+            }
+            weight.add_product(whole, outer.groups[group].weight.load(simd));
+        }
+        self.whole_weight += total(weight.load(simd));
+    }
+
+    /// Adds the whole pairs and points to C, where they have rank one: Σ w φᵢ(x) · γ ∫ φⱼ.
+    #[inline(always)]
+    pub fn close_whole(&mut self, n: usize, inner: &Cell<D>, constants: &[f64]) {
+        let (plan, length, tests) = (self.plan, self.block.plane_len(), &mut self.whole_tests[..]);
         for (plane, value) in constants.iter().enumerate() {
             for (&column, mean) in inner.places[..n].iter().zip(plan.mean) {
                 let (cross, first) =
@@ -114,6 +147,7 @@ impl<'a, const D: usize> Tally<'a, D> {
                 }
             }
         }
+        self.has_pieces = true;
         // ∫ γ φᵦ = Σₐ Mₐᵦ.
         let mut firsts = [Lanes::ZERO; N];
         for b in 0..n {
@@ -173,6 +207,7 @@ impl<'a, const D: usize> Tally<'a, D> {
             }
         }
         self.whole_weight += total(whole_weight.load(simd));
+        self.has_pieces = false;
     }
 
     /// Adds the inner cell's own term, Σ w Mₐᵦ.

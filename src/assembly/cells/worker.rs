@@ -200,7 +200,8 @@ impl<const D: usize> Worker<'_, D> {
     fn integrate<const LINEAR: bool>(&mut self, meeting: Meeting<'_, D>) {
         let (plan, Meeting { outer, inner, between: Between { constants, .. } }) = (self.plan, meeting);
         let n = || plan.basis_len::<LINEAR>();
-        if !self.closed_form.is_empty() {
+        let mut has_rank_one = !self.closed_form.is_empty();
+        if has_rank_one {
             let Self { tally, closed_form, .. } = self;
             vectorize!(plan.level, _simd => tally.add_whole_pairs(n(), outer, closed_form, inner, constants));
         }
@@ -212,12 +213,20 @@ impl<const D: usize> Worker<'_, D> {
             vectorize!(plan.level, simd => self.cut::<_, LINEAR>(simd, meeting, rule));
             let Self { groups, whole, cloud, tally, .. } = self;
             let group = &groups[rule];
+            if plan.exact_inner && !tally.has_pieces {
+                vectorize!(plan.level, simd => tally.add_whole_points(simd, n(), outer, group, inner, constants));
+                has_rank_one = true;
+                continue;
+            }
             if !plan.exact_inner {
                 vectorize!(plan.level, simd => {
                     whole.add((simd, plan, n()), (outer, group), (inner, rule), cloud, tally)
                 });
             }
             vectorize!(plan.level, simd => tally.close_groups(simd, n(), outer, group, inner, constants));
+        }
+        if has_rank_one {
+            vectorize!(plan.level, _simd => self.tally.close_whole(n(), inner, constants));
         }
         vectorize!(plan.level, simd => self.tally.close_inner(simd, n(), inner, constants));
     }
