@@ -8,7 +8,7 @@ use super::{
     csr::{Block, Rows, Scalar, Update},
     job::Job,
 };
-use crate::{error::Result, value::Value};
+use crate::{error::Result, simd::with_enough_stack, value::Value};
 
 /// Integrates patches in parallel waves, and subtracts each wave's blocks from the rows.
 pub(super) struct Sweep<'a, const D: usize, U: Value> {
@@ -43,7 +43,7 @@ impl<'a, const D: usize, U: Value> Sweep<'a, D, U> {
             updates.resize_with(wave.len(), Update::default);
             let work = |(patch, update): (&Range<usize>, &mut Update)| {
                 let mut block = spare().pop().unwrap_or_default();
-                let result = integrate(patch.clone(), &mut block)?;
+                let result = with_enough_stack(|| integrate(patch.clone(), &mut block))?;
                 if is_symmetric {
                     block.symmetrise();
                 }

@@ -11,7 +11,7 @@ use crate::{
         piece::Sink,
         sphere::cut_tetrahedron,
     },
-    simd::Real,
+    simd::{Real, compiled},
 };
 
 /// The cell's part of the ball, exactly: in 2D the inscribed polygon and its circular caps, and in 3D
@@ -88,6 +88,8 @@ fn cut<const D: usize>(
     Kept::new(whole, pieces)
 }
 
+type CutBatches<const D: usize> = fn(&Simplex<D>, f64, Caps, &mut [Batch<D>]);
+
 fn cut_batches<const D: usize>(cell: &Simplex<D>, horizon: f64, caps: Caps, batches: &mut [Batch<D>]) {
     match caps {
         Caps::Triangles(_) if D == 3 => {
@@ -117,7 +119,7 @@ macro_rules! ball_with_caps {
             }
 
             fn cut_batches(&self, cell: &Simplex<D>, horizon: f64, batches: &mut [Batch<D>]) {
-                cut_batches(cell, horizon, $caps(self), batches);
+                compiled!(cut_batches as CutBatches<D>)(cell, horizon, $caps(self), batches);
             }
         }
     };

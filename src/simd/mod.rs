@@ -3,11 +3,13 @@
 //! Hot formulas are written once over [`Real`], which is `f64` or eight of them. They and their
 //! callers are `#[inline(always)]`: code gets wide instructions only inside [`vectorize!`].
 
+mod cost;
 mod functions;
 mod real;
 
 use fearless_simd::{Level, Simd, f64x8, prelude::*};
 
+pub(crate) use cost::{compiled, with_enough_stack};
 pub(crate) use functions::odd_reciprocals;
 pub(crate) use real::Real;
 

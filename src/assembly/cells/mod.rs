@@ -92,7 +92,7 @@ impl<const D: usize, U: Value> Integrate<D, U> for Cells<'_, D> {
         // A block grows with the square of the unknowns on a cell, so richer spaces get smaller patches.
         let richness = U::COMPONENTS * if dofs.element == crate::Space::P1.into() { 1 } else { n.max(2) };
         let patches = items.patches((256 / richness).min(4096 / plan.outer_nodes.len()), job.reach);
-        let integrate = |own, block: &mut Block| worker::compiled()(&plan, &items, own, job.reach, block);
+        let integrate = |own, block: &mut Block| worker::integrator()(&plan, &items, own, job.reach, block);
         let (mut sweep, mut local) =
             (Sweep::new(job, patches.len()), Local::new(items.active(), (n * U::COMPONENTS).pow(2)));
         // With a small horizon, L for all cells at once would be half as large as the matrix.

@@ -1,6 +1,6 @@
 //! One patch of outer cells against the cells near it, one inner cell at a time.
 
-use std::{any::Any, ops::Range};
+use std::ops::Range;
 
 use fearless_simd::{Simd, SimdMask};
 
@@ -21,7 +21,7 @@ use crate::{
     geometry::{Point, Simplex, along_first_axis, coords::Coords, distance::Screen},
     kernel::Bond,
     quadrature::Pair,
-    simd::{LANES, Lanes, Real, Wide, lanes_in, push_lanes, vectorize},
+    simd::{LANES, Lanes, Real, Wide, compiled, lanes_in, push_lanes, vectorize},
 };
 
 /// So many batches share one call to the ball, and still fit the fastest cache.
@@ -30,11 +30,8 @@ const BATCHES: usize = 8;
 type Integrate<const D: usize> =
     fn(&Plan<'_, D>, &Items<D>, Range<usize>, f64, &mut Block) -> Result<(Vec<u32>, Vec<f64>)>;
 
-/// [`integrate`] as it is compiled once in this crate, which spares every program that uses it the wait.
-pub(super) fn compiled<const D: usize>() -> Integrate<D> {
-    static ALL: [&(dyn Any + Sync); 3] =
-        [&(integrate as Integrate<1>), &(integrate as Integrate<2>), &(integrate as Integrate<3>)];
-    *(ALL[D - 1] as &dyn Any).downcast_ref().expect("they are in the order of their dimensions")
+pub(super) fn integrator<const D: usize>() -> Integrate<D> {
+    compiled!(integrate as Integrate<D>)
 }
 
 /// Fills `block` with C for the outer cells `own`. Returns the places of cells, and terms of L for each.
