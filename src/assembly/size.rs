@@ -83,7 +83,7 @@ pub(super) fn block_of_rows<const D: usize>(
     let stride = (rows / count.saturating_mul(32).max(2048)).max(1);
     let length = |row: usize| {
         let mut length = 0_u128;
-        supports.visit(&Bounds::around([&supports.spheres[row]]), reach, usize::MAX, |_| length += 1);
+        supports.visit(&Bounds::around([&supports.spheres[row]]), reach, 0..usize::MAX, |_| length += 1);
         length
     };
     let lengths: Vec<u128> = (0..rows).into_par_iter().step_by(stride).map(length).collect();

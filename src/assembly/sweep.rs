@@ -1,12 +1,13 @@
 //! The threads that work through patches.
 
-use std::{ops::Range, sync::Mutex};
+use std::sync::Mutex;
 
 use rayon::prelude::*;
 
 use super::{
     csr::{Block, Rows, Scalar, Update},
     job::Job,
+    patch::Patch,
 };
 use crate::{error::Result, simd::with_enough_stack, value::Value};
 
@@ -33,17 +34,17 @@ impl<'a, const D: usize, U: Value> Sweep<'a, D, U> {
     pub fn run<T: Scalar, R: Send>(
         &mut self,
         rows: &mut Rows<T>,
-        mut patches: &[Range<usize>],
-        integrate: impl Fn(Range<usize>, &mut Block) -> Result<R> + Sync,
+        mut patches: &[Patch],
+        integrate: impl Fn(&Patch, &mut Block) -> Result<R> + Sync,
         mut collect: impl FnMut(R) -> usize + Send,
     ) -> Result<()> {
         let (updates, is_symmetric) = (&mut self.updates, self.job.kernel.structure().is_symmetric());
         let spare = || self.spare_blocks.lock().expect("nothing panics under the lock");
         while let Some(wave @ [_, ..]) = patches.split_off(..self.length.min(patches.len())) {
             updates.resize_with(wave.len(), Update::default);
-            let work = |(patch, update): (&Range<usize>, &mut Update)| {
+            let work = |(patch, update): (&Patch, &mut Update)| {
                 let mut block = spare().pop().unwrap_or_default();
-                let result = with_enough_stack(|| integrate(patch.clone(), &mut block))?;
+                let result = with_enough_stack(|| integrate(patch, &mut block))?;
                 if is_symmetric {
                     block.symmetrise();
                 }

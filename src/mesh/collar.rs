@@ -28,8 +28,7 @@ pub(crate) struct Surface<'a, const D: usize> {
 
 impl<'a, const D: usize> Surface<'a, D> {
     fn new(mesh: &'a Mesh<D>, sides: Vec<Side>) -> Self {
-        let (order, tree) =
-            Tree::sorting(sides.iter().map(|&side| Sphere::around(&mesh.facet(side))).collect(), |_| true);
+        let (order, tree) = Tree::sorting(sides.len(), |i| Sphere::around(&mesh.facet(sides[i])), |_| true);
         Self { mesh, sides: order.iter().map(|&i| sides[i as usize]).collect(), tree }
     }
 
@@ -42,7 +41,7 @@ impl<'a, const D: usize> Surface<'a, D> {
     fn near(&self, points: &[Point<D>], distance: f64) -> Vec<Side> {
         let mut near = Vec::new();
         let bounds = Bounds::of_points(points.iter().copied());
-        self.tree.visit(&bounds, distance, usize::MAX, |item| near.push(self.sides[item]));
+        self.tree.visit(&bounds, distance, 0..usize::MAX, |item| near.push(self.sides[item]));
         near
     }
 

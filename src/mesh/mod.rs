@@ -229,9 +229,10 @@ impl<const D: usize> Mesh<D> {
 
     /// A cell that contains `point`. On the domain's boundary that is a cell of the domain.
     pub fn locate(&self, point: &Point<D>) -> Option<usize> {
-        let (order, tree) = self.locator.get_or_init(|| Tree::sorting(self.spheres(), |_| true));
+        let (order, tree) =
+            self.locator.get_or_init(|| Tree::sorting(self.cell_count(), |cell| self.sphere(cell), |_| true));
         let mut found = None;
-        tree.visit(&Bounds::around([&Sphere::point(*point)]), 0.0, usize::MAX, |item| {
+        tree.visit(&Bounds::around([&Sphere::point(*point)]), 0.0, 0..usize::MAX, |item| {
             let cell = order[item] as usize;
             let inside = self.cell(cell).barycentric(point).iter().all(|&weight| weight > -1e-9);
             if inside && found.is_none_or(|earlier| self.role(earlier) != Role::Domain) {
@@ -241,8 +242,8 @@ impl<const D: usize> Mesh<D> {
         found
     }
 
-    pub(crate) fn spheres(&self) -> Vec<Sphere<D>> {
-        self.cells().map(|cell| Sphere::around(cell.vertices())).collect()
+    pub(crate) fn sphere(&self, cell: usize) -> Sphere<D> {
+        Sphere::around(self.cell(cell).vertices())
     }
 
     /// Whether the user has let balls leave the mesh anywhere.

@@ -99,10 +99,10 @@ impl Soup {
                 tolerance[a as usize] = tolerance[a as usize].min(1e-6 * distance);
             }
         }
-        let (order, tree) = Tree::sorting(self.nodes.iter().copied().map(Sphere::point).collect(), |_| true);
+        let (order, tree) = Tree::sorting(self.nodes.len(), |node| Sphere::point(self.nodes[node]), |_| true);
         let mut first: Vec<u32> = (0..self.nodes.len() as u32).collect();
         for (node, point) in self.nodes.iter().enumerate() {
-            tree.visit(&Bounds::of_points([*point]), tolerance[node], usize::MAX, |item| {
+            tree.visit(&Bounds::of_points([*point]), tolerance[node], 0..usize::MAX, |item| {
                 let other = order[item] as usize;
                 if other < node && (self.nodes[other] - point).norm() < tolerance[other].min(tolerance[node])
                 {

@@ -4,6 +4,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use crate::geometry::{Point, mean, radius};
 
 const LEAF: usize = 16;
@@ -119,15 +121,21 @@ impl<const D: usize> Tree<D> {
         tree
     }
 
-    /// Sorts `spheres`, those that are `first` before the others. Returns their order, and the tree.
-    pub fn sorting(spheres: Vec<Sphere<D>>, first: impl Fn(usize) -> bool) -> (Vec<u32>, Self) {
+    /// Sorts `count` spheres, those that are `first` before the others. Returns their order, and the tree.
+    pub fn sorting(
+        count: usize,
+        sphere: impl Fn(usize) -> Sphere<D> + Sync,
+        first: impl Fn(usize) -> bool,
+    ) -> (Vec<u32>, Self) {
         let (mut order, mut others): (Vec<u32>, Vec<u32>) =
-            (0..spheres.len() as u32).partition(|&i| first(i as usize));
+            (0..count as u32).partition(|&i| first(i as usize));
+        let mut spheres: Vec<_> = (0..count).into_par_iter().map(&sphere).collect();
         let (split, centre) = (order.len(), |i: usize| spheres[i].centre);
         rayon::join(|| sort_in_space(&mut order, &centre), || sort_in_space(&mut others, &centre));
         order.extend(others);
-        let tree = Self::new(order.iter().map(|&i| spheres[i as usize]).collect(), split);
-        (order, tree)
+        // Computing them again needs no second list.
+        spheres.par_iter_mut().zip(&order).for_each(|(slot, &i)| *slot = sphere(i as usize));
+        (order, Self::new(spheres, split))
     }
 
     fn build(&mut self, items: Range<usize>) -> Bounds<D> {
@@ -142,14 +150,20 @@ impl<const D: usize> Tree<D> {
         bounds
     }
 
-    /// Calls `found`, in increasing order, with each sphere before `end` that is within `distance` of `bounds`.
+    /// Calls `found`, in increasing order, with each sphere `among` these that is within `distance` of `bounds`.
     #[inline]
-    pub fn visit(&self, bounds: &Bounds<D>, distance: f64, end: usize, mut found: impl FnMut(usize)) {
+    pub fn visit(
+        &self,
+        bounds: &Bounds<D>,
+        distance: f64,
+        among: Range<usize>,
+        mut found: impl FnMut(usize),
+    ) {
         let mut index = 0;
-        while let Some(node) = self.nodes.get(index).filter(|node| node.items.start < end) {
-            let near = node.bounds.is_within(bounds, distance);
+        while let Some(node) = self.nodes.get(index).filter(|node| node.items.start < among.end) {
+            let near = node.items.end > among.start && node.bounds.is_within(bounds, distance);
             if near && node.next == index + 1 {
-                for item in node.items.start..node.items.end.min(end) {
+                for item in node.items.start.max(among.start)..node.items.end.min(among.end) {
                     let Sphere { centre, radius } = self.spheres[item];
                     if Bounds::of(&Sphere::point(centre)).is_within(bounds, distance + radius) {
                         found(item);

@@ -1,5 +1,6 @@
 //! The tuned path against the plain assembler, and against itself on other threads and instructions.
 
+use nalgebra::DMatrix;
 use nonlocal_fem::{
     assembly::InstructionSet,
     ball::GlobalRule,
@@ -179,6 +180,20 @@ fn any_number_of_threads_gives_the_same_bits() {
     };
     let single = on(1);
     assert!(on(2) == single && on(7) == single);
+}
+
+/// With so many neighbours, a patch takes them in parts. Each ball holds the whole domain, so
+/// A = 2γ (2δ M − m mᵀ), with the mass matrix M and mᵢ = ∫ φᵢ = 1.
+#[test]
+fn a_horizon_of_thousands_of_cells_gives_the_closed_form() {
+    let (horizon, kernel) = (5000.5, Constant::new(5000.5, 0.5).unwrap());
+    let mesh = Grid::new([5], horizon).between([0.0].into(), [5.0].into()).mesh().unwrap();
+    let mass = |i: usize, j: usize| [2.0 / 3.0, 1.0 / 6.0, 0.0, 0.0][i.abs_diff(j)];
+    let expected = DMatrix::from_fn(4, 4, |i, j| 2.0 * horizon * mass(i, j) - 1.0);
+    let points = [1.0, 2.0, 3.0, 4.0].map(|x| Point::from([x]));
+    let from_expected = |system| distance(&in_order(&system, &points), &expected);
+    assert!(from_expected(bare(&Assembler::new(kernel), &mesh)) < 1e-12);
+    assert!(from_expected(bare(&Assembler::facets(kernel), &mesh)) < 1e-5);
 }
 
 /// A mesh this long is assembled in several stretches.

@@ -21,7 +21,7 @@ use std::{fmt, sync::Arc};
 use super::{
     csr::{Block, Rows, Scalar},
     job::{Integrate, Job},
-    patch::Items,
+    patch::{Items, Pairs, Patch},
     sweep::Sweep,
 };
 use crate::{
@@ -85,14 +85,22 @@ impl<const D: usize, U: Value> Integrate<D, U> for Cells<'_, D> {
         let dofs = job.dofs;
         let (plan, items) = rayon::join(
             || Plan::new(self, &job.kernel, dofs, job.instruction_set.level()),
-            || Items::new(dofs.mesh.spheres(), |cell| dofs.touches(cell, &job.rows)),
+            || {
+                Items::new(
+                    dofs.mesh.cell_count(),
+                    |cell| dofs.mesh.sphere(cell),
+                    |cell| dofs.touches(cell, &job.rows),
+                )
+            },
         );
         let (plan, n) = (plan?, dofs.element.len());
 
         // A block grows with the square of the unknowns on a cell, so richer spaces get smaller patches.
         let richness = U::COMPONENTS * if dofs.element == crate::Space::P1.into() { 1 } else { n.max(2) };
-        let patches = items.patches((256 / richness).min(4096 / plan.outer_nodes.len()), job.reach);
-        let integrate = |own, block: &mut Block| worker::integrator()(&plan, &items, own, job.reach, block);
+        let patches =
+            items.patches((256 / richness).min(4096 / plan.outer_nodes.len()), job.reach, Pairs::Ordered);
+        let integrate =
+            |patch: &Patch, block: &mut Block| worker::integrator()(&plan, &items, patch, job.reach, block);
         let (mut sweep, mut local) =
             (Sweep::new(job, patches.len()), Local::new(items.active(), (n * U::COMPONENTS).pow(2)));
         // With a small horizon, L for all cells at once would be half as large as the matrix.

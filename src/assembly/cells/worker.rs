@@ -1,7 +1,5 @@
 //! One patch of outer cells against the cells near it, one inner cell at a time.
 
-use std::ops::Range;
-
 use fearless_simd::{Simd, SimdMask};
 
 use super::{
@@ -15,7 +13,10 @@ use super::{
     whole::Whole,
 };
 use crate::{
-    assembly::{csr::Block, patch::Items},
+    assembly::{
+        csr::Block,
+        patch::{Items, Patch},
+    },
     ball::Batch,
     error::{Error, Result, at},
     geometry::{Point, Simplex, along_first_axis, coords::Coords, distance::Screen},
@@ -28,31 +29,30 @@ use crate::{
 const BATCHES: usize = 8;
 
 type Integrate<const D: usize> =
-    fn(&Plan<'_, D>, &Items<D>, Range<usize>, f64, &mut Block) -> Result<(Vec<u32>, Vec<f64>)>;
+    fn(&Plan<'_, D>, &Items<D>, &Patch, f64, &mut Block) -> Result<(Vec<u32>, Vec<f64>)>;
 
 pub(super) fn integrator<const D: usize>() -> Integrate<D> {
     compiled!(integrate as Integrate<D>)
 }
 
-/// Fills `block` with C for the outer cells `own`. Returns the places of cells, and terms of L for each.
+/// Fills `block` with C for `patch`, whose own cells are the outer ones. Returns the places of cells, and terms of L for each.
 fn integrate<const D: usize>(
     plan: &Plan<'_, D>,
     items: &Items<D>,
-    own: Range<usize>,
+    patch: &Patch,
     reach: f64,
     block: &mut Block,
 ) -> Result<(Vec<u32>, Vec<f64>)> {
     let (dofs, n) = (plan.dofs, plan.element.len());
-    let mut places = items.near(&own, 0, reach);
+    let mut places = items.near(patch, reach);
     let count = places.len();
-    places.extend(own.filter(|_| count > 0).map(|place| place as u32));
+    places.extend(patch.own.clone().map(|place| place as u32));
     let indices: Vec<usize> = places.iter().map(|&place| items.ids[place as usize] as usize).collect();
     let dofs_of = |cells: &[usize]| cells.iter().map(|&cell| dofs.of_cell(cell)).collect::<Vec<_>>().concat();
     let in_block =
         block.reset([dofs_of(&indices[..count]), dofs_of(&indices[count..])], plan.planes()).concat();
-    let Some(&first) = indices.get(count) else { return Ok(Default::default()) };
 
-    let origin = dofs.mesh.cell(first).vertices()[0];
+    let origin = dofs.mesh.cell(indices[count]).vertices()[0];
     let cell = |slot: usize| Cell::new(plan, &origin, indices[slot], slot, &in_block[slot * n..][..n]);
     let mut own: Vec<_> = (count..places.len()).map(cell).collect();
     own.sort_by_key(|cell| cell.region);

@@ -89,7 +89,7 @@ impl<const D: usize> Stars<D> {
         reach: f64,
     ) -> (Vec<usize>, Vec<u32>) {
         let (spheres, mut candidates) = (&self.tree.spheres, Vec::new());
-        self.tree.visit(&Bounds::around(&spheres[rows.clone()]), reach, usize::MAX, |dof| {
+        self.tree.visit(&Bounds::around(&spheres[rows.clone()]), reach, 0..usize::MAX, |dof| {
             candidates.push(dof as u32)
         });
         let bundles: Vec<_> = candidates.chunks(LANES).map(|dofs| self.bundle(nodes, dofs)).collect();

@@ -7,12 +7,10 @@ mod green;
 mod pairs;
 mod table;
 
-use std::ops::Range;
-
 use super::{
     csr::{Block, Rows, Scalar},
     job::{Integrate, Job},
-    patch::Items,
+    patch::{Items, Pairs, Patch},
     sweep::Sweep,
 };
 use crate::{
@@ -88,22 +86,23 @@ impl<const D: usize> Integrate<D, f64> for Facets {
         }
         // G vanishes between the domain and the mesh's boundary. Where a collar sags it nearly does,
         // and leaving the boundary out keeps linear functions in the null space.
-        let interior: Vec<[Side; 2]> =
+        let mut interior: Vec<[Side; 2]> =
             facets.into_iter().filter_map(|facet| Some([facet.side, facet.other?])).collect();
-        let spheres = interior.iter().map(|sides| Sphere::around(&mesh.facet(sides[0]))).collect();
-        let items = Items::new(spheres, |facet| {
+        interior.shrink_to_fit();
+        let sphere = |facet: usize| Sphere::around(&mesh.facet(interior[facet][0]));
+        let items = Items::new(interior.len(), sphere, |facet| {
             interior[facet].iter().any(|side| dofs.touches(side.cell(), &job.rows))
         });
         let kappa = diffusivity(job.kernel);
         let integrals = Integrals::new(job.kernel, kappa, mesh.longest_edge(), self.tolerance)?;
 
-        let mut patches = items.patches(192, job.reach);
-        patches.retain(|patch| patch.start < items.active());
-        let integrate = |own, block: &mut Block| {
-            fill_block(job, &items, &interior, &integrals, own, block);
+        let patches = items.patches(192, job.reach, Pairs::Unordered);
+        let integrate = |patch: &Patch, block: &mut Block| {
+            fill_block(job, &items, &interior, &integrals, patch, block);
             Ok(())
         };
         Sweep::new(job, patches.len()).run(rows, &patches, integrate, |()| 0)?;
+        drop((items, interior));
 
         let cells: Vec<u32> =
             (0..mesh.cell_count() as u32).filter(|&cell| dofs.touches(cell as usize, &job.rows)).collect();
@@ -116,27 +115,27 @@ impl<const D: usize> Integrate<D, f64> for Facets {
     }
 }
 
-/// C = Jᵀ W J over the pairs (e, f) with e in `own` and f ≥ e. The merge adds Cᵀ, so e = f counts half.
+/// C = Jᵀ W J over the pairs (e, f) of `patch` with f ≥ e. The merge adds Cᵀ, so e = f counts half.
 fn fill_block<const D: usize>(
     job: &Job<'_, D, f64>,
     items: &Items<D>,
     interior: &[[Side; 2]],
     integrals: &Integrals<D>,
-    own: Range<usize>,
+    patch: &Patch,
     block: &mut Block,
 ) {
-    let near = items.near(&own, own.start, job.reach);
-    let jumps: Vec<_> =
-        near.iter().map(|&place| Jump::new(job.dofs, interior[items.ids[place as usize] as usize])).collect();
-    // The patch's own facets lead the list of those near it.
-    let dofs = |count: usize| jumps[..count].iter().flat_map(|jump| &jump.dofs[..D + 2]).copied().collect();
-    let [rows, columns] = block.reset([dofs(own.len()), dofs(jumps.len())], 1);
+    let near = items.near(patch, job.reach);
+    let jump = |place: usize| Jump::new(job.dofs, interior[items.ids[place] as usize]);
+    let own: Vec<_> = patch.own.clone().map(jump).collect();
+    let jumps: Vec<_> = near.iter().map(|&place| jump(place as usize)).collect();
+    let dofs = |jumps: &[Jump<D>]| jumps.iter().flat_map(|jump| &jump.dofs[..D + 2]).copied().collect();
+    let [rows, columns] = block.reset([dofs(&own), dofs(&jumps)], 1);
 
     let (width, spheres) = (block.minor.len(), &items.tree.spheres);
     let (mut potential, mut close) = (vec![0.0; width], vec![0; jumps.len() + 1]);
-    for (e, (outer, rows)) in jumps.iter().zip(rows.chunks_exact(D + 2)).enumerate() {
-        let (sphere, mut count) = (spheres[near[e] as usize], 0);
-        for (f, &place) in near.iter().enumerate().skip(e) {
+    for (e, (outer, rows)) in patch.own.clone().zip(own.iter().zip(rows.chunks_exact(D + 2))) {
+        let (sphere, mut count) = (spheres[e], 0);
+        for (f, &place) in near.iter().enumerate().skip(near.partition_point(|&place| (place as usize) < e)) {
             let other = &spheres[place as usize];
             close[count] = f;
             count += usize::from(
@@ -147,14 +146,10 @@ fn fill_block<const D: usize>(
         potential.fill(0.0);
         for &f in &close[..count] {
             // Each pair is integrated in one order, so that blocks of rows agree.
-            let inner = &jumps[f];
-            let [a, b] = if items.ids[near[e] as usize] < items.ids[near[f] as usize] {
-                [outer, inner]
-            } else {
-                [inner, outer]
-            };
+            let (inner, place) = (&jumps[f], near[f] as usize);
+            let [a, b] = if items.ids[e] < items.ids[place] { [outer, inner] } else { [inner, outer] };
             let mean = integrals.mean([&a.face, &b.face], [&a.dofs[..D], &b.dofs[..D]])
-                * if e == f { 0.5 } else { 1.0 };
+                * if e == place { 0.5 } else { 1.0 };
             for (&column, value) in columns[f * (D + 2)..][..D + 2].iter().zip(&inner.values) {
                 potential[column as usize] += mean * value;
             }
