@@ -1,15 +1,13 @@
 //! The facets between cells: points in 1D, edges in 2D, triangles in 3D.
 
-use rayon::prelude::*;
-
-use super::Mesh;
+use super::{Mesh, buckets::Buckets};
 use crate::{
     error::{Error, Result, at},
     geometry::{Point, Simplex, mean},
 };
 
 /// A facet as one cell has it: the one opposite to a vertex.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Side(u32);
 
 impl Side {
@@ -44,11 +42,9 @@ impl<const D: usize> Mesh<D> {
 
     /// All facets. More than one cell on a side of one is an error.
     pub(crate) fn facets(&self) -> Result<Vec<Facet>> {
-        let sides = (0..self.cell_count() * (D + 1))
-            .into_par_iter()
-            .map(|i| Side((i / (D + 1) * 4 + i % (D + 1)) as u32));
-        let mut keyed: Vec<_> = sides.map(|side| (self.facet_nodes(side), side)).collect();
-        keyed.par_sort_unstable();
+        let sides = (0..self.cell_count() * (D + 1)).map(|i| Side((i / (D + 1) * 4 + i % (D + 1)) as u32));
+        let by_first_node =
+            Buckets::new(self.nodes.len(), sides.map(|side| (self.facet_nodes(side)[0], side)));
         let is_in_front = |side: Side| {
             let (facet, tip) = (self.facet(side), self.cell_nodes(side.cell())[side.opposite()]);
             Simplex::from_fn(|i| if i < D { facet[i] } else { self.nodes[tip as usize] }).determinant() > 0.0
@@ -60,6 +56,16 @@ impl<const D: usize> Mesh<D> {
             }
             _ => Err(Error::OverlappingCells { at: at(&mean(&self.facet(run[0].1))) }),
         };
-        keyed.chunk_by(|a, b| a.0 == b.0).map(facet).collect()
+        // Two cells share each facet, but for the few on the boundary.
+        let (mut facets, mut keyed) = (Vec::with_capacity(self.corners.len() * 9 / 16), Vec::new());
+        for node in 0..self.nodes.len() {
+            keyed.clear();
+            keyed.extend(by_first_node.of(node).iter().map(|&side| (self.facet_nodes(side), side)));
+            keyed.sort_unstable();
+            for run in keyed.chunk_by(|a, b| a.0 == b.0) {
+                facets.push(facet(run)?);
+            }
+        }
+        Ok(facets)
     }
 }

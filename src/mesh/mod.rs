@@ -1,5 +1,6 @@
 //! Meshes of simplices, with their regions and their collar.
 
+pub(crate) mod buckets;
 pub(crate) mod collar;
 pub(crate) mod facets;
 mod grid;

@@ -129,12 +129,11 @@ impl<const D: usize> Tree<D> {
     ) -> (Vec<u32>, Self) {
         let (mut order, mut others): (Vec<u32>, Vec<u32>) =
             (0..count as u32).partition(|&i| first(i as usize));
-        let mut spheres: Vec<_> = (0..count).into_par_iter().map(&sphere).collect();
-        let (split, centre) = (order.len(), |i: usize| spheres[i].centre);
+
+        let (split, centre) = (order.len(), |i: usize| sphere(i).centre);
         rayon::join(|| sort_in_space(&mut order, &centre), || sort_in_space(&mut others, &centre));
         order.extend(others);
-        // Computing them again needs no second list.
-        spheres.par_iter_mut().zip(&order).for_each(|(slot, &i)| *slot = sphere(i as usize));
+        let spheres = order.par_iter().map(|&i| sphere(i as usize)).collect();
         (order, Self::new(spheres, split))
     }
 

@@ -36,7 +36,7 @@ impl Pattern {
             stars.neighbours(level, job.dofs.mesh.nodes(), patch.clone(), job.reach * (1.0 + 1e-9))
         };
 
-        let parts = [(); 2].map(|()| Part { starts: vec![0], columns: Vec::new() });
+        let parts = [(); 2].map(|()| Part::new(range.len() * U::COMPONENTS));
         let (mut pattern, mut found) =
             (Self { range, free: job.dofs.free, components: U::COMPONENTS, parts }, Vec::new());
         // One wave is copied while the next is found, so only a part of the pattern is ever held twice.
@@ -83,6 +83,13 @@ impl Pattern {
 }
 
 impl Part {
+    /// No rows yet, and room for the starts of so many.
+    fn new(rows: usize) -> Self {
+        let mut starts = Vec::with_capacity(rows + 1);
+        starts.push(0);
+        Self { starts, columns: Vec::new() }
+    }
+
     /// Drops those of a row's `entries` that come before `column`, and returns the first that is left.
     ///
     /// Bisection would wait for memory at every step. Here the processor can read ahead.

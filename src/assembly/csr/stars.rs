@@ -10,7 +10,10 @@ use crate::{
         coords::{Coords, set_lane},
         radius,
     },
-    mesh::tree::{Bounds, Sphere, Tree},
+    mesh::{
+        buckets::Buckets,
+        tree::{Bounds, Sphere, Tree},
+    },
     simd::{LANES, Lanes, Real, Wide, push_lanes, vectorize},
     space::dofs::Dofs,
 };
@@ -25,31 +28,20 @@ pub(in crate::assembly) struct Stars<const D: usize> {
 impl<const D: usize> Stars<D> {
     pub fn new(dofs: &Dofs<D>) -> Self {
         let mesh = &dofs.mesh;
-        // A counting sort gives the cells of each function.
-        let mut ends = vec![0; dofs.len() + 1];
-        (0..mesh.cell_count())
-            .flat_map(|cell| dofs.of_cell(cell))
-            .for_each(|&dof| ends[dof as usize + 1] += 1);
-        (1..ends.len()).for_each(|dof| ends[dof] += ends[dof - 1]);
-        let mut cells = vec![0; ends[dofs.len()]];
-        for cell in 0..mesh.cell_count() {
-            for &dof in dofs.of_cell(cell) {
-                cells[ends[dof as usize]] = cell as u32;
-                ends[dof as usize] += 1;
-            }
-        }
+        let in_cell = |cell: usize| dofs.of_cell(cell).iter().map(move |&dof| (dof, cell as u32));
+        let cells = Buckets::new(dofs.len(), (0..mesh.cell_count()).flat_map(in_cell));
 
         let (mut starts, mut vertices, mut spheres) = (vec![0], Vec::new(), Vec::with_capacity(dofs.len()));
-        let (mut begin, mut seen_by, mut points) = (0, vec![u32::MAX; mesh.nodes().len()], Vec::new());
+        let (mut seen_by, mut points) = (vec![u32::MAX; mesh.nodes().len()], Vec::new());
         for (dof, &centre) in dofs.points.iter().enumerate() {
             points.clear();
-            for &node in cells[begin..ends[dof]].iter().flat_map(|&cell| mesh.cell_nodes(cell as usize)) {
+            for &node in cells.of(dof).iter().flat_map(|&cell| mesh.cell_nodes(cell as usize)) {
                 if std::mem::replace(&mut seen_by[node as usize], dof as u32) != dof as u32 {
                     vertices.push(node);
                     points.push(mesh.nodes()[node as usize]);
                 }
             }
-            begin = ends[dof];
+
             starts.push(vertices.len());
             spheres.push(Sphere { centre, radius: radius(&points, &centre) });
         }
