@@ -159,6 +159,15 @@ pub enum Warning {
     #[non_exhaustive]
     SmallHorizon { horizon: f64, longest_edge: f64 },
 
+    /// The facet assembler's terms cancel so far that round-off may pass its tolerance.
+    #[error(
+        "the horizon is {} times the smallest cell, so round-off may put an error of {estimate:.0e} \
+         in the facet assembler's matrix: use the cookbook assembler",
+        short(*ratio)
+    )]
+    #[non_exhaustive]
+    LargeHorizon { ratio: f64, estimate: f64 },
+
     /// Part of the body is held by no collar.
     #[error("the matrix is singular, with a null space of dimension {nullity}: no collar holds the body")]
     #[non_exhaustive]

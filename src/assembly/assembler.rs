@@ -197,7 +197,7 @@ impl<'a, const D: usize, U: Value, M: Method<D, U>> Assembler<'a, D, U, M> {
     pub(super) fn matrices<T: Scalar>(&self, mesh: &Mesh<D>) -> Result<System<D, U, Csr<T>>> {
         let (kernel, options) = (&*self.kernel, &self.options);
         self.check_choices(mesh)?;
-        let small_horizon = self.method.check(kernel, mesh, options.element)?;
+        let inaccuracy = self.method.check(kernel, mesh, options.element)?;
         let reach = positive("the ball's reach", self.method.reach(kernel.horizon()))?;
         size::check(mesh, options, reach, U::COMPONENTS.pow(2) * (size_of::<T>() + 4))?;
 
@@ -226,7 +226,7 @@ impl<'a, const D: usize, U: Value, M: Method<D, U>> Assembler<'a, D, U, M> {
         let singular =
             (null_space.dimension() > 0).then(|| Warning::Singular { nullity: null_space.dimension() });
         let warnings =
-            mesh.warnings().iter().cloned().chain([sag, small_horizon, singular].into_iter().flatten());
+            mesh.warnings().iter().cloned().chain([sag, inaccuracy, singular].into_iter().flatten());
         let rows = job.rows;
         Ok(System::new([matrix, coupling], dofs, rows, options.dirichlet, null_space, warnings.collect()))
     }

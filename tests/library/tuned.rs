@@ -2,6 +2,7 @@
 
 use nalgebra::DMatrix;
 use nonlocal_fem::{
+    Warning,
     assembly::InstructionSet,
     ball::GlobalRule,
     prelude::*,
@@ -191,9 +192,24 @@ fn a_horizon_of_thousands_of_cells_gives_the_closed_form() {
     let mass = |i: usize, j: usize| [2.0 / 3.0, 1.0 / 6.0, 0.0, 0.0][i.abs_diff(j)];
     let expected = DMatrix::from_fn(4, 4, |i, j| 2.0 * horizon * mass(i, j) - 1.0);
     let points = [1.0, 2.0, 3.0, 4.0].map(|x| Point::from([x]));
-    let from_expected = |system| distance(&in_order(&system, &points), &expected);
-    assert!(from_expected(bare(&Assembler::new(kernel), &mesh)) < 1e-12);
-    assert!(from_expected(bare(&Assembler::facets(kernel), &mesh)) < 1e-5);
+    assert!(distance(&in_order(&bare(&Assembler::new(kernel), &mesh), &points), &expected) < 1e-12);
+
+    // Round-off defeats the facets here, and they must say by how much.
+    let system = bare(&Assembler::facets(kernel), &mesh);
+    let [Warning::LargeHorizon { estimate, .. }] = system.warnings() else { panic!("no warning") };
+    assert!(distance(&in_order(&system, &points), &expected) < *estimate && *estimate < 1e-2);
+}
+
+/// The same form for the one unknown of a grid with h = 1/2, where M = h²/2 and m = h².
+#[test]
+fn the_facets_keep_their_tolerance_for_a_horizon_of_many_cells() {
+    for horizon in [12.0, 50.0] {
+        let assembler = Assembler::facets(Constant::new(horizon, 0.5).unwrap());
+        let system = bare(&assembler, &Mesh::<2>::unit_grid(2, horizon).unwrap());
+        let error =
+            system.matrix.data()[0] / (std::f64::consts::PI * horizon * horizon / 8.0 - 1.0 / 16.0) - 1.0;
+        assert!(error.abs() < 1e-5 && system.warnings().is_empty(), "{horizon}: {error}");
+    }
 }
 
 /// A mesh this long is assembled in several stretches.

@@ -24,8 +24,9 @@ impl Green {
     pub fn new<const D: usize>(kernel: &dyn Kernel<D>, kappa: f64) -> Result<Self> {
         let horizon = kernel.horizon();
         let gamma = |r: f64| profile(kernel, r * horizon) * horizon.powi(D as i32 + 2) / kappa;
-        // In 1D the table's lowest value stands for G(0).
-        let octaves = [if D == 1 { -100 } else { -56 }, 0];
+        // The table's lowest value stands for G nearer to zero. A large δ/h magnifies that error as it
+        // does round-off, so the table goes down to r = 2⁻⁵⁰.
+        let octaves = [-100, 0];
         let radii = Table::radii(octaves);
         let (mut values, mut variations) = (vec![0.0; radii.len()], vec![0.0; radii.len()]);
 
