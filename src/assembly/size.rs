@@ -8,7 +8,7 @@ use super::job::Options;
 use crate::{
     error::{Error, Result},
     mesh::{
-        Mesh, Role,
+        Mesh,
         tree::{Bounds, Sphere, Tree},
     },
     space::element::Element,
@@ -49,8 +49,7 @@ fn functions<const D: usize>(mesh: &Mesh<D>, element: Element<D>) -> f64 {
 /// About how many pairs of basis functions interact, from a sample of pairs of cells.
 pub(super) fn entries<const D: usize>(mesh: &Mesh<D>, element: Element<D>, reach: f64) -> f64 {
     let cells = mesh.cell_count();
-    let active: Vec<u32> =
-        (0..cells as u32).filter(|&cell| mesh.role(cell as usize) != Role::Collar).collect();
+    let active: Vec<u32> = mesh.cells_outside_collar().map(|cell| cell as u32).collect();
     let sample = |count: usize, total: usize| {
         // Multiples of the golden ratio spread evenly, and do not fall in step with a grid.
         let index = move |i: usize| ((i as f64 * 0.618_033_988_749_895).fract() * total as f64) as usize;

@@ -243,6 +243,10 @@ impl<const D: usize> Mesh<D> {
         found
     }
 
+    pub(crate) fn cells_outside_collar(&self) -> impl Iterator<Item = usize> {
+        (0..self.cell_count()).filter(|&cell| self.role(cell) != Role::Collar)
+    }
+
     pub(crate) fn sphere(&self, cell: usize) -> Sphere<D> {
         Sphere::around(self.cell(cell).vertices())
     }

@@ -29,7 +29,7 @@ use crate::{
     error::{Error, Result, Warning},
     geometry::Vector,
     kernel::Kernel,
-    mesh::{Mesh, Role},
+    mesh::Mesh,
     quadrature::{InnerQuadrature, Matched, OuterQuadrature},
     space::element::Element,
     value::Value,
@@ -57,7 +57,7 @@ impl<const D: usize> Cells<'_, D> {
 
 impl<const D: usize, U: Value> Integrate<D, U> for Cells<'_, D> {
     fn check(&self, kernel: &dyn Kernel<D, U>, mesh: &Mesh<D>, _: Element<D>) -> Result<Option<Warning>> {
-        let active = (0..mesh.cell_count()).filter(|&cell| mesh.role(cell) != Role::Collar);
+        let active = mesh.cells_outside_collar();
         let sizes =
             active.map(|cell| (kernel.horizon_between([mesh.region(cell); 2]), mesh.cell(cell).diameter()));
         let worst = sizes

@@ -10,12 +10,15 @@ use crate::{
     quadrature::jacobi::gauss_jacobi,
 };
 
+/// The range of r² in the tables. The lowest value stands for G nearer to zero. A large δ/h magnifies
+/// that error as it does round-off, so the range goes down to r = 2⁻⁵⁰.
+const OCTAVES: [i32; 2] = [-100, 0];
+
 /// G and what follows from it, for the kernel scaled to δ = 1 and κ = 1.
 pub(super) struct Green {
     pub table: Table,
     /// The total variation of γ from r outward. The fourth derivative of G is about 2γ.
     pub variation: Table,
-    octaves: [i32; 2],
 }
 
 impl Green {
@@ -24,10 +27,7 @@ impl Green {
     pub fn new<const D: usize>(kernel: &dyn Kernel<D>, kappa: f64) -> Result<Self> {
         let horizon = kernel.horizon();
         let gamma = |r: f64| profile(kernel, r * horizon) * horizon.powi(D as i32 + 2) / kappa;
-        // The table's lowest value stands for G nearer to zero. A large δ/h magnifies that error as it
-        // does round-off, so the table goes down to r = 2⁻⁵⁰.
-        let octaves = [-100, 0];
-        let radii = Table::radii(octaves);
+        let radii = Table::radii(OCTAVES);
         let (mut values, mut variations) = (vec![0.0; radii.len()], vec![0.0; radii.len()]);
 
         let start = 1.0 - f64::EPSILON;
@@ -46,12 +46,12 @@ impl Green {
                 return Err(Error::NotFinite { what, at: vec![r * horizon], fix });
             }
         }
-        Ok(Self { table: Table::new(octaves, &values), variation: Table::new(octaves, &variations), octaves })
+        Ok(Self { table: Table::new(OCTAVES, &values), variation: Table::new(OCTAVES, &variations) })
     }
 
     /// ρ ↦ ∫₀¹ (1 − ξ)ᵐ ξᵖ G(ξρ) dξ up to ρ = `longest`: the radial integral for facets that touch.
     pub fn along_rays(&self, m: usize, p: usize, longest: f64) -> Table {
-        let octaves = [self.octaves[0], (2.0 * longest.log2()).ceil().max(0.0) as i32 + 1];
+        let octaves = [OCTAVES[0], (2.0 * longest.log2()).ceil().max(0.0) as i32 + 1];
         let (radii, gauss) = (Table::radii(octaves), gauss_jacobi(3, 0.0));
         // ∫ rᵖ⁺ʲ G from 0 to the last radius.
         let mut last = radii[0];

@@ -16,7 +16,7 @@ use super::{
 use crate::{
     error::{Error, Result, Warning, require},
     kernel::{Kernel, radial::diffusivity},
-    mesh::{Mesh, Role, collar::Surface, facets::Side, tree::Sphere},
+    mesh::{Mesh, collar::Surface, facets::Side, tree::Sphere},
     space::{Space, dofs::Dofs, element::Element},
 };
 use pairs::{Face, Integrals};
@@ -59,7 +59,7 @@ impl<const D: usize> Jump<D> {
 impl Facets {
     /// The terms of an entry are (δ/h)^(4−d−2s) times the diagonal, and a row has (δ/h)^d entries.
     fn round_off<const D: usize>(&self, kernel: &dyn Kernel<D>, mesh: &Mesh<D>) -> Option<Warning> {
-        let active = (0..mesh.cell_count()).filter(|&cell| mesh.role(cell) != Role::Collar);
+        let active = mesh.cells_outside_collar();
         let ratio = active.map(|cell| kernel.horizon() / mesh.cell(cell).diameter()).fold(0.0, f64::max);
         let twice_s = kernel.structure().singularity().map_or(0.0, |order| (order - D as f64).max(0.0));
         let estimate = 1e-15 * ratio.powf(4.0 - D as f64 / 2.0 - twice_s);
