@@ -230,8 +230,11 @@ impl<const D: usize> Mesh<D> {
 
     /// A cell that contains `point`. On the domain's boundary that is a cell of the domain.
     pub fn locate(&self, point: &Point<D>) -> Option<usize> {
-        let (order, tree) =
-            self.locator.get_or_init(|| Tree::sorting(self.cell_count(), |cell| self.sphere(cell), |_| true));
+        let (order, tree) = self.locator.get().unwrap_or_else(|| {
+            // Not under the lock: while it sorts, a thread may take up a task that also locates.
+            let sorted = Tree::sorting(self.cell_count(), |cell| self.sphere(cell), |_| true);
+            self.locator.get_or_init(|| sorted)
+        });
         let mut found = None;
         tree.visit(&Bounds::around([&Sphere::point(*point)]), 0.0, 0..usize::MAX, |item| {
             let cell = order[item] as usize;

@@ -148,3 +148,14 @@ fn a_field_has_values_inside_the_mesh_only() {
         max_relative = 1e-13
     );
 }
+
+#[test]
+fn a_fresh_mesh_locates_points_from_many_threads() {
+    use rayon::prelude::*;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(8).build().unwrap();
+    for _ in 0..20 {
+        let mesh = Mesh::<2>::unit_grid(40, 0.1).unwrap();
+        let is_found = |cell: usize| mesh.locate(&mesh.cell(cell).barycenter()) == Some(cell);
+        assert!(pool.install(|| (0..mesh.cell_count()).into_par_iter().all(is_found)));
+    }
+}
