@@ -40,8 +40,10 @@ impl<T: Scalar> Rows<T> {
                 for (a, &row) in dofs.iter().enumerate() {
                     for c in (0..n).filter(|_| pattern.range.contains(&(row as usize))) {
                         for (b, (part, column)) in dofs.iter().map(|&dof| pattern.column(dof)).enumerate() {
-                            // Two functions of one cell are always in the pattern.
-                            let first = pattern.parts[part].seek(&mut pattern.row(part, row, c), column);
+                            let first = pattern
+                                .row(part, row, c)
+                                .seek(column)
+                                .expect("functions of one cell interact");
                             terms.extend((0..n).map(|e| (part, first + e, value(a, b, c * n + e))));
                         }
                     }

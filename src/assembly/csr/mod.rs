@@ -2,6 +2,7 @@
 
 mod block;
 mod merge;
+mod part;
 mod pattern;
 mod stars;
 mod update;
@@ -9,7 +10,7 @@ mod update;
 use rayon::prelude::*;
 
 pub(super) use block::Block;
-use pattern::Part;
+use part::Part;
 pub(super) use pattern::Pattern;
 pub(super) use stars::Stars;
 pub(super) use update::Update;
@@ -51,7 +52,7 @@ pub(crate) struct Rows<T> {
 impl<T: Scalar> Rows<T> {
     pub(super) fn zeros(pattern: Pattern) -> Self {
         // Memory that is read before it is first written would be mapped twice.
-        let zeros = |part: &Part| part.columns.par_iter().map(|_| T::zero()).collect();
+        let zeros = |part: &Part| (0..part.len()).into_par_iter().map(|_| T::zero()).collect();
         Self { values: pattern.parts.each_ref().map(zeros), pattern, lost: 0.0 }
     }
 
@@ -63,50 +64,24 @@ impl<T: Scalar> Rows<T> {
     /// Drops the entries that stayed zero, and returns the matrix and the coupling block.
     pub(super) fn finish<const D: usize>(self, dofs: &Dofs<D>) -> Result<[Csr<T>; 2]> {
         let Self {
-            pattern: Pattern { range, free, components, parts: [matrix, coupling] },
-            values: [a, b],
+            pattern: Pattern { range, free, components, parts: [mut matrix, mut coupling] },
+            values: [mut a, mut b],
             lost,
         } = self;
-        let (matrix, coupling) = rayon::join(
-            || compact(matrix, a, free * components),
-            || compact(coupling, b, (dofs.len() - free) * components),
-        );
         let overflow = |row: usize| Error::NotFinite {
             what: "a matrix entry".into(),
             at: at(&dofs.points[range.start + row / components]),
             fix: "scale the kernel or the mesh to fit the matrix's number type",
         };
-        let (matrix, coupling) = (matrix.map_err(overflow)?, coupling.map_err(overflow)?);
-        if lost > 0.0
-            && lost > 1e-10 * matrix.data().iter().map(|&value| value.abs().into()).fold(0.0, f64::max)
-        {
+        let dropped = rayon::join(|| matrix.drop_zeros(&mut a), || coupling.drop_zeros(&mut b));
+        dropped.0.and(dropped.1).map_err(overflow)?;
+        if lost > 0.0 && lost > 1e-10 * a.iter().map(|&value| value.abs().into()).fold(0.0, f64::max) {
             return Err(Error::Contract {
                 promise: "a ball keeps nothing of a cell beyond its reach",
                 evidence: "This one does: make `ApproxBall::reach` return how far it extends".into(),
             });
         }
-        Ok([matrix, coupling])
+        let widths = [free, dofs.len() - free].map(|count| count * components);
+        Ok(rayon::join(|| matrix.into_csr(a, widths[0]), || coupling.into_csr(b, widths[1])).into())
     }
-}
-
-/// Fails with the first row that is not finite.
-fn compact<T: Scalar>(part: Part, mut values: Vec<T>, width: usize) -> Result<Csr<T>, usize> {
-    let Part { mut starts, mut columns } = part;
-    let (mut kept, mut begin) = (0, 0);
-    for (row, end) in starts.iter_mut().skip(1).enumerate() {
-        for entry in begin..*end {
-            let value = values[entry];
-            if !value.is_finite() {
-                return Err(row);
-            }
-            (columns[kept], values[kept]) = (columns[entry], value);
-            kept += usize::from(!value.is_zero());
-        }
-        begin = std::mem::replace(end, kept);
-    }
-    columns.truncate(kept);
-    columns.shrink_to_fit();
-    values.truncate(kept);
-    values.shrink_to_fit();
-    Ok(Csr::new((starts.len() - 1, width), starts, columns, values))
 }

@@ -50,8 +50,8 @@ impl Update {
         let (unknown, held) = columns.split_at(columns.partition_point(|&dof| (dof as usize) < pattern.free));
         let (mut offsets, mut place) = (Vec::new(), 0);
         for (index, columns) in [unknown, held].into_iter().enumerate().filter(|part| !part.1.is_empty()) {
-            // For each row: the entries that are still to come, and its terms.
-            let (part, mut open) = (&pattern.parts[index], Vec::new());
+            // What is left of each row, and its terms.
+            let mut open = Vec::new();
             for i in pattern.among(rows) {
                 open.extend(
                     (0..n)
@@ -68,15 +68,17 @@ impl Update {
                     place += 1;
                 }
                 let (start, first, offsets) = (self.strips.len(), pattern.column(run[0]).1, &offsets[..]);
-                for (rest, terms) in &mut open {
-                    let entries = part.seek(rest, first)..part.seek(rest, first + offsets.len() as u32);
-                    if !entries.is_empty() {
-                        let terms = *terms;
-                        let term = move |column: &u32| {
-                            terms[(offsets[(column - first) as usize] as usize).min(terms.len() - 1)]
-                        };
-                        self.strips.push(Strip { entries: entries.clone(), first: self.terms.len() });
-                        self.terms.extend(part.columns[entries].iter().map(term));
+                for (row, terms) in &mut open {
+                    let (Some(entry), terms, count) = (row.seek(first), *terms, self.terms.len()) else {
+                        continue;
+                    };
+                    let term = move |column: u32| {
+                        terms[(offsets[(column - first) as usize] as usize).min(terms.len() - 1)]
+                    };
+                    row.gather(first..first + offsets.len() as u32, &mut self.terms, term);
+                    if self.terms.len() > count {
+                        self.strips
+                            .push(Strip { entries: entry..entry + self.terms.len() - count, first: count });
                     }
                 }
                 self.bands.push((index, start..self.strips.len()));
