@@ -64,6 +64,12 @@ pub trait ApproxBall<const D: usize>: Send + Sync {
         0.0
     }
 
+    /// Whether `reach` and `whole_within` hold for a cell's barycenter, in place of its nearest and farthest points.
+    /// The default, false, is always safe. True saves time and memory.
+    fn sees_barycenter_only(&self) -> bool {
+        false
+    }
+
     /// How far the neighbourhood that this ball stands for extends along the unit vector `direction`.
     /// The default is the horizon: a Euclidean ball.
     ///
@@ -118,6 +124,11 @@ macro_rules! wrapping_ball {
             fn whole_within(&self, horizon: f64) -> f64 {
                 let $this = self;
                 ($inner).whole_within(horizon)
+            }
+
+            fn sees_barycenter_only(&self) -> bool {
+                let $this = self;
+                ($inner).sees_barycenter_only()
             }
 
             fn extent(&self, direction: &Vector<D>, horizon: f64) -> f64 {

@@ -29,7 +29,7 @@ impl Overlap {
 }
 
 macro_rules! ball_of_whole_cells {
-    ($ball:ty) => {
+    ($ball:ty, sees_barycenter_only: $sees:literal) => {
         impl<const D: usize> ApproxBall<D> for $ball {
             fn cut(&self, cell: &Simplex<D>, centre: &Point<D>, horizon: f64, _: &mut Vec<Piece<D>>) -> Kept {
                 if Self::keeps(cell, Coords::from(*centre), horizon) { Kept::Whole } else { Kept::Nothing }
@@ -39,6 +39,10 @@ macro_rules! ball_of_whole_cells {
                 horizon
             }
 
+            fn sees_barycenter_only(&self) -> bool {
+                $sees
+            }
+
             fn cut_batches(&self, cell: &Simplex<D>, horizon: f64, batches: &mut [Batch<D>]) {
                 cut_lanes!(cell, batches, |batch, centres| Self::keeps(cell, centres, horizon));
             }
@@ -46,5 +50,5 @@ macro_rules! ball_of_whole_cells {
     };
 }
 
-ball_of_whole_cells!(Barycenter);
-ball_of_whole_cells!(Overlap);
+ball_of_whole_cells!(Barycenter, sees_barycenter_only: true);
+ball_of_whole_cells!(Overlap, sees_barycenter_only: false);

@@ -115,11 +115,15 @@ fn check_radii<const D: usize>(
         reach.is_finite() && reach > 0.0 && whole_within <= reach,
         "`reach` is positive and finite, and at least `whole_within`",
     )?;
+    let (nearest, farthest) = match ball.sees_barycenter_only() {
+        true => ((cell.barycenter() - centre).norm(), (cell.barycenter() - centre).norm()),
+        false => (cell.distance(centre), radius(cell.vertices(), centre)),
+    };
     promise(
-        cell.distance(centre) <= reach * (1.0 + 1e-9) || volume <= noise(cut),
+        nearest <= reach * (1.0 + 1e-9) || volume <= noise(cut),
         "nothing is kept of a cell beyond `reach`",
     )?;
-    let is_within = radius(cell.vertices(), centre) < whole_within * (1.0 - 1e-9);
+    let is_within = farthest < whole_within * (1.0 - 1e-9);
     promise(
         !is_within || volume >= cell.volume() - noise(cut),
         "a cell within `whole_within` is kept whole",

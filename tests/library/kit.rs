@@ -63,6 +63,7 @@ enum Broken {
     Outside,
     Doubled,
     Reach,
+    Barycenter,
     WholeWithin,
     Position,
     Batch,
@@ -92,6 +93,10 @@ impl ApproxBall<2> for Broken {
         if *self == Self::Reach { horizon } else { 1.1 * horizon }
     }
 
+    fn sees_barycenter_only(&self) -> bool {
+        *self == Self::Barycenter
+    }
+
     fn cut_batches(&self, cell: &Simplex<2>, horizon: f64, batches: &mut [Batch<2>]) {
         match self {
             Self::Batch => ApproxCaps::default().cut_batches(cell, horizon, batches),
@@ -106,6 +111,7 @@ fn broken_balls_are_caught() {
         (Broken::Outside, "lie in the cell"),
         (Broken::Doubled, "do not overlap"),
         (Broken::Reach, "beyond `reach`"),
+        (Broken::Barycenter, "beyond `reach`"),
         (Broken::WholeWithin, "within `whole_within`"),
         (Broken::Position, "differences of coordinates"),
         (Broken::Batch, "`cut_batches`"),
