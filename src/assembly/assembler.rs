@@ -4,7 +4,7 @@ use std::{fmt, ops::ControlFlow, sync::Arc};
 
 use super::{
     Cells, Facets, System,
-    csr::{Pattern, Rows, Scalar, Stars},
+    csr::{Scalar, Stars},
     job::{Integrate, Job, Options, Progress},
     null_space::NullSpace,
     size,
@@ -202,12 +202,9 @@ impl<'a, const D: usize, U: Value, M: Method<D, U>> Assembler<'a, D, U, M> {
         size::check(mesh, options, reach, U::COMPONENTS.pow(2) * (size_of::<T>() + 4))?;
 
         let needed = |regions, direction: &_| self.method.extent(direction, kernel.horizon_between(regions));
-        let (sag, numbering) = rayon::join(
-            || mesh.check_collar(&mesh.facets()?, reach, &needed),
-            || Dofs::new(mesh, options.element, Order::Spatial).map(|dofs| (Stars::new(&dofs), dofs)),
-        );
-        // A mesh that is all collar has no rim, so the two errors never hide each other.
-        let (sag, (stars, dofs)) = (sag?, numbering?);
+        let sag = mesh.check_collar(reach, &needed)?;
+        let dofs = Dofs::new(mesh, options.element, Order::Spatial)?;
+        let stars = Stars::new(&dofs);
 
         let job = Job {
             kernel,
@@ -218,9 +215,7 @@ impl<'a, const D: usize, U: Value, M: Method<D, U>> Assembler<'a, D, U, M> {
             progress: self.progress.as_deref(),
         };
         job.report(0.0)?;
-        let mut rows = Rows::zeros(Pattern::new(stars, &job)?);
-        self.method.fill(&job, &mut rows)?;
-        let [matrix, coupling] = rows.finish(&dofs)?;
+        let [matrix, coupling] = self.method.rows(&job, stars)?.finish(&dofs)?;
 
         let null_space = NullSpace::find(&matrix, &coupling, &job)?;
         let singular =

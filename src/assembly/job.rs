@@ -2,7 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::csr::{Rows, Scalar};
+use super::csr::{Rows, Scalar, Stars};
 use crate::{
     error::{Error, Result, Warning},
     geometry::Vector,
@@ -65,6 +65,6 @@ pub(crate) trait Integrate<const D: usize, U: Value>: Sync {
         horizon
     }
 
-    /// Adds the form to `rows`, which hold the pattern.
-    fn fill<T: Scalar>(&self, job: &Job<'_, D, U>, rows: &mut Rows<T>) -> Result<()>;
+    /// The job's rows of the form. `stars` are the supports of its basis functions.
+    fn rows<T: Scalar>(&self, job: &Job<'_, D, U>, stars: Stars<'_, D>) -> Result<Rows<T>>;
 }

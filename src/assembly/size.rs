@@ -9,12 +9,12 @@ use crate::{
     error::{Error, Result},
     mesh::{
         Mesh,
-        tree::{Bounds, Sphere, Tree},
+        tree::{Sphere, Spheres, Tree},
     },
     space::element::Element,
 };
 
-/// About the most scratch memory that a cell takes, when one patch has all cells near it.
+/// A generous bound on the memory that a cell takes beside the matrix: its numbering, and its share of the searches.
 const CELL_BYTES: u64 = 400;
 
 /// Refuses matrices over the memory limit, at `entry_bytes` for each pair of basis functions, and scratch memory over it.
@@ -71,7 +71,7 @@ pub(super) fn entries<const D: usize>(mesh: &Mesh<D>, element: Element<D>, reach
 
 /// Block `index` of `count` consecutive ranges of the free functions, with about equal numbers of entries.
 pub(super) fn block_of_rows<const D: usize>(
-    supports: &Tree<D>,
+    supports: &Tree<D, impl Spheres<D> + Sync>,
     reach: f64,
     (index, count): (usize, usize),
 ) -> Range<usize> {
@@ -82,7 +82,7 @@ pub(super) fn block_of_rows<const D: usize>(
     let stride = (rows / count.saturating_mul(32).max(2048)).max(1);
     let length = |row: usize| {
         let mut length = 0_u128;
-        supports.visit(&Bounds::around([&supports.spheres[row]]), reach, 0..usize::MAX, |_| length += 1);
+        supports.visit(&supports.spheres.bounds(row..row + 1), reach, 0..usize::MAX, |_| length += 1);
         length
     };
     let lengths: Vec<u128> = (0..rows).into_par_iter().step_by(stride).map(length).collect();

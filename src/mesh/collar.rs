@@ -2,7 +2,7 @@
 
 use super::{
     Mesh, Role,
-    facets::{Facet, Side},
+    facets::Side,
     tree::{Bounds, Sphere, Tree},
 };
 use crate::{
@@ -27,14 +27,9 @@ pub(crate) struct Surface<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Surface<'a, D> {
-    fn new(mesh: &'a Mesh<D>, sides: Vec<Side>) -> Self {
-        let (order, tree) = Tree::sorting(sides.len(), |i| Sphere::around(&mesh.facet(sides[i])), |_| true);
-        Self { mesh, sides: order.iter().map(|&i| sides[i as usize]).collect(), tree }
-    }
-
-    /// The facets that have one cell only.
-    pub fn exposed(mesh: &'a Mesh<D>, facets: &[Facet]) -> Self {
-        Self::new(mesh, facets.iter().filter(|facet| facet.other.is_none()).map(|facet| facet.side).collect())
+    pub fn new(mesh: &'a Mesh<D>, mut sides: Vec<Side>) -> Self {
+        let tree = Tree::sorting(&mut sides, |side| Sphere::around(&mesh.facet(side)));
+        Self { mesh, sides, tree }
     }
 
     /// The facets that may lie within `distance` of the hull of `points`.
@@ -115,7 +110,7 @@ impl<const D: usize> Mesh<D> {
     /// If `width` is not positive and finite, or cells overlap.
     pub fn with_inner_collar(self, width: f64) -> Result<Self> {
         let width = positive("the collar's width", width)? * (1.0 - ROUNDING / 2.0);
-        let exposed = Surface::exposed(&self, &self.facets()?);
+        let exposed = Surface::new(&self, self.facets(|_| ())?);
         let is_close = |cell: Simplex<D>| {
             let close = |side: Side| {
                 let near = |vertex| gap(&facet(&cell, vertex), &self.facet(side)).0.norm() < width;
@@ -141,18 +136,18 @@ impl<const D: usize> Mesh<D> {
     /// `needed(regions, direction)` is the ball's extent, and at most `reach`.
     pub(crate) fn check_collar(
         &self,
-        facets: &[Facet],
         reach: f64,
         needed: &impl Fn([i32; 2], &Vector<D>) -> f64,
     ) -> Result<Option<Warning>> {
         let in_domain = |side: &Side| self.role(side.cell()) == Role::Domain;
-        let on_rim = |facet: &Facet| match (Some(facet.side).filter(in_domain), facet.other.filter(in_domain))
-        {
-            (Some(side), None) | (None, Some(side)) => Some(side),
-            _ => None,
-        };
-        let rim = Surface::new(self, facets.iter().filter_map(on_rim).collect());
-        let exposed = Surface::exposed(self, facets);
+        let mut rim = Vec::new();
+        let exposed = self.facets(|sides| {
+            if in_domain(&sides[0]) != in_domain(&sides[1]) {
+                rim.extend(sides.into_iter().find(in_domain));
+            }
+        })?;
+        rim.extend(exposed.iter().copied().filter(in_domain));
+        let (rim, exposed) = (Surface::new(self, rim), Surface::new(self, exposed));
 
         let (mut least_share, mut thinnest) = (1.0 - ROUNDING, None);
         for &side in &exposed.sides {

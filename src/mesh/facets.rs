@@ -20,13 +20,6 @@ impl Side {
     }
 }
 
-/// A facet with its one or two cells.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Facet {
-    pub side: Side,
-    pub other: Option<Side>,
-}
-
 impl<const D: usize> Mesh<D> {
     /// A facet's nodes, in increasing order.
     pub(crate) fn facet_nodes(&self, side: Side) -> [u32; D] {
@@ -40,8 +33,9 @@ impl<const D: usize> Mesh<D> {
         self.facet_nodes(side).map(|node| self.nodes[node as usize])
     }
 
-    /// All facets. More than one cell on a side of one is an error.
-    pub(crate) fn facets(&self) -> Result<Vec<Facet>> {
+    /// Calls `shared` with each facet that two cells have, and returns those that have one cell only.
+    /// More than one cell on a side of a facet is an error.
+    pub(crate) fn facets(&self, mut shared: impl FnMut([Side; 2])) -> Result<Vec<Side>> {
         let sides = (0..self.cell_count() * (D + 1)).map(|i| Side((i / (D + 1) * 4 + i % (D + 1)) as u32));
         let by_first_node =
             Buckets::new(self.nodes.len(), sides.map(|side| (self.facet_nodes(side)[0], side)));
@@ -49,23 +43,19 @@ impl<const D: usize> Mesh<D> {
             let (facet, tip) = (self.facet(side), self.cell_nodes(side.cell())[side.opposite()]);
             Simplex::from_fn(|i| if i < D { facet[i] } else { self.nodes[tip as usize] }).determinant() > 0.0
         };
-        let facet = |run: &[([u32; D], Side)]| match *run {
-            [(_, side)] => Ok(Facet { side, other: None }),
-            [(_, side), (_, other)] if is_in_front(side) != is_in_front(other) => {
-                Ok(Facet { side, other: Some(other) })
-            }
-            _ => Err(Error::OverlappingCells { at: at(&mean(&self.facet(run[0].1))) }),
-        };
-        // Two cells share each facet, but for the few on the boundary.
-        let (mut facets, mut keyed) = (Vec::with_capacity(self.corners.len() * 9 / 16), Vec::new());
+        let (mut exposed, mut keyed) = (Vec::new(), Vec::new());
         for node in 0..self.nodes.len() {
             keyed.clear();
             keyed.extend(by_first_node.of(node).iter().map(|&side| (self.facet_nodes(side), side)));
             keyed.sort_unstable();
             for run in keyed.chunk_by(|a, b| a.0 == b.0) {
-                facets.push(facet(run)?);
+                match *run {
+                    [(_, side)] => exposed.push(side),
+                    [(_, a), (_, b)] if is_in_front(a) != is_in_front(b) => shared([a, b]),
+                    _ => return Err(Error::OverlappingCells { at: at(&mean(&self.facet(run[0].1))) }),
+                }
             }
         }
-        Ok(facets)
+        Ok(exposed)
     }
 }

@@ -134,10 +134,10 @@ impl Mesh<2> {
 
     /// The boundary as closed paths of nodes, with the mesh on their left.
     fn boundary_rings(&self) -> Result<Vec<Vec<u32>>> {
-        let facets = self.facets()?;
-        super::collar::Surface::exposed(self, &facets).check_matching()?;
+        let exposed = self.facets(|_| ())?;
+        super::collar::Surface::new(self, exposed.clone()).check_matching()?;
         let mut next: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
-        for side in facets.iter().filter(|facet| facet.other.is_none()).map(|facet| facet.side) {
+        for side in exposed {
             let [a, b] = [1, 2].map(|step| self.cell_nodes(side.cell())[(side.opposite() + step) % 3]);
             let (from, to) = if self.cell(side.cell()).determinant() > 0.0 { (a, b) } else { (b, a) };
             next.entry(from).or_default().push(to);

@@ -59,7 +59,7 @@ pub enum Role {
 pub struct Mesh<const D: usize> {
     nodes: Arc<Vec<Point<D>>>,
     /// D + 1 nodes for each cell.
-    corners: Arc<Vec<u32>>,
+    pub(crate) corners: Arc<Vec<u32>>,
     regions: Arc<Vec<i32>>,
     roles: Arc<Vec<Role>>,
     groups: Arc<Vec<Group>>,
@@ -232,11 +232,12 @@ impl<const D: usize> Mesh<D> {
     pub fn locate(&self, point: &Point<D>) -> Option<usize> {
         let (order, tree) = self.locator.get().unwrap_or_else(|| {
             // Not under the lock: while it sorts, a thread may take up a task that also locates.
-            let sorted = Tree::sorting(self.cell_count(), |cell| self.sphere(cell), |_| true);
-            self.locator.get_or_init(|| sorted)
+            let mut order: Vec<u32> = (0..self.cell_count() as u32).collect();
+            let tree = Tree::sorting(&mut order, |cell| self.sphere(cell as usize));
+            self.locator.get_or_init(|| (order, tree))
         });
         let mut found = None;
-        tree.visit(&Bounds::around([&Sphere::point(*point)]), 0.0, 0..usize::MAX, |item| {
+        tree.visit(&Bounds::of_points([*point]), 0.0, 0..usize::MAX, |item| {
             let cell = order[item] as usize;
             let inside = self.cell(cell).barycentric(point).iter().all(|&weight| weight > -1e-9);
             if inside && found.is_none_or(|earlier| self.role(earlier) != Role::Domain) {

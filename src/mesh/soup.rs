@@ -99,8 +99,9 @@ impl Soup {
                 tolerance[a as usize] = tolerance[a as usize].min(1e-6 * distance);
             }
         }
-        let (order, tree) = Tree::sorting(self.nodes.len(), |node| Sphere::point(self.nodes[node]), |_| true);
         let mut first: Vec<u32> = (0..self.nodes.len() as u32).collect();
+        let mut order = first.clone();
+        let tree = Tree::sorting(&mut order, |node| Sphere::point(self.nodes[node as usize]));
         for (node, point) in self.nodes.iter().enumerate() {
             tree.visit(&Bounds::of_points([*point]), tolerance[node], 0..usize::MAX, |item| {
                 let other = order[item] as usize;

@@ -8,8 +8,6 @@ use rayon::prelude::*;
 
 use crate::geometry::{Point, mean, radius};
 
-const LEAF: usize = 16;
-
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sphere<const D: usize> {
     pub centre: Point<D>,
@@ -39,17 +37,17 @@ impl<const D: usize> Bounds<D> {
     const EMPTY: Self = Self { low: [f64::INFINITY; D], high: [f64::NEG_INFINITY; D] };
 
     #[inline]
-    fn of(sphere: &Sphere<D>) -> Self {
+    fn of(sphere: Sphere<D>) -> Self {
         let centre = sphere.centre.coords.data.0[0];
         Self { low: centre.map(|x| x - sphere.radius), high: centre.map(|x| x + sphere.radius) }
     }
 
-    pub fn around<'a>(spheres: impl IntoIterator<Item = &'a Sphere<D>>) -> Self {
+    pub fn around(spheres: impl IntoIterator<Item = Sphere<D>>) -> Self {
         spheres.into_iter().map(Self::of).fold(Self::EMPTY, Self::joined)
     }
 
     pub fn of_points(points: impl IntoIterator<Item = Point<D>>) -> Self {
-        points.into_iter().map(|point| Self::of(&Sphere::point(point))).fold(Self::EMPTY, Self::joined)
+        Self::around(points.into_iter().map(Sphere::point))
     }
 
     /// The longest side, and its axis.
@@ -74,14 +72,16 @@ impl<const D: usize> Bounds<D> {
     }
 }
 
-/// Sorts `items` so that each half, quarter and so on is compact in space.
-pub(crate) fn sort_in_space<const D: usize>(
-    items: &mut [u32],
-    position: &(impl Fn(usize) -> Point<D> + Sync),
+/// Sorts the two runs `..split` and `split..` of `items`, so that each half, quarter and so on is compact in space.
+pub(crate) fn sort_in_space<const D: usize, I: Copy + Send + Sync>(
+    items: &mut [I],
+    split: usize,
+    position: impl Fn(I) -> Point<D> + Sync,
 ) {
-    fn sort<const D: usize>(items: &mut [(Point<D>, u32)]) {
-        if items.len() > LEAF / 2 {
-            let (_, axis) = Bounds::of_points(items.iter().map(|item| item.0)).longest_side();
+    fn sort<const D: usize, I: Send>(items: &mut [([f32; D], I)]) {
+        if items.len() > 8 {
+            let (_, axis) =
+                Bounds::of_points(items.iter().map(|item| item.0.map(f64::from).into())).longest_side();
             let middle = items.len() / 2;
             items.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
             match items.split_at_mut(middle) {
@@ -90,9 +90,42 @@ pub(crate) fn sort_in_space<const D: usize>(
             }
         }
     }
-    let mut placed: Vec<_> = items.iter().map(|&item| (position(item as usize), item)).collect();
-    sort(&mut placed);
+    let Some(origin) = items.get(items.len() / 2).map(|&item| position(item)) else { return };
+    // No result depends on the order's quality, so half the digits will do, in a unit that suits them.
+    let offset = |item: I| position(item) - origin;
+    let unit = items.iter().map(|&item| offset(item).amax()).find(|&length| length > 0.0).unwrap_or(1.0);
+    let place = |&item: &I| (offset(item).data.0[0].map(|x| (x / unit) as f32), item);
+    let mut placed: Vec<_> = items.par_iter().map(place).collect();
+    let (first, second) = placed.split_at_mut(split);
+    rayon::join(|| sort(first), || sort(second));
     items.iter_mut().zip(placed).for_each(|(slot, (_, item))| *slot = item);
+}
+
+/// Spheres that are stored, or computed when they are needed.
+pub(crate) trait Spheres<const D: usize> {
+    /// The most that a leaf of their tree holds. It holds at least half as many.
+    /// Large leaves suit a tree that is searched for whole patches at a time.
+    const LEAF: usize = 64;
+
+    fn count(&self) -> usize;
+    fn at(&self, index: usize) -> Sphere<D>;
+
+    fn bounds(&self, indices: Range<usize>) -> Bounds<D> {
+        Bounds::around(indices.map(|index| self.at(index)))
+    }
+}
+
+impl<const D: usize> Spheres<D> for Vec<Sphere<D>> {
+    const LEAF: usize = 16;
+
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    #[inline]
+    fn at(&self, index: usize) -> Sphere<D> {
+        self[index]
+    }
 }
 
 #[derive(Debug)]
@@ -105,45 +138,38 @@ struct Node<const D: usize> {
 
 /// Spheres in two runs, `..split` and `split..`, each sorted in space.
 #[derive(Debug)]
-pub(crate) struct Tree<const D: usize> {
-    pub spheres: Vec<Sphere<D>>,
+pub(crate) struct Tree<const D: usize, S = Vec<Sphere<D>>> {
+    pub spheres: S,
     pub split: usize,
     nodes: Vec<Node<D>>,
 }
 
 impl<const D: usize> Tree<D> {
+    /// Sorts `items` in space, and returns the tree of their spheres.
+    pub fn sorting<I: Copy + Send + Sync>(items: &mut [I], sphere: impl Fn(I) -> Sphere<D> + Sync) -> Self {
+        sort_in_space(items, items.len(), |item| sphere(item).centre);
+        Self::new(items.par_iter().map(|&item| sphere(item)).collect(), items.len())
+    }
+}
+
+impl<const D: usize, S: Spheres<D>> Tree<D, S> {
     /// A tree over spheres that are already in order.
-    pub fn new(spheres: Vec<Sphere<D>>, split: usize) -> Self {
-        let mut tree = Self { spheres, split, nodes: Vec::new() };
-        for run in [0..split, split..tree.spheres.len()].into_iter().filter(|run| !run.is_empty()) {
+    pub fn new(spheres: S, split: usize) -> Self {
+        let nodes = Vec::with_capacity(4 * spheres.count() / S::LEAF + 2);
+        let mut tree = Self { spheres, split, nodes };
+        for run in [0..split, split..tree.spheres.count()].into_iter().filter(|run| !run.is_empty()) {
             tree.build(run);
         }
         tree
-    }
-
-    /// Sorts `count` spheres, those that are `first` before the others. Returns their order, and the tree.
-    pub fn sorting(
-        count: usize,
-        sphere: impl Fn(usize) -> Sphere<D> + Sync,
-        first: impl Fn(usize) -> bool,
-    ) -> (Vec<u32>, Self) {
-        let (mut order, mut others): (Vec<u32>, Vec<u32>) =
-            (0..count as u32).partition(|&i| first(i as usize));
-
-        let (split, centre) = (order.len(), |i: usize| sphere(i).centre);
-        rayon::join(|| sort_in_space(&mut order, &centre), || sort_in_space(&mut others, &centre));
-        order.extend(others);
-        let spheres = order.par_iter().map(|&i| sphere(i as usize)).collect();
-        (order, Self::new(spheres, split))
     }
 
     fn build(&mut self, items: Range<usize>) -> Bounds<D> {
         let index = self.nodes.len();
         self.nodes.push(Node { bounds: Bounds::EMPTY, items: items.clone(), next: 0 });
         let middle = items.start + items.len() / 2;
-        let bounds = match items.len() {
-            ..=LEAF => Bounds::around(&self.spheres[items]),
-            _ => self.build(items.start..middle).joined(self.build(middle..items.end)),
+        let bounds = match items.len() <= S::LEAF {
+            true => self.spheres.bounds(items),
+            false => self.build(items.start..middle).joined(self.build(middle..items.end)),
         };
         (self.nodes[index].bounds, self.nodes[index].next) = (bounds, self.nodes.len());
         bounds
@@ -163,8 +189,8 @@ impl<const D: usize> Tree<D> {
             let near = node.items.end > among.start && node.bounds.is_within(bounds, distance);
             if near && node.next == index + 1 {
                 for item in node.items.start.max(among.start)..node.items.end.min(among.end) {
-                    let Sphere { centre, radius } = self.spheres[item];
-                    if Bounds::of(&Sphere::point(centre)).is_within(bounds, distance + radius) {
+                    let Sphere { centre, radius } = self.spheres.at(item);
+                    if Bounds::of(Sphere::point(centre)).is_within(bounds, distance + radius) {
                         found(item);
                     }
                 }
@@ -178,21 +204,21 @@ impl<const D: usize> Tree<D> {
     /// A run in a thin collar can have a few members on its far side, and so a box that is mostly empty.
     /// It is cut further until the ground within `reach` of its box is at most thrice that of a cube with its spheres.
     pub fn patches(&self, size: usize, reach: f64) -> Vec<Range<usize>> {
-        let is_compact = |spheres: &[Sphere<D>]| {
-            let (bounds, volume) = (
-                Bounds::around(spheres),
-                spheres.iter().map(|sphere| (2.0 * sphere.radius).powi(D as i32)).sum::<f64>(),
-            );
+        let is_compact = |run: Range<usize>| {
+            let mut volume = 0.0;
+            let spheres = run.map(|index| self.spheres.at(index));
+            let bounds =
+                Bounds::around(spheres.inspect(|sphere| volume += (2.0 * sphere.radius).powi(D as i32)));
             let ground: f64 = (0..D).map(|axis| bounds.high[axis] - bounds.low[axis] + 2.0 * reach).product();
             ground <= 3.0 * (volume.powf(1.0 / D as f64) + 2.0 * reach).powi(D as i32)
         };
-        let (mut patches, mut open) = (Vec::new(), vec![self.split..self.spheres.len(), 0..self.split]);
+        let (mut patches, mut open) = (Vec::new(), vec![self.split..self.spheres.count(), 0..self.split]);
         while let Some(run) = open.pop() {
             let middle = run.start + run.len() / 2;
             match run.len() {
                 0 => {}
                 1 => patches.push(run),
-                length if length <= size && is_compact(&self.spheres[run.clone()]) => patches.push(run),
+                length if length <= size && is_compact(run.clone()) => patches.push(run),
                 _ => open.extend([middle..run.end, run.start..middle]),
             }
         }

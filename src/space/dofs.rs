@@ -47,20 +47,17 @@ impl<const D: usize> Dofs<D> {
                 *constrained[site as usize].get_or_insert(false) |= mesh.role(cell) == Role::Collar;
             }
         }
-        let those = |held: bool| {
-            let mut sites: Vec<u32> =
-                (0..points.len() as u32).filter(|&site| constrained[site as usize] == Some(held)).collect();
-            if order == Order::Spatial {
-                sort_in_space(&mut sites, &|site| points[site]);
-            }
-            sites
-        };
-        let (mut sites, held) = rayon::join(|| those(false), || those(true));
-        let free = sites.len();
+        let constrained = &constrained;
+        let those =
+            |held| (0..points.len() as u32).filter(move |&site| constrained[site as usize] == Some(held));
+        let (mut sites, free): (Vec<u32>, _) =
+            (those(false).chain(those(true)).collect(), those(false).count());
         if free == 0 {
             return Err(Error::NoUnknowns);
         }
-        sites.extend(held);
+        if order == Order::Spatial {
+            sort_in_space(&mut sites, free, |site| points[site as usize]);
+        }
         require("the number of basis functions", sites.len() as f64, sites.len() < 1 << 30, "under 2³⁰")?;
 
         let mut number = vec![0; points.len()];

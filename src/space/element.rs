@@ -77,14 +77,14 @@ impl<const D: usize> Element<D> {
     /// The points where basis functions on `mesh` are one, and for each cell which of them it has.
     /// In a continuous space the mesh's nodes come first.
     pub fn sites(self, mesh: &Mesh<D>) -> (Vec<Point<D>>, Vec<u32>) {
-        let (n, cells) = (self.len(), 0..mesh.cell_count());
+        let n = self.len();
         match self {
             Self { continuous: false, .. } => {
                 let points = mesh.cells().flat_map(|cell| (0..n).map(move |i| cell.point(&self.site(i))));
-                (points.collect(), (0..(cells.len() * n) as u32).collect())
+                (points.collect(), (0..(mesh.cell_count() * n) as u32).collect())
             }
             Self { degree: 2, .. } => mesh.with_midpoints(),
-            _ => (mesh.nodes().to_vec(), cells.flat_map(|cell| mesh.cell_nodes(cell)).copied().collect()),
+            _ => (mesh.nodes().to_vec(), mesh.corners.to_vec()),
         }
     }
 

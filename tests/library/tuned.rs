@@ -159,6 +159,37 @@ proptest! {
     }
 }
 
+/// The barycenter ball, for which whole cells are searched.
+struct Undeclared;
+
+impl<const D: usize> ApproxBall<D> for Undeclared {
+    fn cut(&self, cell: &Simplex<D>, centre: &Point<D>, horizon: f64, pieces: &mut Vec<Piece<D>>) -> Kept {
+        Barycenter.cut(cell, centre, horizon, pieces)
+    }
+
+    fn whole_within(&self, horizon: f64) -> f64 {
+        horizon
+    }
+}
+
+/// The plain assembler has no singular kernels. Their touching cells count even if no barycenter is in reach.
+#[test]
+fn searching_by_barycenters_loses_no_pair() {
+    fn check<const D: usize>(mesh: &Mesh<D>, horizon: f64) {
+        for name in ["parabolic", "fractional-0.5"] {
+            let assembler = Assembler::new(kernel::<D>(name, horizon));
+            let found = full_rows(&bare(&assembler.clone().ball(Barycenter), mesh));
+            let distance = distance(&found, &full_rows(&bare(&assembler.ball(Undeclared), mesh)));
+            assert!(distance < 1e-12, "{name} in {D}D at {horizon}: {distance:e}");
+        }
+    }
+    for horizon in [0.09, 0.25] {
+        check(&Mesh::<1>::unit_grid(9, horizon).unwrap(), horizon);
+        check(&read::<2>("disc.msh"), horizon);
+    }
+    check(&Mesh::<3>::unit_grid(2, 0.4).unwrap(), 0.4);
+}
+
 #[test]
 fn any_number_of_threads_gives_the_same_bits() {
     let (plane, solid) = (read::<2>("disc.msh").refined().unwrap().refined().unwrap(), read::<3>("ball.msh"));

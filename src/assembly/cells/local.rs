@@ -22,6 +22,10 @@ impl Local {
         Self { size, slots: vec![NO_SLOT; active], places: Vec::new(), sums: Vec::new() }
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.sums[..])
+    }
+
     /// Takes a matrix for each of `places`, and returns their size in bytes.
     pub fn add(&mut self, places: &[u32], terms: &[f64]) -> usize {
         for (&place, terms) in places.iter().zip(terms.chunks_exact(self.size)) {

@@ -19,7 +19,7 @@ mod worker;
 use std::{fmt, sync::Arc};
 
 use super::{
-    csr::{Block, Rows, Scalar},
+    csr::{Block, Rows, Scalar, Stars},
     job::{Integrate, Job},
     patch::{Items, Pairs, Patch},
     sweep::Sweep,
@@ -81,19 +81,12 @@ impl<const D: usize, U: Value> Integrate<D, U> for Cells<'_, D> {
         self.ball.extent(direction, horizon)
     }
 
-    fn fill<T: Scalar>(&self, job: &Job<'_, D, U>, rows: &mut Rows<T>) -> Result<()> {
-        let dofs = job.dofs;
-        let (plan, items) = rayon::join(
-            || Plan::new(self, &job.kernel, dofs, job.instruction_set.level()),
-            || {
-                Items::new(
-                    dofs.mesh.cell_count(),
-                    |cell| dofs.mesh.sphere(cell),
-                    |cell| dofs.touches(cell, &job.rows),
-                )
-            },
-        );
-        let (plan, n) = (plan?, dofs.element.len());
+    fn rows<T: Scalar>(&self, job: &Job<'_, D, U>, stars: Stars<'_, D>) -> Result<Rows<T>> {
+        let (dofs, n) = (job.dofs, job.dofs.element.len());
+        let plan = Plan::new(self, &job.kernel, dofs, job.instruction_set.level())?;
+        let mut rows = Rows::zeros(job, stars, plan.insets())?;
+        let (cells, sphere) = (0..dofs.mesh.cell_count() as u32, |cell: u32| dofs.mesh.sphere(cell as usize));
+        let items = Items::new(cells.collect(), &sphere, |cell| dofs.touches(cell as usize, &job.rows));
 
         // A block grows with the square of the unknowns on a cell, so richer spaces get smaller patches.
         let richness = U::COMPONENTS * if dofs.element == crate::Space::P1.into() { 1 } else { n.max(2) };
@@ -103,12 +96,15 @@ impl<const D: usize, U: Value> Integrate<D, U> for Cells<'_, D> {
             |patch: &Patch, block: &mut Block| worker::integrator()(&plan, &items, patch, job.reach, block);
         let (mut sweep, mut local) =
             (Sweep::new(job, patches.len()), Local::new(items.active(), (n * U::COMPONENTS).pow(2)));
-        // With a small horizon, L for all cells at once would be half as large as the matrix.
-        for patches in patches.chunks(patches.len().div_ceil(16).max(256)) {
-            sweep.run(rows, patches, integrate, |(places, terms)| local.add(&places, &terms))?;
-            local.move_to(rows, dofs, &items.ids);
+        for patches in patches.chunks(128) {
+            // With a small horizon, L for all cells at once would be as large as the matrix.
+            if local.bytes() > rows.bytes() / 32 {
+                local.move_to(&mut rows, dofs, items.all());
+            }
+            sweep.run(&mut rows, patches, integrate, |(places, terms)| local.add(&places, &terms))?;
         }
-        Ok(())
+        local.move_to(&mut rows, dofs, items.all());
+        Ok(rows)
     }
 }
 

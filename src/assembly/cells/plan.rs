@@ -6,6 +6,7 @@ use fearless_simd::Level;
 
 use super::{Cells, entries::KernelEntries};
 use crate::{
+    assembly::csr::Insets,
     ball::{ApproxBall, Placement},
     error::{Error, Result},
     quadrature::{
@@ -30,6 +31,7 @@ pub(super) struct Plan<'a, const D: usize> {
     pub dofs: &'a Dofs<D>,
     pub kernel: &'a dyn KernelEntries<D>,
     pub ball: &'a dyn ApproxBall<D>,
+    pub sees_barycenter: bool,
     outer: &'a dyn OuterQuadrature<D>,
     inner: &'a dyn InnerQuadrature<D>,
     pub integrand: Integrand,
@@ -125,6 +127,7 @@ impl<'a, const D: usize> Plan<'a, D> {
             kernel,
             entries: kernel.count(),
             ball,
+            sees_barycenter: ball.sees_barycenter_only(),
             outer,
             inner,
             integrand,
@@ -150,6 +153,16 @@ impl<'a, const D: usize> Plan<'a, D> {
             mass,
             mean: mass.map(|row| row.iter().sum()),
         })
+    }
+
+    /// How far the balls' centres, and the points that they look for, stay from the sides of their cells.
+    pub fn insets(&self) -> Insets {
+        let middle = 1.0 / (D + 1) as f64;
+        let lambdas =
+            self.outer_nodes.iter().flat_map(|nodes| &nodes.lambda[..=D]).flat_map(|lambda| lambda.0);
+        let centres =
+            if self.integrand.fixed_ball { middle } else { lambdas.fold(middle, f64::min).max(0.0) };
+        [centres, if self.sees_barycenter { middle } else { 0.0 }]
     }
 
     /// The number of planes in a block: one for each entry of γ, in each direction.

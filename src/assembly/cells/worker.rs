@@ -29,7 +29,7 @@ use crate::{
 const BATCHES: usize = 8;
 
 type Integrate<const D: usize> =
-    fn(&Plan<'_, D>, &Items<D>, &Patch, f64, &mut Block) -> Result<(Vec<u32>, Vec<f64>)>;
+    fn(&Plan<'_, D>, &Items<'_, D>, &Patch, f64, &mut Block) -> Result<(Vec<u32>, Vec<f64>)>;
 
 pub(super) fn integrator<const D: usize>() -> Integrate<D> {
     compiled!(integrate as Integrate<D>)
@@ -38,7 +38,7 @@ pub(super) fn integrator<const D: usize>() -> Integrate<D> {
 /// Fills `block` with C for `patch`, whose own cells are the outer ones. Returns the places of cells, and terms of L for each.
 fn integrate<const D: usize>(
     plan: &Plan<'_, D>,
-    items: &Items<D>,
+    items: &Items<'_, D>,
     patch: &Patch,
     reach: f64,
     block: &mut Block,
@@ -47,7 +47,7 @@ fn integrate<const D: usize>(
     let mut places = items.near(patch, reach);
     let count = places.len();
     places.extend(patch.own.clone().map(|place| place as u32));
-    let indices: Vec<usize> = places.iter().map(|&place| items.ids[place as usize] as usize).collect();
+    let indices: Vec<usize> = places.iter().map(|&place| items.all()[place as usize] as usize).collect();
     let dofs_of = |cells: &[usize]| cells.iter().map(|&cell| dofs.of_cell(cell)).collect::<Vec<_>>().concat();
     let in_block =
         block.reset([dofs_of(&indices[..count]), dofs_of(&indices[count..])], plan.planes()).concat();
@@ -155,13 +155,15 @@ impl<const D: usize> Worker<'_, D> {
     ) -> Result<()> {
         let (plan, sphere, count, no_choice) =
             (self.plan, inner.sphere, outer.cells.len(), self.plan.has_no_choice());
+        // What the ball sees of the inner cell, with room for round-off. Cells that touch must not be passed over.
+        let is_point = plan.sees_barycenter && plan.touching.is_none();
+        let seen = if is_point { 1e-9 * (between.reach + sphere.radius) } else { sphere.radius };
         self.closed_form.clear();
         self.groups.iter_mut().for_each(Vec::clear);
         for (first, (centres, spread)) in (0..).step_by(LANES).zip(&outer.spheres) {
             let (centres, spread) = (Coords::load(simd, centres), spread.load(simd));
             let square = (centres - centres.constant(&sphere.centre)).norm_squared();
-            let (far, near) =
-                (spread + (between.reach + sphere.radius), -spread + (between.whole_within - sphere.radius));
+            let (far, near) = (spread + (between.reach + seen), -spread + (between.whole_within - seen));
             let reached = square.below(far * far).to_bitmask();
             let whole = square.below(near * near.abs()).to_bitmask() & reached;
             let closed_form = if plan.exact_outer { whole } else { 0 };
@@ -236,7 +238,9 @@ impl<const D: usize> Worker<'_, D> {
         Meeting { outer, inner, between }: Meeting<'_, D>,
         rule: usize,
     ) {
-        let screen = Screen::new(&inner.simplex, between.whole_within, between.reach);
+        let seen =
+            if self.plan.sees_barycenter { Simplex::from_fn(|_| inner.sphere.centre) } else { inner.simplex };
+        let screen = Screen::new(&seen, between.whole_within, between.reach);
         self.queue.clear();
         for &index in &self.groups[rule] {
             let group = &outer.groups[index as usize];

@@ -11,13 +11,15 @@ use rayon::prelude::*;
 
 pub(super) use block::Block;
 use part::Part;
-pub(super) use pattern::Pattern;
-pub(super) use stars::Stars;
+use pattern::Pattern;
+pub(super) use stars::{Insets, Stars};
 pub(super) use update::Update;
 
+use super::job::Job;
 use crate::{
     error::{Error, Result, at},
     space::{Csr, dofs::Dofs},
+    value::Value,
 };
 
 mod sealed {
@@ -50,10 +52,16 @@ pub(crate) struct Rows<T> {
 }
 
 impl<T: Scalar> Rows<T> {
-    pub(super) fn zeros(pattern: Pattern) -> Self {
+    /// The job's rows, with a zero wherever an entry can be.
+    pub(super) fn zeros<const D: usize, U: Value>(
+        job: &Job<'_, D, U>,
+        stars: Stars<'_, D>,
+        insets: Insets,
+    ) -> Result<Self> {
+        let pattern = Pattern::new(stars, job, insets)?;
         // Memory that is read before it is first written would be mapped twice.
         let zeros = |part: &Part| (0..part.len()).into_par_iter().map(|_| T::zero()).collect();
-        Self { values: pattern.parts.each_ref().map(zeros), pattern, lost: 0.0 }
+        Ok(Self { values: pattern.parts.each_ref().map(zeros), pattern, lost: 0.0 })
     }
 
     /// The bytes that the entries take.
@@ -82,6 +90,7 @@ impl<T: Scalar> Rows<T> {
             });
         }
         let widths = [free, dofs.len() - free].map(|count| count * components);
-        Ok(rayon::join(|| matrix.into_csr(a, widths[0]), || coupling.into_csr(b, widths[1])).into())
+
+        Ok([matrix.into_csr(a, widths[0]), coupling.into_csr(b, widths[1])])
     }
 }

@@ -70,14 +70,14 @@ pub(super) struct Part {
 }
 
 impl Part {
-    /// No rows yet, and room for the starts of so many.
-    pub fn new(rows: usize) -> Self {
+    /// No rows yet, and room for so many rows and words.
+    pub fn new(rows: usize, words: usize) -> Self {
         let [starts, first_words] = [(); 2].map(|()| {
             let mut starts = Vec::with_capacity(rows + 1);
             starts.push(0);
             starts
         });
-        Self { starts, first_words, words: Vec::new() }
+        Self { starts, first_words, words: Vec::with_capacity(words) }
     }
 
     /// The number of entries.
@@ -130,10 +130,17 @@ impl Part {
     }
 
     pub fn into_csr<T>(self, values: Vec<T>, width: usize) -> Csr<T> {
-        let Self { starts, first_words, words } = self;
+        let Self { starts, first_words, mut words } = self;
         drop(first_words);
-        let mut columns = Vec::with_capacity(values.len());
-        words.into_iter().for_each(|word| columns.extend(word.columns()));
+        let (mut columns, mut start, step) = (vec![0; values.len()], values.len(), words.len().div_ceil(8));
+        // From the back, so that the words give their memory up as the columns take it.
+        while !words.is_empty() {
+            for word in words.drain(words.len().saturating_sub(step)..).rev() {
+                start -= word.bits.count_ones() as usize;
+                columns[start..].iter_mut().zip(word.columns()).for_each(|(slot, column)| *slot = column);
+            }
+            words.shrink_to_fit();
+        }
         Csr::new((starts.len() - 1, width), starts, columns, values)
     }
 }

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::{
     Stars,
     part::{Part, Row},
+    stars::Insets,
 };
 use crate::{assembly::job::Job, error::Result, value::Value};
 
@@ -22,18 +23,23 @@ pub(in crate::assembly) struct Pattern {
 
 impl Pattern {
     /// The job's rows, with a place wherever an entry can be.
-    pub fn new<const D: usize, U: Value>(stars: Stars<D>, job: &Job<'_, D, U>) -> Result<Self> {
+    pub fn new<const D: usize, U: Value>(
+        stars: Stars<'_, D>,
+        job: &Job<'_, D, U>,
+        insets: Insets,
+    ) -> Result<Self> {
         let (range, level) = (job.rows.clone(), job.instruction_set.level());
         let mut patches = stars.tree.patches(32, job.reach);
         patches.retain_mut(|patch| {
             *patch = patch.start.max(range.start)..patch.end.min(range.end);
             patch.start < patch.end
         });
-        let find = |patch: &Range<usize>| {
-            stars.neighbours(level, job.dofs.mesh.nodes(), patch.clone(), job.reach * (1.0 + 1e-9))
-        };
+        let find =
+            |patch: &Range<usize>| stars.neighbours(level, patch.clone(), job.reach * (1.0 + 1e-9), insets);
 
-        let parts = [(); 2].map(|()| Part::new(range.len() * U::COMPONENTS));
+        // With a small horizon, where the pattern's size counts most, a row has up to four words.
+        let rows = range.len() * U::COMPONENTS;
+        let parts = [Part::new(rows, 4 * rows), Part::new(rows, 0)];
         let (mut pattern, mut found) =
             (Self { range, free: job.dofs.free, components: U::COMPONENTS, parts }, Vec::new());
         // One wave is copied while the next is found, so only a part of the pattern is ever held twice.

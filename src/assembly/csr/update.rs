@@ -24,7 +24,7 @@ pub(in crate::assembly) struct Update {
 
 impl Update {
     pub fn bytes(&self) -> usize {
-        8 * self.terms.len() + size_of::<Strip>() * self.strips.len()
+        8 * self.terms.capacity() + size_of::<Strip>() * self.strips.capacity()
     }
 
     pub fn lay_out(&mut self, block: &Block, pattern: &Pattern) {

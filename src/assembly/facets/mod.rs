@@ -8,7 +8,7 @@ mod pairs;
 mod table;
 
 use super::{
-    csr::{Block, Rows, Scalar},
+    csr::{Block, Rows, Scalar, Stars},
     job::{Integrate, Job},
     patch::{Items, Pairs, Patch},
     sweep::Sweep,
@@ -89,31 +89,30 @@ impl<const D: usize> Integrate<D, f64> for Facets {
         Err(Error::unsupported(format!("the facet assembler needs {needs}"), USE_CELLS))
     }
 
-    fn fill<T: Scalar>(&self, job: &Job<'_, D, f64>, rows: &mut Rows<T>) -> Result<()> {
+    fn rows<T: Scalar>(&self, job: &Job<'_, D, f64>, stars: Stars<'_, D>) -> Result<Rows<T>> {
         let (dofs, mesh) = (job.dofs, &job.dofs.mesh);
-        let facets = mesh.facets()?;
-        if Surface::exposed(mesh, &facets).has_crack() {
-            return Err(Error::unsupported("the facet assembler needs a mesh with no crack", USE_CELLS));
-        }
+
         // G vanishes between the domain and the mesh's boundary. Where a collar sags it nearly does,
         // and leaving the boundary out keeps linear functions in the null space.
-        let mut interior: Vec<[Side; 2]> =
-            facets.into_iter().filter_map(|facet| Some([facet.side, facet.other?])).collect();
-        interior.shrink_to_fit();
-        let sphere = |facet: usize| Sphere::around(&mesh.facet(interior[facet][0]));
-        let items = Items::new(interior.len(), sphere, |facet| {
-            interior[facet].iter().any(|side| dofs.touches(side.cell(), &job.rows))
+        let mut interior = Vec::with_capacity(mesh.cell_count() * (D + 1) / 2);
+        if Surface::new(mesh, mesh.facets(|sides| interior.push(sides))?).has_crack() {
+            return Err(Error::unsupported("the facet assembler needs a mesh with no crack", USE_CELLS));
+        }
+        let sphere = |[side, _]: [Side; 2]| Sphere::around(&mesh.facet(side));
+        let items = Items::new(interior, &sphere, |sides| {
+            sides.iter().any(|side| dofs.touches(side.cell(), &job.rows))
         });
         let kappa = diffusivity(job.kernel);
         let integrals = Integrals::new(job.kernel, kappa, mesh.longest_edge(), self.tolerance)?;
 
+        let mut rows = Rows::zeros(job, stars, [0.0; 2])?;
         let patches = items.patches(192, job.reach, Pairs::Unordered);
         let integrate = |patch: &Patch, block: &mut Block| {
-            fill_block(job, &items, &interior, &integrals, patch, block);
+            fill_block(job, &items, &integrals, patch, block);
             Ok(())
         };
-        Sweep::new(job, patches.len()).run(rows, &patches, integrate, |()| 0)?;
-        drop((items, interior));
+        Sweep::new(job, patches.len()).run(&mut rows, &patches, integrate, |()| 0)?;
+        drop(items);
 
         let cells: Vec<u32> =
             (0..mesh.cell_count() as u32).filter(|&cell| dofs.touches(cell as usize, &job.rows)).collect();
@@ -122,32 +121,32 @@ impl<const D: usize> Integrate<D, f64> for Facets {
             let (gradients, weight) = (cell.gradients(), kappa * cell.volume());
             move |a, b, _| weight * gradients[a].dot(&gradients[b])
         });
-        Ok(())
+        Ok(rows)
     }
 }
 
 /// C = Jᵀ W J over the pairs (e, f) of `patch` with f ≥ e. The merge adds Cᵀ, so e = f counts half.
 fn fill_block<const D: usize>(
     job: &Job<'_, D, f64>,
-    items: &Items<D>,
-    interior: &[[Side; 2]],
+    items: &Items<'_, D, [Side; 2]>,
     integrals: &Integrals<D>,
     patch: &Patch,
     block: &mut Block,
 ) {
     let near = items.near(patch, job.reach);
-    let jump = |place: usize| Jump::new(job.dofs, interior[items.ids[place] as usize]);
+    let jump = |place: usize| Jump::new(job.dofs, items.all()[place]);
     let own: Vec<_> = patch.own.clone().map(jump).collect();
     let jumps: Vec<_> = near.iter().map(|&place| jump(place as usize)).collect();
     let dofs = |jumps: &[Jump<D>]| jumps.iter().flat_map(|jump| &jump.dofs[..D + 2]).copied().collect();
     let [rows, columns] = block.reset([dofs(&own), dofs(&jumps)], 1);
 
-    let (width, spheres) = (block.minor.len(), &items.tree.spheres);
+    let (width, spheres): (_, Vec<_>) =
+        (block.minor.len(), jumps.iter().map(|jump| jump.face.sphere).collect());
     let (mut potential, mut close) = (vec![0.0; width], vec![0; jumps.len() + 1]);
     for (e, (outer, rows)) in patch.own.clone().zip(own.iter().zip(rows.chunks_exact(D + 2))) {
-        let (sphere, mut count) = (spheres[e], 0);
-        for (f, &place) in near.iter().enumerate().skip(near.partition_point(|&place| (place as usize) < e)) {
-            let other = &spheres[place as usize];
+        let (sphere, mut count) = (outer.face.sphere, 0);
+        for (f, other) in spheres.iter().enumerate().skip(near.partition_point(|&place| (place as usize) < e))
+        {
             close[count] = f;
             count += usize::from(
                 (other.centre - sphere.centre).norm_squared()
@@ -158,7 +157,7 @@ fn fill_block<const D: usize>(
         for &f in &close[..count] {
             // Each pair is integrated in one order, so that blocks of rows agree.
             let (inner, place) = (&jumps[f], near[f] as usize);
-            let [a, b] = if items.ids[e] < items.ids[place] { [outer, inner] } else { [inner, outer] };
+            let [a, b] = if items.all()[e] < items.all()[place] { [outer, inner] } else { [inner, outer] };
             let mean = integrals.mean([&a.face, &b.face], [&a.dofs[..D], &b.dofs[..D]])
                 * if e == place { 0.5 } else { 1.0 };
             for (&column, value) in columns[f * (D + 2)..][..D + 2].iter().zip(&inner.values) {

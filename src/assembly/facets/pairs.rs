@@ -20,7 +20,7 @@ const MAX_ORDER: usize = 7;
 pub(super) struct Face<const D: usize> {
     vertices: [Point<D>; 3],
     dimension: usize,
-    sphere: Sphere<D>,
+    pub sphere: Sphere<D>,
 }
 
 impl<const D: usize> Face<D> {
