@@ -84,7 +84,13 @@ impl Flags {
                 .field("solution", &field)?
                 .field("error", &error)?
                 .write(out.join("solution.vtu"))?;
-            draw(&out.join("solution.png"), &field, problem)?;
+            match out.join("solution.png") {
+                path if D < 3 => draw(&path, &field, problem)?,
+                path if path.exists() => {
+                    eprintln!("warning: {} is from an earlier run: 3D draws none", path.display())
+                }
+                _ => {}
+            }
         }
 
         let summary = match self.json {
@@ -143,9 +149,5 @@ fn draw<const D: usize, U: Unknown<D>>(path: &Path, field: &Field<D, U>, problem
         }
         _ => Panel::Map { title, bounds: bounds.clone(), value },
     };
-    if D < 3 {
-        picture::draw(path, &[panel("solution", &solution), panel("exact − solution", &error)])
-    } else {
-        Ok(())
-    }
+    picture::draw(path, &[panel("solution", &solution), panel("exact − solution", &error)])
 }

@@ -1,6 +1,6 @@
 //! γ = c z⊗z/|z|³.
 
-use super::{Bond, Bonds, Kernel, Structure, power_law::laplacian_scale};
+use super::{Bond, Bonds, Kernel, Structure, power_law::laplacian_scale, radial::derived_scale};
 use crate::{
     error::{Result, positive},
     geometry::{Matrix, Vector, coords::Coords},
@@ -19,10 +19,13 @@ impl<const D: usize> BondBased<D> {
     /// c = 3μ/δ², 12μ/(πδ³) or 15μ/(πδ⁴).
     ///
     /// # Errors
-    /// If an argument is not positive and finite.
+    /// If an argument is not positive and finite, or c is beyond the range of `f64`.
     pub fn new(horizon: f64, shear_modulus: f64) -> Result<Self> {
-        let unit = laplacian_scale(D, positive("the horizon", horizon)?, -1.0) * (D + 2) as f64;
-        Ok(Self { horizon, scale: positive("the shear modulus", shear_modulus)? * unit })
+        let unit = laplacian_scale(D, horizon, -1.0) * (D + 2) as f64;
+        Ok(Self {
+            horizon,
+            scale: derived_scale(horizon, positive("the shear modulus", shear_modulus)? * unit)?,
+        })
     }
 
     #[inline(always)]

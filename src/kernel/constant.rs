@@ -1,6 +1,10 @@
 //! γ = c.
 
-use super::{Structure, power_law::laplacian_scale, radial::radial_kernel};
+use super::{
+    Structure,
+    power_law::laplacian_scale,
+    radial::{derived_scale, radial_kernel},
+};
 use crate::{
     error::{Result, positive},
     simd::Real,
@@ -17,19 +21,20 @@ impl<const D: usize> Constant<D> {
     /// γ = `value`.
     ///
     /// # Errors
-    /// If an argument is not positive and finite. So do the other constructors.
+    /// If an argument is not positive and finite. So do the other constructors, and if c is beyond the range of `f64`.
     pub fn new(horizon: f64, value: f64) -> Result<Self> {
         Ok(Self { horizon: positive("the horizon", horizon)?, value: positive("the kernel's scale", value)? })
     }
 
     /// Scaled to the Laplacian: c = 3/(2δ³), 4/(πδ⁴) or 15/(4πδ⁵).
     pub fn laplacian(horizon: f64) -> Result<Self> {
-        Self::new(horizon, laplacian_scale(D, horizon, 0.0))
+        Self::new(horizon, derived_scale(horizon, laplacian_scale(D, horizon, 0.0))?)
     }
 
     /// Scaled to the Laplacian on the ℓ∞ ball: c = 3/(2ᵈ δ^(d+2)).
     pub fn laplacian_on_square(horizon: f64) -> Result<Self> {
-        Self::new(horizon, 3.0 / ((2.0 * horizon).powi(D as i32) * horizon * horizon))
+        let scale = 3.0 / ((2.0 * horizon).powi(D as i32) * horizon * horizon);
+        Self::new(horizon, derived_scale(horizon, scale)?)
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use super::{
     Structure,
-    radial::{diffusivity, radial_kernel},
+    radial::{derived_scale, diffusivity, radial_kernel},
 };
 use crate::{
     error::{Result, positive},
@@ -22,7 +22,7 @@ impl<const D: usize> Gaussian<D> {
     /// The kernel with σ = `width` and c = `scale`.
     ///
     /// # Errors
-    /// If an argument is not positive and finite. So does [`Gaussian::laplacian`].
+    /// If an argument is not positive and finite. So does [`Gaussian::laplacian`], and if c is beyond the range of `f64`.
     pub fn new(horizon: f64, width: f64, scale: f64) -> Result<Self> {
         Ok(Self {
             horizon: positive("the horizon", horizon)?,
@@ -33,7 +33,8 @@ impl<const D: usize> Gaussian<D> {
 
     /// Scaled to the Laplacian, with σ = `width`.
     pub fn laplacian(horizon: f64, width: f64) -> Result<Self> {
-        Self::new(horizon, width, 1.0 / diffusivity(&Self::new(horizon, width, 1.0)?))
+        let unit = Self::new(horizon, width, 1.0)?;
+        Ok(Self { scale: derived_scale(horizon, 1.0 / diffusivity(&unit))?, ..unit })
     }
 
     #[inline(always)]

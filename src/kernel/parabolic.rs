@@ -1,6 +1,10 @@
 //! γ = c max(δ² − r², 0).
 
-use super::{Structure, power_law::laplacian_scale, radial::radial_kernel};
+use super::{
+    Structure,
+    power_law::laplacian_scale,
+    radial::{derived_scale, radial_kernel},
+};
 use crate::{
     error::{Result, positive},
     simd::Real,
@@ -17,14 +21,15 @@ impl<const D: usize> Parabolic<D> {
     /// The kernel with c = `scale`.
     ///
     /// # Errors
-    /// If an argument is not positive and finite. So does [`Parabolic::laplacian`].
+    /// If an argument is not positive and finite. So does [`Parabolic::laplacian`], and if c is beyond the range of `f64`.
     pub fn new(horizon: f64, scale: f64) -> Result<Self> {
         Ok(Self { horizon: positive("the horizon", horizon)?, scale: positive("the kernel's scale", scale)? })
     }
 
     /// Scaled to the Laplacian: in 2D, c = 12/(πδ⁶).
     pub fn laplacian(horizon: f64) -> Result<Self> {
-        Self::new(horizon, laplacian_scale(D, horizon, 0.0) * (D + 4) as f64 / (2.0 * horizon * horizon))
+        let scale = laplacian_scale(D, horizon, 0.0) * (D + 4) as f64 / (2.0 * horizon * horizon);
+        Self::new(horizon, derived_scale(horizon, scale)?)
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use super::{
     Structure,
-    radial::{diffusivity, radial_kernel},
+    radial::{derived_scale, diffusivity, radial_kernel},
     validate,
 };
 use crate::{
@@ -48,7 +48,8 @@ impl<const D: usize> PowerLaw<D> {
 
     /// Scaled to the Laplacian: c = d (p + d + 2)/(|S| δ^(p+d+2)).
     pub fn laplacian(horizon: f64, power: f64) -> Result<Self> {
-        Self::new(horizon, power, laplacian_scale(D, horizon, power))
+        let unit = Self::new(horizon, power, 1.0)?;
+        Ok(Self { scale: derived_scale(horizon, laplacian_scale(D, horizon, power))?, ..unit })
     }
 
     /// p = −1, scaled to the Laplacian.
@@ -66,7 +67,7 @@ impl<const D: usize> PowerLaw<D> {
     pub fn tempered_fractional(horizon: f64, s: f64, rate: f64) -> Result<Self> {
         let kernel =
             Self { tempering: positive("the tempering rate", rate)?, ..Self::fractional(horizon, s)? };
-        Ok(Self { scale: positive("the kernel's scale", kernel.scale / diffusivity(&kernel))?, ..kernel })
+        Ok(Self { scale: derived_scale(horizon, kernel.scale / diffusivity(&kernel))?, ..kernel })
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use super::{Bond, Kernel};
 use crate::{
+    error::{Error, Result, positive},
     geometry::{Point, along_first_axis, sphere_area},
     quadrature::jacobi::gauss_jacobi,
 };
@@ -37,6 +38,18 @@ macro_rules! radial_kernel {
 }
 
 pub(super) use radial_kernel;
+
+/// Passes on a `scale` that was derived from the horizon, unless it overflowed or underflowed.
+pub(super) fn derived_scale(horizon: f64, scale: f64) -> Result<f64> {
+    positive("the horizon", horizon)?;
+    match scale.is_normal() {
+        true => Ok(scale),
+        false => Err(Error::unsupported(
+            format!("at the horizon {horizon:e}, the kernel's scale is beyond the range of f64"),
+            "choose units in which the kernel's parameters are nearer to 1",
+        )),
+    }
+}
 
 /// γ(r).
 pub(crate) fn profile<const D: usize>(kernel: &(impl Kernel<D> + ?Sized), r: f64) -> f64 {

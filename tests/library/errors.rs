@@ -35,6 +35,15 @@ fn parameters() {
         refused(Mesh::<2>::unit_grid(4, horizon), &phrases);
         refused(try_bare(&Assembler::new(Own(horizon)), &grid()), &phrases);
     }
+    for horizon in [1e-120, 1e120] {
+        let phrases = ["at the horizon 1e", "choose units"];
+        refused(Constant::<2>::laplacian(horizon), &phrases);
+        refused(Constant::<2>::laplacian_on_square(horizon), &phrases);
+        refused(Parabolic::<2>::laplacian(horizon), &phrases);
+        refused(Gaussian::<2>::laplacian(horizon, horizon), &phrases);
+        refused(PowerLaw::<2>::inverse_distance(horizon), &phrases);
+        refused(BondBased::<2>::new(horizon, 1.0), &phrases);
+    }
     for s in [0.0, 1.0, f64::NAN] {
         refused(PowerLaw::<2>::fractional(0.1, s), &["between 0 and 1"]);
     }
