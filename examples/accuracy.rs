@@ -63,15 +63,16 @@ fn printed(name: &str, points: Vec<[f64; 2]>) -> Curve {
     (name.into(), points)
 }
 
-/// Goes through `meshes` until one takes over two seconds.
+/// Goes through `meshes` until one takes over two seconds, or ten in 3D.
 fn error_against_time<const D: usize, M: Method<D, f64> + Clone>(
     name: &str,
     assembler: Assembler<'_, D, f64, M>,
     meshes: &[Mesh<D>],
 ) -> Outcome<Curve> {
     let mut points: Vec<[f64; 2]> = Vec::new();
+    let limit = if D < 3 { 2.0 } else { 10.0 };
     for mesh in meshes {
-        if points.last().is_none_or(|[seconds, _]| *seconds < 2.0) {
+        if points.last().is_none_or(|[seconds, _]| *seconds < limit) {
             points.push(measure(assembler.clone(), mesh)?.1);
         }
     }
@@ -167,7 +168,7 @@ fn run(flags: &Flags) -> Outcome {
         "balls-3d" => balls(
             &path,
             0.25,
-            &[2, 3, 4, 6, 8, 12, 16]
+            &[2, 3, 4, 6, 8, 12, 16, 20]
                 .into_iter()
                 .map(|cells| cube(cells, 0.25))
                 .collect::<Result<Vec<_>, _>>()?,
