@@ -1,5 +1,10 @@
 //! The facet assembler.
 
+use std::{
+    ops::ControlFlow,
+    sync::atomic::{AtomicUsize, Ordering},
+};
+
 use nalgebra::DMatrix;
 use nonlocal_fem::{Warning, prelude::*, testing::strategies};
 use proptest::prelude::*;
@@ -170,4 +175,17 @@ fn each_assembler_points_to_the_other() {
     assert!(
         matches!(system.warnings(), [warning @ Warning::SmallHorizon { .. }] if warning.to_string().contains("facet"))
     );
+}
+
+#[test]
+fn points_in_1d_are_worked_on_in_large_patches() {
+    // One thread reports once for each patch.
+    let (mesh, patches) = (Mesh::<1>::unit_grid(10_000, 1e-5).unwrap(), AtomicUsize::new(0));
+    let assembler = Assembler::facets(kernel("constant", 1e-5)).progress(|done| {
+        patches.fetch_add(usize::from(done > 0.0), Ordering::Relaxed);
+        ControlFlow::Continue(())
+    });
+    rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| bare(&assembler, &mesh));
+    let patches = patches.load(Ordering::Relaxed);
+    assert!((1..200).contains(&patches), "{patches}");
 }

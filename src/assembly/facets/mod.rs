@@ -98,7 +98,11 @@ impl<const D: usize> Integrate<D, f64> for Facets {
         if Surface::new(mesh, mesh.facets(|sides| interior.push(sides))?).has_crack() {
             return Err(Error::unsupported("the facet assembler needs a mesh with no crack", USE_CELLS));
         }
-        let sphere = |[side, _]: [Side; 2]| Sphere::around(&mesh.facet(side));
+        // Patches are sized by their spheres. A point has no size, so in 1D a facet takes its cell's.
+        let sphere = |[side, _]: [Side; 2]| match D {
+            1 => mesh.sphere(side.cell()),
+            _ => Sphere::around(&mesh.facet(side)),
+        };
         let items = Items::new(interior, &sphere, |sides| {
             sides.iter().any(|side| dofs.touches(side.cell(), &job.rows))
         });
