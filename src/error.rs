@@ -35,10 +35,11 @@ pub enum Error {
     #[non_exhaustive]
     OverlappingCells { at: Vec<f64> },
 
-    /// Two parts of the mesh meet without sharing nodes.
+    /// Two parts of the mesh meet, or nearly meet, without sharing nodes.
     #[error(
         "the nodes do not match across the interface at {}: mesh both sides together \
-         (in Gmsh, with BooleanFragments or Coherence)",
+         (in Gmsh, with BooleanFragments or Coherence). If this is a slit, widen it, \
+         or make it a free surface of a mesh that has its own collar",
         place(at)
     )]
     #[non_exhaustive]

@@ -159,3 +159,14 @@ fn a_fresh_mesh_locates_points_from_many_threads() {
         assert!(pool.install(|| (0..mesh.cell_count()).into_par_iter().all(is_found)));
     }
 }
+
+#[test]
+fn parts_that_overlap_or_nearly_meet_get_no_collar() {
+    let two_triangles = |low: f64, high: f64| {
+        let nodes = [[-1.0, 0.0], [0.0, 0.0], [0.0, 1.0], [low, 0.1], [1.0, 0.0], [high, 0.9]];
+        Mesh::new(nodes.map(Point2::from).to_vec(), &[[0, 1, 2], [3, 4, 5]]).unwrap().grow_collar(0.5)
+    };
+    refused(two_triangles(1e-5, 1e-5), &["mesh both sides together", "slit"]);
+    refused(two_triangles(-0.02, 0.1), &["crosses", "mesh its parts together"]);
+    assert_sound(&two_triangles(0.2, 0.2).unwrap().refined().unwrap().refined().unwrap(), 0.5);
+}
