@@ -237,14 +237,11 @@ fn triangulate(rings: &[Vec<Point<2>>], keep_sides: bool) -> Result<(Vec<Point<2
             .map_err(|error| refused(error.to_string()))?;
         for (&a, &b) in handles.iter().zip(handles.iter().cycle().skip(1)).filter(|(a, b)| a != b) {
             if delaunay.exists_constraint(a, b) || delaunay.try_add_constraint(a, b).is_empty() {
-                return Err(refused(match keep_sides {
-                    true => {
-                        "its boundary crosses or runs along itself: mesh its parts together, and weld cracks"
-                    }
-                    false => {
-                        "its boundary crosses or runs along itself: list corners in order, and keep holes apart"
-                    }
-                }));
+                let fix = match keep_sides {
+                    true => "mesh its parts together, and weld cracks",
+                    false => "list corners in order, and keep holes apart",
+                };
+                return Err(refused(format!("its boundary crosses or runs along itself: {fix}")));
             }
         }
     }
