@@ -72,12 +72,9 @@ pub(super) struct Part {
 impl Part {
     /// No rows yet, and room for so many rows and words.
     pub fn new(rows: usize, words: usize) -> Self {
-        let [starts, first_words] = [(); 2].map(|()| {
-            let mut starts = Vec::with_capacity(rows + 1);
-            starts.push(0);
-            starts
-        });
-        Self { starts, first_words, words: Vec::with_capacity(words) }
+        let mut first_words = Vec::with_capacity(rows + 1);
+        first_words.push(0);
+        Self { starts: vec![0], first_words, words: Vec::with_capacity(words) }
     }
 
     /// The number of entries.
@@ -102,8 +99,17 @@ impl Part {
             }
             self.words.push(word);
         }
-        self.starts.push(self.len() + count as usize);
         self.first_words.push(self.words.len());
+    }
+
+    /// Numbers the entries, once all rows are pushed.
+    pub fn close(&mut self) {
+        self.starts.reserve_exact(self.first_words.len() - 1);
+        for ends in self.first_words.windows(2) {
+            let last = self.words[ends[0]..ends[1]].last();
+            let length = last.map_or(0, |word| word.before + word.bits.count_ones());
+            self.starts.push(self.len() + length as usize);
+        }
     }
 
     /// Drops the entries whose `values` are zero. Fails with the first row that is not finite.

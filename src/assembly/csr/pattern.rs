@@ -49,6 +49,9 @@ impl Pattern {
         }
         pattern.append(found);
 
+        // The rows' starts take the memory that the supports give up.
+        drop(stars);
+        pattern.parts.iter_mut().for_each(Part::close);
         Ok(pattern)
     }
 
