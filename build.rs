@@ -3,10 +3,7 @@
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rustc-check-cfg=cfg(unoptimized)");
-    // Generic code is compiled in the user's crate, whose profile shows only in the debug assertions.
-    if std::env::var("OPT_LEVEL").is_ok_and(|level| level == "0")
-        || std::env::var_os("CARGO_CFG_DEBUG_ASSERTIONS").is_some()
-    {
+    if std::env::var("OPT_LEVEL").is_ok_and(|level| level == "0") {
         println!("cargo::rustc-cfg=unoptimized");
     }
 }

@@ -102,11 +102,11 @@ fn horizon(path: &Path) -> Outcome {
         let (mesh, kernel) = (square(SIZE, ratio * SIZE)?, Constant::laplacian(ratio * SIZE)?);
         let norm = |matrix: &Csr| matrix.data().iter().map(|entry| entry * entry).sum::<f64>().sqrt();
         let exact = measure(Assembler::facets(kernel).tolerance(1e-9), &mesh)?.0.matrix;
-        let cookbook =
+        let by_cells =
             |ball| -> Outcome<_> { measure(Assembler::new(kernel).ball(recipes::ball(ball)?), &mesh) };
-        // With a small enough horizon the cookbook refuses, as unknowns interact with nothing.
+        // With a small enough horizon the cell assembler refuses, as unknowns interact with nothing.
         for (index, run) in
-            [cookbook(BALLS[0]), cookbook(BALLS[1]), measure(Assembler::facets(kernel), &mesh)]
+            [by_cells(BALLS[0]), by_cells(BALLS[1]), measure(Assembler::facets(kernel), &mesh)]
                 .into_iter()
                 .enumerate()
         {

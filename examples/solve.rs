@@ -73,17 +73,19 @@ impl Flags {
         system.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
         let (values, solving) = timed(|| solve(&system.matrix, &system.load))?;
         let field = system.field(&values)?;
-        let (unknowns, error) = (values.len(), field.l2_error(|point| problem.solution(point)));
+        let unknowns = values.len();
+        let error = problem.is_known.then(|| field.l2_error(|point| problem.solution(point)));
 
         if let Some((out, matrix)) = self.out.as_deref().zip(matrix) {
             matrix_market::write_matrix(file_in(out, "matrix.mtx")?, matrix)?;
             matrix_market::write_vector(out.join("load.mtx"), &system.load)?;
             write_nodes(&out.join("nodes.csv"), system.points(), &values)?;
             let error = field.nodal_error(|point| problem.solution(point));
-            Vtu::new(field.mesh())
-                .field("solution", &field)?
-                .field("error", &error)?
-                .write(out.join("solution.vtu"))?;
+            let mut vtu = Vtu::new(field.mesh()).field("solution", &field)?;
+            if problem.is_known {
+                vtu = vtu.field("error", &error)?;
+            }
+            vtu.write(out.join("solution.vtu"))?;
             match out.join("solution.png") {
                 path if D < 3 => draw(&path, &field, problem)?,
                 path if path.exists() => {
@@ -93,13 +95,19 @@ impl Flags {
             }
         }
 
+        let error = match (error, self.json) {
+            (Some(error), true) => format!("{error:e}"),
+            (Some(error), false) => format!("{error:.3e}"),
+            (None, true) => "null".into(),
+            (None, false) => "not known".into(),
+        };
         let summary = match self.json {
             true => format!(
                 "{{\"unknowns\": {unknowns}, \"nonzeros\": {nonzeros}, \"assembly_seconds\": {assembly:e}, \
-                 \"solve_seconds\": {solving:e}, \"l2_error\": {error:e}}}"
+                 \"solve_seconds\": {solving:e}, \"l2_error\": {error}}}"
             ),
             false => format!(
-                "unknowns  {unknowns}\nnonzeros  {nonzeros}\nassembly  {assembly:.3} s\nsolve     {solving:.3} s\nL2 error  {error:.3e}"
+                "unknowns  {unknowns}\nnonzeros  {nonzeros}\nassembly  {assembly:.3} s\nsolve     {solving:.3} s\nL2 error  {error}"
             ),
         };
         Ok(writeln!(std::io::stdout(), "{summary}")?)
@@ -149,5 +157,6 @@ fn draw<const D: usize, U: Unknown<D>>(path: &Path, field: &Field<D, U>, problem
         }
         _ => Panel::Map { title, bounds: bounds.clone(), value },
     };
-    picture::draw(path, &[panel("solution", &solution), panel("exact − solution", &error)])
+    let panels = [panel("solution", &solution), panel("exact − solution", &error)];
+    picture::draw(path, &panels[..if problem.is_known { 2 } else { 1 }])
 }

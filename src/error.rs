@@ -1,12 +1,14 @@
 //! What can go wrong, and what is worth a warning.
 
-use std::path::PathBuf;
+use std::{fmt, path::PathBuf};
 
 /// The result of everything here that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a call failed. Each message gives the cause, the place and the fix.
-#[derive(Debug, thiserror::Error)]
+///
+/// `Debug` prints the message too, so that `main` and `unwrap` show it.
+#[derive(thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message explains its fields")]
 pub enum Error {
@@ -51,9 +53,9 @@ pub enum Error {
     NotFinite { what: String, at: Vec<f64>, fix: &'static str },
 
     /// The mesh has no group of that name or tag.
-    #[error("the mesh has no group of cells {wanted}: {}", choices(groups))]
+    #[error("the mesh has no group of cells {wanted}: {}", choices(groups, *cause))]
     #[non_exhaustive]
-    MissingGroup { wanted: String, groups: Vec<String> },
+    MissingGroup { wanted: String, groups: Vec<String>, cause: Option<&'static str> },
 
     /// There is nothing to solve for.
     #[error(
@@ -121,11 +123,17 @@ pub enum Error {
 
     /// The linear system has no solution that could be found.
     #[error(
-        "the solver stopped at a relative residual of {residual:.1e}: the matrix is singular or nearly so. \
+        "the solver stopped at a relative residual of {residual:.1e}: the matrix is singular to working precision. \
          With no collar, the load must be orthogonal to the null space"
     )]
     #[non_exhaustive]
     NoSolution { residual: f64 },
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
 }
 
 /// Something that did not stop the work, but that the user should know.
@@ -163,7 +171,7 @@ pub enum Warning {
     /// The facet assembler's terms cancel so far that round-off may pass its tolerance.
     #[error(
         "the horizon is {} times the smallest cell, so round-off may put an error of {estimate:.0e} \
-         in the facet assembler's matrix: use the cookbook assembler",
+         in the facet assembler's matrix: use the cell assembler",
         short(*ratio)
     )]
     #[non_exhaustive]
@@ -173,6 +181,52 @@ pub enum Warning {
     #[error("the matrix is singular, with a null space of dimension {nullity}: no collar holds the body")]
     #[non_exhaustive]
     Singular { nullity: usize },
+
+    /// A flat mesh does not lie along the first axes.
+    #[error("the mesh lies along {axes} in its file, and those are taken as its coordinates, in that order")]
+    #[non_exhaustive]
+    OtherAxes { axes: String },
+
+    /// A grown collar went into holes of the mesh.
+    #[error(
+        "the collar filled a hole at {}, and u = g is held there (holes in all: {holes}). If that is a part \
+         of the body, Gmsh did not save it: put it in a Physical Surface. If its rim is free, draw the collar \
+         and declare a free surface",
+        place(at)
+    )]
+    #[non_exhaustive]
+    FilledHole { at: Vec<f64>, holes: usize },
+
+    /// Free surfaces lie against each other, with different nodes.
+    #[error(
+        "the nodes do not match across the interface at {}, so the solution may jump there: unless this is \
+         a slit, mesh both sides together (in Gmsh, with BooleanFragments or Coherence)",
+        place(at)
+    )]
+    #[non_exhaustive]
+    OpenInterface { at: Vec<f64> },
+
+    /// Cells lie so close for their size that the rules cannot follow a singular kernel.
+    #[error(
+        "the cells at {} lie too close together for their length, so the rules lose accuracy on this \
+         singular kernel: refine them along their length, or use the facet assembler",
+        place(at)
+    )]
+    #[non_exhaustive]
+    CloseCells { at: Vec<f64> },
+
+    /// The kernel names a region that no cell has.
+    #[error("the kernel names the region {region}, which no cell has: the mesh's are {}", tags(regions))]
+    #[non_exhaustive]
+    UnusedRegion { region: i32, regions: Vec<i32> },
+
+    /// The kernel grows faster at r = 0 than it declares.
+    #[error(
+        "the kernel grows like r^(−{order:.2}) at r = 0, which it does not declare, so the rules lose \
+         accuracy: declare it with `singular`"
+    )]
+    #[non_exhaustive]
+    UndeclaredSingularity { order: f64 },
 }
 
 impl Error {
@@ -213,15 +267,24 @@ fn short(value: f64) -> String {
     rounded(value, 4)
 }
 
-fn place(at: &[f64]) -> String {
+/// Coordinates, as messages print them.
+pub(crate) fn place(at: &[f64]) -> String {
     format!("({})", at.iter().map(|&x| rounded(x, 8)).collect::<Vec<_>>().join(", "))
 }
 
-fn choices(groups: &[String]) -> String {
-    match groups {
-        [] => "it has no physical groups at all. Define them in Gmsh, choose cells by a predicate, \
-               or in 2D grow a collar"
-            .into(),
-        _ => format!("choose among {}", groups.join(", ")),
+/// The first few of `tags`.
+fn tags(tags: &[i32]) -> String {
+    const SHOWN: usize = 12;
+    let shown: Vec<String> = tags.iter().take(SHOWN).map(i32::to_string).collect();
+    shown.join(", ") + if tags.len() > SHOWN { " and more" } else { "" }
+}
+
+/// What to choose in place of a missing group. `cause` says why the mesh has no physical groups.
+fn choices(groups: &[String], cause: Option<&str>) -> String {
+    let list = groups.join(", ");
+    match cause {
+        None => format!("choose among {list}"),
+        Some(cause) if groups.is_empty() => cause.into(),
+        Some(cause) => format!("{cause}. Its entities can stand in for groups: choose among {list}"),
     }
 }

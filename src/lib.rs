@@ -18,6 +18,7 @@
 //! | `solve` | `solve`, over faer | yes |
 //! | `meshing` | `Mesh::polygon` and `Mesh::grow_collar` | yes |
 //! | `fft` | `Assembler::assemble_stencil`, for uniform grids | yes |
+//! | `gzip` | reading `.msh.gz` files | yes |
 //! | `testing` | checks and proptest strategies for plug-ins | no |
 //! | `mpi` | what the `distributed` example needs | no |
 

@@ -16,7 +16,7 @@ fn run(flags: &str, out: Option<&Path>) -> Output {
         .expect("`cargo build --examples` has run")
 }
 
-fn report(flags: &str, key: &str) -> f64 {
+fn json(flags: &str) -> String {
     let output = run(&format!("{flags} --json"), None);
     let text = String::from_utf8(output.stdout).unwrap();
     assert!(
@@ -24,7 +24,15 @@ fn report(flags: &str, key: &str) -> f64 {
         "{flags}: {}",
         String::from_utf8_lossy(&output.stderr)
     );
-    text.split(&format!("\"{key}\": ")).nth(1).unwrap().split([',', '}']).next().unwrap().parse().unwrap()
+    text
+}
+
+fn value(json: &str, key: &str) -> f64 {
+    json.split(&format!("\"{key}\": ")).nth(1).unwrap().split([',', '}']).next().unwrap().parse().unwrap()
+}
+
+fn report(flags: &str, key: &str) -> f64 {
+    value(&json(flags), key)
 }
 
 fn directory(name: &str) -> PathBuf {
@@ -76,9 +84,12 @@ fn bad_input_gets_a_message_and_no_file() {
         ("--mesh square-18k.msh --horizon 100", "the collar is"),
         ("--mesh refused/cut-short.msh", "cut short"),
         ("--mesh disc.msh --collar rim", "\"collar\" (tag 2)"),
+        ("--mesh flawed/hole.msh --horizon 0.25", "--free-surface"),
+        ("--mesh flawed/only-curves.msh", "Physical Surface"),
+        ("--mesh disc-unglued.msh --no-weld --horizon 0.25 --kernel fractional:0.75", "infinite energy"),
         ("--ball round", "choose among"),
         ("--kernel fractional:1.5", "between 0 and 1"),
-        ("--kernel bond --method facets", "cookbook"),
+        ("--kernel bond --method facets", "cell assembler"),
         ("--mesh disc.msh --operator fft", "uniform grid"),
         ("--dim 4", "--dim"),
     ];
@@ -92,4 +103,26 @@ fn bad_input_gets_a_message_and_no_file() {
         );
         assert!(output.stdout.is_empty() && !out.exists());
     }
+}
+
+/// The release's results on its own flags. Rules that the library chooses may change, within 1% of the error.
+#[test]
+fn the_flags_of_the_release_give_its_results() {
+    for row in include_str!("data/reference/release.csv").lines().skip(1) {
+        let [flags, unknowns, error] = row.split(';').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        let json = json(flags);
+        let tolerance = if flags.contains("--rules") { 1e-7 } else { 1e-2 };
+        let ratio = value(&json, "l2_error") / error.parse::<f64>().unwrap();
+        assert!((ratio - 1.0).abs() < tolerance, "{flags}: {ratio}");
+        assert_eq!(value(&json, "unknowns"), unknowns.parse::<f64>().unwrap(), "{flags}");
+        for key in ["nonzeros", "assembly_seconds", "solve_seconds"] {
+            assert!(value(&json, key) > 0.0);
+        }
+    }
+}
+
+#[test]
+fn a_free_surface_leaves_the_solution_unknown() {
+    assert!(json("--mesh flawed/hole.msh --horizon 0.25 --free-surface").contains("\"l2_error\": null"));
+    assert_eq!(report("--grid 10 --free-surface", "l2_error"), report("--grid 10", "l2_error"));
 }

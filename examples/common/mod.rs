@@ -18,11 +18,14 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 pub type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
-/// Prints an error's message, where `main` would print its structure.
+/// Prints an error's message. `main` would put quotes around one that is a plain string.
 pub fn exit_code(outcome: Outcome) -> ExitCode {
     outcome.map_or_else(
         |error| {
             eprintln!("error: {error}");
+            if let Some(nonlocal_fem::Error::ThinCollar { .. }) = error.downcast_ref() {
+                eprintln!("(the flags are --grow-collar, --horizon and --free-surface)");
+            }
             ExitCode::FAILURE
         },
         |()| ExitCode::SUCCESS,

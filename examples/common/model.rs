@@ -24,6 +24,9 @@ pub struct Model {
     /// Keep doubled nodes apart, for a crack
     #[arg(long, requires = "mesh")]
     no_weld: bool,
+    /// Let balls end where the mesh ends, wherever there is no collar. The solution is then not known
+    #[arg(long)]
+    free_surface: bool,
     /// The unit interval, square or cube in N cells a side, with its collar
     #[arg(long, value_name = "N", default_value_t = 40)]
     grid: usize,
@@ -111,6 +114,10 @@ impl Model {
 
     fn on<const D: usize>(&self, task: &impl Task, mesh: &Mesh<D>) -> Outcome {
         let horizon = self.horizon;
+        let mesh = &match self.free_surface && self.leaves(mesh)? {
+            true => mesh.clone().with_free_surface(|_| true),
+            false => mesh.clone(),
+        };
         let kernel: Box<dyn Kernel<D>> = match self.kernel.as_str() {
             "constant" => Box::new(Constant::laplacian(horizon)?),
             "parabolic" => Box::new(Parabolic::laplacian(horizon)?),
@@ -121,7 +128,7 @@ impl Model {
             }
             "bond" => {
                 return Err(
-                    "the facet assembler needs a radial kernel: use the cookbook assembler, --method cells"
+                    "the facet assembler needs a radial kernel: use the cell assembler, --method cells"
                         .into(),
                 );
             }
@@ -141,8 +148,29 @@ impl Model {
         if self.ball != "exactcaps" || self.rules != Rules::Default {
             eprintln!("warning: --method facets has no use for --ball and --rules");
         }
-        let problem = Problem::new(self.problem, &kernel);
+        let problem = self.problem(mesh, &kernel)?;
         task.run(mesh, self.options(Assembler::facets(kernel)), problem)
+    }
+
+    /// Whether a ball about a point of the domain leaves the mesh, by more than a collar may sag.
+    fn leaves<const D: usize>(&self, mesh: &Mesh<D>) -> Result<bool, Error> {
+        if !self.horizon.is_finite() || self.horizon <= 0.0 {
+            return Ok(false);
+        }
+        let rim = mesh.clone().with_inner_collar(0.9 * self.horizon)?;
+        Ok((0..mesh.cell_count())
+            .any(|cell| mesh.role(cell) == Role::Domain && rim.role(cell) == Role::Collar))
+    }
+
+    fn problem<const D: usize, U: Unknown<D>>(
+        &self,
+        mesh: &Mesh<D>,
+        kernel: &impl Kernel<D, U>,
+    ) -> Result<Problem<D, U>, Error> {
+        let mut problem = Problem::new(self.problem, kernel);
+        // The source is that of whole balls.
+        problem.is_known = !(self.free_surface && self.leaves(mesh)?);
+        Ok(problem)
     }
 
     fn by_cells<const D: usize, U: Unknown<D>>(
@@ -151,7 +179,7 @@ impl Model {
         mesh: &Mesh<D>,
         kernel: impl Kernel<D, U> + 'static,
     ) -> Outcome {
-        let problem = Problem::new(self.problem, &kernel);
+        let problem = self.problem(mesh, &kernel)?;
         let assembler = self.rules.apply(Assembler::new(kernel).ball(recipes::ball(&self.ball)?));
         task.run(mesh, self.options(assembler), problem)
     }

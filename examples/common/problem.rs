@@ -59,12 +59,14 @@ pub struct Problem<const D: usize, U> {
     shape: Shape,
     /// The wave's λ, in −Lu = λu.
     eigenvalue: f64,
+    /// False if `solution` gives only the data on the collar.
+    pub is_known: bool,
     value: std::marker::PhantomData<U>,
 }
 
 impl<const D: usize, U: Unknown<D>> Problem<D, U> {
     pub fn new(shape: Shape, kernel: &impl Kernel<D, U>) -> Self {
-        Self { shape, eigenvalue: eigenvalue(kernel), value: std::marker::PhantomData }
+        Self { shape, eigenvalue: eigenvalue(kernel), is_known: true, value: std::marker::PhantomData }
     }
 
     pub fn solution(&self, point: Point<D>) -> U {

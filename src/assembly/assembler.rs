@@ -1,6 +1,6 @@
 //! The builder, and the steps that every method shares.
 
-use std::{fmt, ops::ControlFlow, sync::Arc};
+use std::{collections::BTreeSet, fmt, ops::ControlFlow, sync::Arc};
 
 use super::{
     Cells, Facets, System,
@@ -57,7 +57,7 @@ pub struct Assembler<'a, const D: usize, U: Value = f64, M = Cells<'a, D>> {
 }
 
 impl<'a, const D: usize, U: Value> Assembler<'a, D, U> {
-    /// The cookbook assembler, with exact caps, the default rules and P1.
+    /// The cell assembler, with exact caps, the default rules and P1.
     pub fn new(kernel: impl Kernel<D, U> + 'a) -> Self {
         Self::with_method(Arc::new(kernel), Cells::standard())
     }
@@ -174,7 +174,7 @@ impl<'a, const D: usize, U: Value, M: Method<D, U>> Assembler<'a, D, U, M> {
         self.assemble_as(mesh, f, g)
     }
 
-    /// [`assemble`](Self::assemble) with matrices of `f32` or `f64`. Integrals are computed in `f64` either way.
+    /// [`assemble`](Self::assemble) with matrices of `f32` or `f64`. Entries are summed in `f64`, and rounded once.
     ///
     /// # Errors
     /// As for `assemble`.
@@ -196,37 +196,38 @@ impl<'a, const D: usize, U: Value, M: Method<D, U>> Assembler<'a, D, U, M> {
     /// The system with no data.
     pub(super) fn matrices<T: Scalar>(&self, mesh: &Mesh<D>) -> Result<System<D, U, Csr<T>>> {
         let (kernel, options) = (&*self.kernel, &self.options);
-        self.check_choices(mesh)?;
-        let inaccuracy = self.method.check(kernel, mesh, options.element)?;
+        let mut warnings = mesh.warnings().to_vec();
+        self.check_choices()?;
+        self.method.check(kernel, mesh, options.element)?;
         let reach = positive("the ball's reach", self.method.reach(kernel.horizon()))?;
         size::check(mesh, options, reach, U::COMPONENTS.pow(2) * (size_of::<T>() + 4))?;
 
-        let needed = |regions, direction: &_| self.method.extent(direction, kernel.horizon_between(regions));
-        let sag = mesh.check_collar(reach, &needed)?;
+        let extent = |regions, direction: &_| self.method.extent(direction, kernel.horizon_between(regions));
+        let boundary = mesh.check_collar(reach, &extent, &mut warnings)?;
+        self.check_regions(mesh, reach, &mut warnings)?;
         let dofs = Dofs::new(mesh, options.element, Order::Spatial)?;
         let stars = Stars::new(&dofs);
 
         let job = Job {
             kernel,
             dofs: &dofs,
+            boundary: &boundary,
             rows: size::block_of_rows(&stars.tree, reach, options.block),
             reach,
             instruction_set: options.instruction_set,
             progress: self.progress.as_deref(),
         };
         job.report(0.0)?;
-        let [matrix, coupling] = self.method.rows(&job, stars)?.finish(&dofs)?;
+        let [matrix, coupling] = self.method.rows(&job, stars, &mut warnings)?.finish(&dofs)?;
 
         let null_space = NullSpace::find(&matrix, &coupling, &job)?;
-        let singular =
-            (null_space.dimension() > 0).then(|| Warning::Singular { nullity: null_space.dimension() });
-        let warnings =
-            mesh.warnings().iter().cloned().chain([sag, inaccuracy, singular].into_iter().flatten());
+        let nullity = null_space.dimension();
+        warnings.extend((nullity > 0).then_some(Warning::Singular { nullity }));
         let rows = job.rows;
-        Ok(System::new([matrix, coupling], dofs, rows, options.dirichlet, null_space, warnings.collect()))
+        Ok(System::new([matrix, coupling], dofs, rows, options.dirichlet, null_space, warnings))
     }
 
-    fn check_choices(&self, mesh: &Mesh<D>) -> Result<()> {
+    fn check_choices(&self) -> Result<()> {
         let (kernel, (index, count)) = (&*self.kernel, self.options.block);
         kernel::validate(kernel)?;
         require(
@@ -240,19 +241,29 @@ impl<'a, const D: usize, U: Value, M: Method<D, U>> Assembler<'a, D, U, M> {
             let what = "with s ≥ 1/2, a function that jumps has infinite energy";
             return Err(Error::unsupported(what, "use a continuous space, P1 or P2"));
         }
+        Ok(())
+    }
+
+    fn check_regions(&self, mesh: &Mesh<D>, reach: f64, warnings: &mut Vec<Warning>) -> Result<()> {
+        let kernel = &*self.kernel;
         let regions = mesh.region_tags();
-        for (a, b) in regions.iter().flat_map(|&a| regions.iter().map(move |&b| (a, b))) {
-            let between = |regions| (kernel.horizon_between(regions), kernel.singularity_between(regions));
+        let named: BTreeSet<i32> = kernel.named_regions().into_iter().collect();
+        let unused = named.into_iter().filter(|region| regions.binary_search(region).is_err());
+        warnings.extend(unused.map(|region| Warning::UnusedRegion { region, regions: regions.clone() }));
+
+        let (horizon, order) = (kernel.horizon(), kernel.structure().singularity());
+        let between = |regions| (kernel.horizon_between(regions), kernel.singularity_between(regions));
+        mesh.try_region_pairs(reach, &mut |[a, b]| {
             let (there, back) = (between([a, b]), between([b, a]));
             positive("the horizon between two regions", there.0)?;
-            if there != back || there.0 > kernel.horizon() || there.1 > order {
+            if there != back || there.0 > horizon || there.1 > order {
                 return Err(Error::Contract {
                     promise: "a pair of regions has one horizon and one singularity, at most the kernel's own",
                     evidence: format!("Regions {a} and {b} have {there:?}, and in the other order {back:?}"),
                 });
             }
-        }
-        Ok(())
+            Ok(())
+        })
     }
 }
 

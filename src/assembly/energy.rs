@@ -4,12 +4,15 @@ use std::sync::Arc;
 
 use super::{Assembler, Operator, job::Integrate, size};
 use crate::{
-    error::Result,
+    error::{Error, Result, at},
     geometry::Point,
     quadrature::Matched,
     space::{Field, element::Element},
     value::Value,
 };
+
+/// The share of the sizes of its terms by which round-off may move the energy.
+const ROUND_OFF: f64 = 1e-12;
 
 impl<const D: usize, U: Value> Assembler<'_, D, U> {
     /// The energy norm √D(e, e) of e = `exact` − `field`, over the whole mesh, with this kernel and ball.
@@ -18,7 +21,7 @@ impl<const D: usize, U: Value> Assembler<'_, D, U> {
     /// assembled for that space, block by block, so this costs many times the assembly of the field's system.
     ///
     /// # Errors
-    /// As for [`assemble`](Self::assemble).
+    /// As for [`assemble`](Self::assemble). Also if the error is not finite, or the form is negative on it.
     pub fn energy_error(&self, field: &Field<D, U>, exact: impl Fn(Point<D>) -> U) -> Result<f64> {
         let (coarse, Element { degree, continuous }) = (field.mesh(), field.dofs.element);
         let (mesh, children) = if degree == 2 { (coarse.refined()?, 1 << D) } else { (coarse.clone(), 1) };
@@ -32,6 +35,7 @@ impl<const D: usize, U: Value> Assembler<'_, D, U> {
         let reach = Integrate::<D, U>::reach(&self.method, self.kernel.horizon());
         let bytes = size::entries(&mesh, element, reach) * (12 * U::COMPONENTS.pow(2)) as f64;
         let (blocks, mut energy) = (1 + (bytes / 1e9) as usize, 0.0);
+        let mut round_off = 0.0;
         for block in 0..blocks {
             assembler.options.block = (block, blocks);
             let system = assembler.matrices::<f64>(&mesh)?;
@@ -46,8 +50,28 @@ impl<const D: usize, U: Value> Assembler<'_, D, U> {
                     }
                 }
             }
-            energy += error.rows_range(system.rows()).dot(&system.matrix.times(&error)?);
+            if let Some(row) = error.iter().position(|value| !value.is_finite()) {
+                return Err(Error::NotFinite {
+                    what: "the exact solution, or the field,".into(),
+                    at: at(&system.points()[row / U::COMPONENTS]),
+                    fix: "define it on the whole mesh, the collar too",
+                });
+            }
+            let own = error.rows_range(system.rows());
+            energy += own.dot(&system.matrix.times(&error)?);
+            let size =
+                |(value, (i, j)): (&f64, (u32, u32))| (value * own[i as usize] * error[j as usize]).abs();
+            round_off += ROUND_OFF * system.matrix.iter().map(size).sum::<f64>();
         }
-        Ok(if energy < 0.0 { 0.0 } else { energy.sqrt() })
+        if !energy.is_finite() {
+            return Err(Error::unsupported("the error's energy overflows", "choose larger units"));
+        }
+        if energy < -round_off {
+            return Err(Error::unsupported(
+                format!("the form has the value {energy:.3e} on the error, so it is no norm"),
+                "measure with a kernel that is symmetric and nowhere negative",
+            ));
+        }
+        Ok(energy.max(0.0).sqrt())
     }
 }

@@ -2,12 +2,12 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::csr::{Rows, Scalar, Stars};
+use super::csr::{Rows, Stars};
 use crate::{
     error::{Error, Result, Warning},
     geometry::Vector,
     kernel::Kernel,
-    mesh::Mesh,
+    mesh::{Mesh, boundary::Boundary},
     simd::InstructionSet,
     space::{Dirichlet, dofs::Dofs, element::Element},
     value::Value,
@@ -30,6 +30,7 @@ pub(super) struct Options<const D: usize> {
 pub(crate) struct Job<'a, const D: usize, U: Value> {
     pub(super) kernel: &'a dyn Kernel<D, U>,
     pub(super) dofs: &'a Dofs<D>,
+    pub(super) boundary: &'a Boundary<'a, D>,
     /// The free basis functions whose rows are wanted.
     pub(super) rows: Range<usize>,
     /// Cells farther apart than this do not interact.
@@ -50,12 +51,7 @@ impl<const D: usize, U: Value> Job<'_, D, U> {
 /// The part in which the methods differ.
 pub(crate) trait Integrate<const D: usize, U: Value>: Sync {
     /// Refuses what the method cannot do, before any work starts.
-    fn check(
-        &self,
-        kernel: &dyn Kernel<D, U>,
-        mesh: &Mesh<D>,
-        element: Element<D>,
-    ) -> Result<Option<Warning>>;
+    fn check(&self, kernel: &dyn Kernel<D, U>, mesh: &Mesh<D>, element: Element<D>) -> Result<()>;
 
     fn reach(&self, horizon: f64) -> f64 {
         horizon
@@ -66,5 +62,5 @@ pub(crate) trait Integrate<const D: usize, U: Value>: Sync {
     }
 
     /// The job's rows of the form. `stars` are the supports of its basis functions.
-    fn rows<T: Scalar>(&self, job: &Job<'_, D, U>, stars: Stars<'_, D>) -> Result<Rows<T>>;
+    fn rows(&self, job: &Job<'_, D, U>, stars: Stars<'_, D>, warnings: &mut Vec<Warning>) -> Result<Rows>;
 }

@@ -11,10 +11,6 @@ use crate::{
 
 /// What [`Operator`] needs inside the crate.
 pub(crate) trait Product: Sync {
-    /// Whether there are `entries`.
-    #[cfg(feature = "solve")]
-    const IS_STORED: bool = false;
-
     fn size(&self) -> (usize, usize);
 
     /// `out` = A `x`, for lengths that fit.
@@ -23,11 +19,21 @@ pub(crate) trait Product: Sync {
     #[cfg(feature = "solve")]
     fn diagonal(&self) -> Vec<f64>;
 
-    /// The entries as (row, column, value), if they are stored.
+    /// The relative precision of the entries.
     #[cfg(feature = "solve")]
-    fn entries(&self) -> Vec<(usize, usize, f64)> {
-        Vec::new()
+    fn epsilon(&self) -> f64 {
+        f64::EPSILON
     }
+
+    /// The number of entries, if they are stored.
+    #[cfg(feature = "solve")]
+    fn stored_entries(&self) -> Option<usize> {
+        None
+    }
+
+    /// Calls `found` with the row, the column and the value of each stored entry.
+    #[cfg(feature = "solve")]
+    fn visit_entries(&self, _found: &mut dyn FnMut(usize, usize, f64)) {}
 }
 
 /// A matrix that can multiply a vector: a [`Csr`], or the FFT stencil. Other crates cannot add one.
@@ -48,9 +54,6 @@ pub trait Operator: Product {
 impl<T: Scalar> Operator for Csr<T> {}
 
 impl<T: Scalar> Product for Csr<T> {
-    #[cfg(feature = "solve")]
-    const IS_STORED: bool = true;
-
     fn size(&self) -> (usize, usize) {
         self.shape()
     }
@@ -73,7 +76,17 @@ impl<T: Scalar> Product for Csr<T> {
     }
 
     #[cfg(feature = "solve")]
-    fn entries(&self) -> Vec<(usize, usize, f64)> {
-        self.iter().map(|(&value, (i, j))| (i as usize, j as usize, value.into())).collect()
+    fn epsilon(&self) -> f64 {
+        T::epsilon().into()
+    }
+
+    #[cfg(feature = "solve")]
+    fn stored_entries(&self) -> Option<usize> {
+        Some(self.nnz())
+    }
+
+    #[cfg(feature = "solve")]
+    fn visit_entries(&self, found: &mut dyn FnMut(usize, usize, f64)) {
+        self.iter().for_each(|(&value, (i, j))| found(i as usize, j as usize, value.into()));
     }
 }

@@ -25,7 +25,8 @@ pub(super) fn check<const D: usize>(
     entry_bytes: usize,
 ) -> Result<()> {
     let (limit, per_entry) = (options.memory_limit, entry_bytes as f64 / options.block.1 as f64);
-    let scratch = CELL_BYTES * (mesh.cell_count() / options.block.1) as u64;
+    // A block numbers and searches the whole mesh too.
+    let scratch = CELL_BYTES * mesh.cell_count() as u64;
     if scratch > limit {
         return Err(Error::TooLarge { what: "the work on so many cells", bytes: scratch, limit });
     }

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use rayon::prelude::*;
 
 use super::{
-    csr::{Block, Rows, Scalar, Update},
+    csr::{Block, Rows, Update},
     job::Job,
     patch::Patch,
 };
@@ -31,9 +31,9 @@ impl<'a, const D: usize, U: Value> Sweep<'a, D, U> {
 
     /// `integrate` fills a block. What else it returns goes to `collect`, in the order of the patches,
     /// and that says how many bytes it took.
-    pub fn run<T: Scalar, R: Send>(
+    pub fn run<R: Send>(
         &mut self,
-        rows: &mut Rows<T>,
+        rows: &mut Rows,
         mut patches: &[Patch],
         integrate: impl Fn(&Patch, &mut Block) -> Result<R> + Sync,
         mut collect: impl FnMut(R) -> usize + Send,

@@ -4,6 +4,7 @@ pub(crate) mod cap;
 pub(crate) mod coords;
 pub(crate) mod disc;
 pub(crate) mod distance;
+pub(crate) mod gap;
 pub(crate) mod hull;
 pub(crate) mod inscribed;
 pub(crate) mod moments;

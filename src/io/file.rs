@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 /// A failure leaves no part of the new file, and an old one as it was. All writers here use this.
 ///
 /// # Errors
-/// If `contents` fails, or the file cannot be written.
+/// If `contents` fails, or the file cannot be written or is read-only.
 pub fn write_whole(
     path: impl AsRef<Path>,
     contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -30,6 +30,11 @@ pub fn write_whole(
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
     let result = match fs::metadata(&target) {
         Ok(old) if !old.is_file() => File::create(&target).and_then(fill).map(drop),
+        // A rename would replace it all the same.
+        Ok(old) if old.permissions().readonly() || File::options().write(true).open(&target).is_err() => {
+            let problem = "it is read-only: make it writable, or choose another name";
+            Err(io::Error::new(io::ErrorKind::PermissionDenied, problem))
+        }
         old => {
             let name = format!(".{}-{}.partial", std::process::id(), COUNT.fetch_add(1, Ordering::Relaxed));
             let partial = target.with_file_name(name);

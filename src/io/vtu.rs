@@ -22,7 +22,7 @@ type Sample<'a> = Box<dyn Fn(usize, &[f64; 4], usize) -> f64 + 'a>;
 ///
 /// Cells carry `region`, and `role`: 0 in the domain, 1 in the collar and 2 in a Neumann layer. Each named
 /// group is an entry of field data that holds its tag. P2 gives quadratic cells, and a discontinuous
-/// field gives each cell its own points.
+/// field gives each cell its own points. Every cell is written with a positive orientation.
 ///
 /// ```no_run
 /// # use nonlocal_fem::prelude::*;
@@ -78,10 +78,15 @@ impl<'a, const D: usize> Vtu<'a, D> {
 
     fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
         let (mesh, n, cells) = (self.mesh, self.element.len(), 0..self.mesh.cell_count());
-        let (points, connectivity) = self.element.sites(mesh);
+        let (points, mut connectivity) = self.element.sites(mesh);
         // A cell and a basis function for each point. An unused node has none.
         let mut owners = vec![None; points.len()];
         connectivity.iter().enumerate().for_each(|(place, &point)| owners[point as usize] = Some(place));
+        for (cell, points) in mesh.cells().zip(connectivity.chunks_exact_mut(n)) {
+            if cell.determinant() < 0.0 {
+                mirror(points, D);
+            }
+        }
 
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
         writeln!(out, r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian">"#)?;
@@ -129,6 +134,15 @@ impl<'a, const D: usize> Vtu<'a, D> {
 impl<const D: usize> std::fmt::Debug for Vtu<'_, D> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Vtu").field("mesh", self.mesh).finish_non_exhaustive()
+    }
+}
+
+/// Exchanges the first two vertices of a cell, and the midpoints of edges that this moves.
+fn mirror(points: &mut [u32], dimension: usize) {
+    points.swap(0, 1);
+    // The edges 12 and 20 change places. P2 has no tetrahedra.
+    if dimension == 2 && points.len() == 6 {
+        points.swap(4, 5);
     }
 }
 

@@ -74,6 +74,11 @@ impl<const D: usize, U: Value, K: Kernel<D, U>> Kernel<D, U> for ByRegion<K> {
         self.of(regions).singularity_between(regions)
     }
 
+    fn named_regions(&self) -> Vec<i32> {
+        let own = self.pairs.iter().flat_map(|(regions, _)| *regions);
+        own.chain(self.all().flat_map(K::named_regions)).collect()
+    }
+
     fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {
         self.of(bonds.regions()).values(bonds, out);
     }

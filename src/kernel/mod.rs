@@ -42,15 +42,18 @@ use crate::{
 /// ```
 /// use nonlocal_fem::prelude::*;
 ///
-/// struct Cone(f64);
+/// /// Bonds along x are the strongest.
+/// struct Fibres {
+///     horizon: f64,
+/// }
 ///
-/// impl Kernel<2> for Cone {
+/// impl Kernel<2> for Fibres {
 ///     fn horizon(&self) -> f64 {
-///         self.0
+///         self.horizon
 ///     }
 ///
 ///     fn value(&self, bond: &Bond<2>) -> f64 {
-///         (self.0 - bond.length()).max(0.0)
+///         1.0 + (bond.offset().x / self.horizon).powi(2)
 ///     }
 /// }
 /// ```
@@ -75,6 +78,11 @@ pub trait Kernel<const D: usize, U: Value = f64>: Send + Sync {
     /// [`structure`](Self::structure).
     fn singularity_between(&self, _regions: [i32; 2]) -> Option<f64> {
         self.structure().singularity()
+    }
+
+    /// The regions that the kernel treats specially. Assembly warns of one that no cell has.
+    fn named_regions(&self) -> Vec<i32> {
+        Vec::new()
     }
 
     /// [`value`](Self::value) for many bonds. With n components, entry (i, j) for the lanes
@@ -200,6 +208,10 @@ impl<const D: usize, U: Value, K: Kernel<D, U> + ?Sized> Kernel<D, U> for Box<K>
 
     fn singularity_between(&self, regions: [i32; 2]) -> Option<f64> {
         (**self).singularity_between(regions)
+    }
+
+    fn named_regions(&self) -> Vec<i32> {
+        (**self).named_regions()
     }
 
     fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {

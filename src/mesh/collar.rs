@@ -2,104 +2,38 @@
 
 use super::{
     Mesh, Role,
+    boundary::{Boundary, CONTACT, ROUNDING, SLIVER, Surface},
     facets::Side,
-    tree::{Bounds, Sphere, Tree},
 };
 use crate::{
     error::{Error, Result, Warning, at, positive},
     geometry::{
         Point, Simplex, Vector, along_first_axis,
-        distance::{facet, from_face},
-        edges, mean,
+        distance::facet,
+        gap::{gap, gap_along_line},
+        mean,
     },
 };
 
 /// Chords of a curved collar may fall short of the horizon by this share.
 const SAG: f64 = 0.1;
-/// Lengths that differ by this share count as equal: files hold rounded coordinates.
-const ROUNDING: f64 = 1e-6;
+/// Under this share of the horizon a collar is so thin that the search for a thinner place ends.
+const HOPELESS: f64 = 0.1;
 
-/// Some facets, with a search tree.
-pub(crate) struct Surface<'a, const D: usize> {
-    mesh: &'a Mesh<D>,
-    sides: Vec<Side>,
-    tree: Tree<D>,
+/// How far the ball extends between two regions, along a unit vector.
+pub(crate) type Extent<'a, const D: usize> = &'a dyn Fn([i32; 2], &Vector<D>) -> f64;
+
+/// A place where a ball leaves the mesh.
+struct Shortfall<const D: usize> {
+    at: Point<D>,
+    width: f64,
+    needed: f64,
 }
 
-impl<'a, const D: usize> Surface<'a, D> {
-    pub fn new(mesh: &'a Mesh<D>, mut sides: Vec<Side>) -> Self {
-        let tree = Tree::sorting(&mut sides, |side| Sphere::around(&mesh.facet(side)));
-        Self { mesh, sides, tree }
+impl<const D: usize> Shortfall<D> {
+    fn share(&self) -> f64 {
+        self.width / self.needed
     }
-
-    /// The facets that may lie within `distance` of the hull of `points`.
-    fn near(&self, points: &[Point<D>], distance: f64) -> Vec<Side> {
-        let mut near = Vec::new();
-        let bounds = Bounds::of_points(points.iter().copied());
-        self.tree.visit(&bounds, distance, 0..usize::MAX, |item| near.push(self.sides[item]));
-        near
-    }
-
-    /// Another facet that lies in the same place as `side`: the far wall of a crack.
-    fn twin(&self, side: Side) -> Option<Side> {
-        let (facet, tolerance) = (self.mesh.facet(side), ROUNDING * self.mesh.cell(side.cell()).diameter());
-        let coincides = |other: &Side| {
-            let corners = self.mesh.facet(*other);
-            *other != side && facet.iter().all(|a| corners.iter().any(|b| (a - b).norm() <= tolerance))
-        };
-        self.near(&facet, tolerance).into_iter().find(coincides)
-    }
-
-    pub fn has_crack(&self) -> bool {
-        self.sides.iter().any(|&side| self.twin(side).is_some())
-    }
-
-    /// Refuses a facet that another lies against.
-    #[cfg(feature = "meshing")]
-    pub fn check_matching(&self) -> Result<()> {
-        self.sides.iter().try_for_each(|&side| self.check_unfaced(side, 1e-3))
-    }
-
-    /// Refuses `side` if another cell's facet lies against it, closer than `share` of its cell's size.
-    fn check_unfaced(&self, side: Side, share: f64) -> Result<()> {
-        let inward = |side: Side| self.mesh.cell(side.cell()).gradients()[side.opposite()].normalize();
-        let (middle, close) = (mean(&self.mesh.facet(side)), share * self.mesh.cell(side.cell()).diameter());
-        // The two walls of a thin layer of cells face away from each other.
-        let is_behind =
-            |other: Side| (self.mesh.cell(other.cell()).barycenter() - middle).dot(&inward(side)) > 0.0;
-        let is_faced = self.near(&[middle], close).into_iter().any(|other| {
-            let gap = from_face(&self.mesh.facet(other), middle.into()).point().coords;
-            D > 1 && gap.norm() < close && inward(side).dot(&inward(other)) < -0.9 && !is_behind(other)
-        });
-        if is_faced { Err(Error::NonMatchingInterface { at: at(&middle) }) } else { Ok(()) }
-    }
-}
-
-/// The gap that the line between the middles of two faces shows. Their distance is no less.
-fn gap_along_line<const D: usize>(from: &[Point<D>], to: &[Point<D>]) -> f64 {
-    let line = (mean(to) - mean(from)).try_normalize(0.0).unwrap_or_else(Vector::zeros);
-    let along = |point: &Point<D>| (point - from[0]).dot(&line);
-    to.iter().map(along).fold(f64::MAX, f64::min) - from.iter().map(along).fold(f64::MIN, f64::max)
-}
-
-/// The shortest vector between two faces that do not cross, and its end on `to`.
-fn gap<const D: usize>(from: &[Point<D>], to: &[Point<D>]) -> (Vector<D>, Point<D>) {
-    let off = |face: &[Point<D>], point: &Point<D>| from_face(face, (*point).into()).point().coords;
-    let onto = to.iter().map(|point| (off(from, point), *point));
-    let back = from.iter().map(|point| (-off(to, point), point - off(to, point)));
-    // In 3D two edges can also pass each other between their ends.
-    let edge_pairs =
-        edges(from.len() - 1).iter().flat_map(|e| edges(to.len() - 1).iter().map(move |f| (e, f)));
-    let passing = edge_pairs.filter(|_| D == 3).filter_map(|(&[a, b], &[c, d])| {
-        let (u, v) = (from[b] - from[a], to[d] - to[c]);
-        let across = v - u * (u.dot(&v) / u.norm_squared());
-        let t = (from[a] - to[c]).dot(&across) / across.norm_squared();
-        (0.0..1.0).contains(&t).then(|| (off(from, &(to[c] + v * t)), to[c] + v * t))
-    });
-    let shorter = |a: (Vector<D>, Point<D>), b: (Vector<D>, Point<D>)| {
-        if b.0.norm_squared() < a.0.norm_squared() { b } else { a }
-    };
-    onto.chain(back).chain(passing).fold((Vector::repeat(f64::MAX), to[0]), shorter)
 }
 
 impl<const D: usize> Mesh<D> {
@@ -110,77 +44,117 @@ impl<const D: usize> Mesh<D> {
     /// If `width` is not positive and finite, or cells overlap.
     pub fn with_inner_collar(self, width: f64) -> Result<Self> {
         let width = positive("the collar's width", width)? * (1.0 - ROUNDING / 2.0);
-        let exposed = Surface::new(&self, self.facets(|_| ())?);
+        let boundary = Boundary::new(&self, &mut |_| ())?;
         let is_close = |cell: Simplex<D>| {
             let close = |side: Side| {
                 let near = |vertex| gap(&facet(&cell, vertex), &self.facet(side)).0.norm() < width;
-                (0..=D).any(near) && exposed.twin(side).is_none()
+                (0..=D).any(near) && boundary.twin(side).is_none()
             };
-            exposed.near(cell.vertices(), width).into_iter().any(close)
+            boundary.exposed.near(cell.vertices(), width).into_iter().any(close)
         };
         let selected: Vec<bool> = self.cells().map(is_close).collect();
         Ok(self.with_role(Role::Collar, &selected))
     }
 
-    /// Refuses an exposed facet that lies inside another cell.
-    fn check_uncovered(&self, side: Side) -> Result<()> {
-        let (middle, cell) = (mean(&self.facet(side)), self.cell(side.cell()));
-        match self.locate(&(middle + (middle - cell.barycenter()) * 1e-3)) {
-            Some(_) => Err(Error::OverlappingCells { at: at(&middle) }),
-            None => Ok(()),
-        }
-    }
-
     /// Checks that the ball about each point of the domain lies in the mesh, but for free surfaces.
-    ///
-    /// `needed(regions, direction)` is the ball's extent, and at most `reach`.
+    /// `extent` is at most `reach`.
     pub(crate) fn check_collar(
         &self,
         reach: f64,
-        needed: &impl Fn([i32; 2], &Vector<D>) -> f64,
-    ) -> Result<Option<Warning>> {
+        extent: Extent<'_, D>,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Boundary<'_, D>> {
+        // Each region has its own horizon, so the rim goes around each region of the domain.
         let in_domain = |side: &Side| self.role(side.cell()) == Role::Domain;
+        let kind = |side: &Side| (in_domain(side), self.region(side.cell()));
         let mut rim = Vec::new();
-        let exposed = self.facets(|sides| {
-            if in_domain(&sides[0]) != in_domain(&sides[1]) {
-                rim.extend(sides.into_iter().find(in_domain));
+        let boundary = Boundary::new(self, &mut |sides| {
+            if kind(&sides[0]) != kind(&sides[1]) {
+                rim.extend(sides.into_iter().filter(in_domain));
             }
         })?;
-        rim.extend(exposed.iter().copied().filter(in_domain));
-        let (rim, exposed) = (Surface::new(self, rim), Surface::new(self, exposed));
+        rim.extend(boundary.exposed.sides.iter().copied().filter(in_domain));
+        let rim = Surface::new(self, rim);
 
-        let (mut least_share, mut thinnest) = (1.0 - ROUNDING, None);
-        for &side in &exposed.sides {
-            let wall = self.facet(side);
-            let is_free = self.free_surface.as_ref().is_some_and(|is_free| is_free(mean(&wall)));
-            if is_free || self.role(side.cell()) == Role::Neumann || exposed.twin(side).is_some() {
-                continue;
+        let outside = boundary.exposed.sides.iter().filter(|&&side| boundary.twin(side).is_none());
+        let (free, walls): (Vec<Side>, Vec<Side>) = outside.partition(|&&side| self.is_free(side));
+        if let Some(thinnest) = boundary.thinnest(&walls, &rim, reach, extent)? {
+            let Shortfall { width, needed, .. } = thinnest;
+            if thinnest.share() < 1.0 - SAG - ROUNDING {
+                return Err(Error::ThinCollar { at: at(&thinnest.at), width, needed });
             }
+            warnings.push(Warning::SaggingCollar { at: at(&thinnest.at), width, needed });
+        }
+        warnings.extend(boundary.check_free(&free)?);
+        Ok(boundary)
+    }
+
+    /// Whether balls may leave the mesh through `side`.
+    fn is_free(&self, side: Side) -> bool {
+        self.role(side.cell()) == Role::Neumann
+            || self.free_surface.as_ref().is_some_and(|is_free| is_free(mean(&self.facet(side))))
+    }
+}
+
+impl<const D: usize> Boundary<'_, D> {
+    /// Where the `walls` come nearest to the `rim`, relative to the ball, if a ball passes them.
+    fn thinnest(
+        &self,
+        walls: &[Side],
+        rim: &Surface<D>,
+        reach: f64,
+        extent: Extent<'_, D>,
+    ) -> Result<Option<Shortfall<D>>> {
+        let mesh = self.mesh;
+        let mut thinnest: Option<Shortfall<D>> = None;
+        for &side in walls {
+            let wall = mesh.facet(side);
             for inner in rim.near(&wall, reach) {
-                if gap_along_line(&self.facet(inner), &wall) > reach {
+                if gap_along_line(&mesh.facet(inner), &wall) > reach {
                     continue;
                 }
-                let (gap, end) = gap(&self.facet(inner), &wall);
+                let (gap, end) = gap(&mesh.facet(inner), &wall);
                 let direction = gap.try_normalize(0.0).unwrap_or_else(|| along_first_axis(1.0));
-                let needed = needed([self.region(inner.cell()), self.region(side.cell())], &direction);
-                if gap.norm() < (1.0 - SAG) * needed {
-                    exposed.check_unfaced(side, 0.1)?;
+                let regions = [inner, side].map(|side| mesh.region(side.cell()));
+                let here = Shortfall { at: end, width: gap.norm(), needed: extent(regions, &direction) };
+                // A wall so near may be no wall at all, but a fault of the mesh.
+                if here.share() < 1.0 - SAG {
+                    if D > 1 && self.facing(side, SLIVER).is_some() {
+                        return Err(Error::NonMatchingInterface { at: at(&mean(&wall)) });
+                    }
                     self.check_uncovered(side)?;
                 }
-                if gap.norm() < least_share * needed {
-                    (least_share, thinnest) = (gap.norm() / needed, Some((at(&end), gap.norm(), needed)));
+                if here.share() < thinnest.as_ref().map_or(1.0 - ROUNDING, Shortfall::share) {
+                    thinnest = Some(here);
                 }
             }
-            // Far too thin: looking for a still thinner place could take long.
-            if least_share < 0.1 {
+            if thinnest.as_ref().is_some_and(|thinnest| thinnest.share() < HOPELESS) {
                 break;
             }
         }
-        match thinnest {
-            Some((at, width, needed)) if least_share < 1.0 - SAG - ROUNDING => {
-                Err(Error::ThinCollar { at, width, needed })
+        Ok(thinnest)
+    }
+
+    /// A free surface must not hide an overlap, nor pass silently over an interface that does not match.
+    fn check_free(&self, free: &[Side]) -> Result<Option<Warning>> {
+        let mut warning = None;
+        for &side in free {
+            if self.is_unmatched(side) {
+                warning.get_or_insert(Warning::OpenInterface { at: at(&mean(&self.mesh.facet(side))) });
+            } else if self.facing(side, SLIVER).is_none() {
+                self.check_uncovered(side)?;
             }
-            _ => Ok(thinnest.map(|(at, width, needed)| Warning::SaggingCollar { at, width, needed })),
+        }
+        Ok(warning)
+    }
+
+    /// Refuses an exposed facet that lies inside another cell.
+    fn check_uncovered(&self, side: Side) -> Result<()> {
+        let middle = mean(&self.mesh.facet(side));
+        let outward = middle - self.mesh.cell(side.cell()).barycenter();
+        match self.mesh.locate(&(middle + outward * CONTACT)) {
+            Some(other) if other != side.cell() => Err(Error::OverlappingCells { at: at(&middle) }),
+            _ => Ok(()),
         }
     }
 }

@@ -35,7 +35,7 @@ impl<const D: usize> Mesh<D> {
 
     /// Calls `shared` with each facet that two cells have, and returns those that have one cell only.
     /// More than one cell on a side of a facet is an error.
-    pub(crate) fn facets(&self, mut shared: impl FnMut([Side; 2])) -> Result<Vec<Side>> {
+    pub(crate) fn facets(&self, shared: &mut dyn FnMut([Side; 2])) -> Result<Vec<Side>> {
         let sides = (0..self.cell_count() * (D + 1)).map(|i| Side((i / (D + 1) * 4 + i % (D + 1)) as u32));
         let by_first_node =
             Buckets::new(self.nodes.len(), sides.map(|side| (self.facet_nodes(side)[0], side)));

@@ -9,10 +9,14 @@ use std::{
 use i_overlay::{core::fill_rule::FillRule, float::simplify::SimplifyShape};
 use spade::{AngleLimit, ConstrainedDelaunayTriangulation, RefinementParameters, Triangulation};
 
-use super::{Group, Mesh, Role, tree::Bounds};
+use super::{
+    Group, Mesh, Role,
+    boundary::{Boundary, CONTACT},
+    tree::Bounds,
+};
 use crate::{
-    error::{Error, Result, positive},
-    geometry::{Point, Simplex, distance::from_face},
+    error::{Error, Result, Warning, at, positive},
+    geometry::{Point, Simplex, distance::from_face, mean},
 };
 
 /// The most triangles to make.
@@ -62,6 +66,7 @@ impl Mesh<2> {
         Ok(Self {
             regions: Arc::new(vec![1; mesh.cell_count()]),
             groups: Arc::new(vec![Group::named(1, "domain")]),
+            has_listed_holes: true,
             ..mesh
         })
     }
@@ -69,86 +74,141 @@ impl Mesh<2> {
     /// Makes the whole mesh the domain, and adds a collar around it and into its holes.
     ///
     /// The collar is the group "collar", with a tag of its own. It is at least `width` wide, and at least
-    /// half a boundary edge. Its cells are about as large as those edges. Old nodes and cells keep their indices.
+    /// half a boundary edge. Its cells are about as large as those edges. Old nodes and cells keep their
+    /// indices, and cracks stay. A hole gives a warning, unless it was given to [`Mesh::polygon`].
     ///
     /// # Errors
-    /// If the boundary touches or crosses itself along an edge, or the collar would be over 200 cells
-    /// wide or have over 20 million.
+    /// If the boundary crosses itself, parts meet without sharing nodes, or the collar would be over
+    /// 200 cells wide or have over 20 million.
     pub fn grow_collar(self, width: f64) -> Result<Self> {
         let width = positive("the collar's width", width)?;
-        let boundary = self.boundary_rings()?;
-        let (origin, on_boundary) = (self.nodes[boundary[0][0] as usize], boundary.concat());
+        let mut outline = Outline::of(&self)?;
         let points = |ring: &Vec<u32>| ring.iter().map(|&node| self.nodes[node as usize]).collect::<Vec<_>>();
-        let length: f64 = boundary.iter().map(|ring| perimeter(&points(ring))).sum();
+        let rings: Vec<Vec<Point<2>>> = outline.rings.iter().map(points).collect();
+        let on_boundary = outline.rings.concat();
+        let length: f64 = rings.iter().map(|ring| perimeter(ring)).sum();
         let size = length / on_boundary.len() as f64;
         if width > 200.0 * size {
             return Err(refused(format!(
                 "a collar of {width} is over 200 cells wide: check the horizon and its units"
             )));
         }
-        let span = Bounds::of_points(points(&on_boundary)).longest_side().0 + 2.0 * width;
-        check_count((span * span).min(width * (length + 4.0 * width * boundary.len() as f64)), length, size)?;
+        let span = Bounds::of_points(rings.concat()).longest_side().0 + 2.0 * width;
+        check_count((span * span).min(width * (length + 4.0 * width * rings.len() as f64)), length, size)?;
 
         // In units of `size`, about a node on the boundary.
-        let local = |point: Point<2>| Point::from((point - origin) / size);
-        let mut rings: Vec<Vec<Point<2>>> =
-            boundary.iter().map(|ring| points(ring).into_iter().map(local).collect()).collect();
-        rings.extend(offset(&rings, (width / size).max(0.5)));
-        let (new_points, new_corners) = triangulate(&rings, true)?;
+        let origin = rings[0][0];
+        let local = |point: &Point<2>| Point::from((point - origin) / size);
+        let mut paths: Vec<Vec<Point<2>>> =
+            rings.iter().map(|ring| ring.iter().map(local).collect()).collect();
+        paths.extend(offset(&paths, (width / size).max(0.5)));
+        let (new_points, new_corners) = triangulate(&paths, true)?;
+        outline.sliver.take().map_or(Ok(()), Err)?;
 
         let key = |point: &Point<2>| [point.x + 0.0, point.y + 0.0].map(f64::to_bits);
         let old: BTreeMap<_, u32> =
-            on_boundary.iter().map(|&node| (key(&local(self.nodes[node as usize])), node)).collect();
+            on_boundary.iter().map(|&node| (key(&local(&self.nodes[node as usize])), node)).collect();
         let mut nodes = self.nodes.to_vec();
-        let mut place = |point: &Point<2>| {
+        let mut number = |point: &Point<2>| {
             old.get(&key(point)).copied().unwrap_or_else(|| {
                 nodes.push(origin + point.coords * size);
                 nodes.len() as u32 - 1
             })
         };
-        let places: Vec<u32> = new_points.iter().map(&mut place).collect();
-        let corners =
-            self.corners.iter().copied().chain(new_corners.iter().map(|&point| places[point as usize]));
-        let grown = Self::from_corners(nodes, corners.collect())?;
+        let numbers: Vec<u32> = new_points.iter().map(&mut number).collect();
+        let mut corners = self.corners.to_vec();
+        for triangle in new_corners.as_chunks::<3>().0 {
+            corners.extend(outline.attached(triangle.map(|point| numbers[point as usize])));
+        }
 
+        let holes: Vec<&Vec<Point<2>>> = rings.iter().filter(|ring| signed_area(ring) < 0.0).collect();
+        let mut grown = self.with_new_cells_as_collar(Self::from_corners(nodes, corners)?);
+        if let Some(hole) = holes.first().filter(|_| !self.has_listed_holes) {
+            grown.warnings.push(Warning::FilledHole { at: at(&mean(hole)), holes: holes.len() });
+        }
+        Ok(grown)
+    }
+
+    /// `grown` has this mesh's cells first. They become its domain, and the others its collar.
+    fn with_new_cells_as_collar(&self, grown: Self) -> Self {
+        let groups = if self.ungrouped.is_some() { &[] } else { &self.groups[..] };
         let taken: HashSet<i32> =
-            self.region_tags().into_iter().chain(self.groups.iter().map(|group| group.tag)).collect();
+            self.region_tags().into_iter().chain(groups.iter().map(|group| group.tag)).collect();
         let tag = (2..).find(|tag| !taken.contains(tag)).unwrap_or(2);
         let renamed = |group: &Group| Group {
             name: group.name.clone().filter(|name| name != "collar"),
             ..group.clone()
         };
-        let (cells, old_cells) = (0..grown.cell_count(), self.cell_count());
-        Ok(Self {
-            regions: Arc::new(
-                cells.clone().map(|cell| if cell < old_cells { self.region(cell) } else { tag }).collect(),
-            ),
-            roles: Arc::new(
-                cells.map(|cell| if cell < old_cells { Role::Domain } else { Role::Collar }).collect(),
-            ),
-            groups: Arc::new(self.groups.iter().map(renamed).chain([Group::named(tag, "collar")]).collect()),
-            warnings: self.warnings,
+        let mut regions = self.regions.to_vec();
+        regions.resize(grown.cell_count(), tag);
+        let mut roles = vec![Role::Domain; self.cell_count()];
+        roles.resize(grown.cell_count(), Role::Collar);
+        Self {
+            regions: Arc::new(regions),
+            roles: Arc::new(roles),
+            groups: Arc::new(groups.iter().map(renamed).chain([Group::named(tag, "collar")]).collect()),
+            has_listed_holes: self.has_listed_holes,
+            warnings: self.warnings.clone(),
             ..grown
-        })
-    }
-
-    /// The boundary as closed paths of nodes, with the mesh on their left.
-    fn boundary_rings(&self) -> Result<Vec<Vec<u32>>> {
-        let exposed = self.facets(|_| ())?;
-        super::collar::Surface::new(self, exposed.clone()).check_matching()?;
-        let mut next: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
-        for side in exposed {
-            let [a, b] = [1, 2].map(|step| self.cell_nodes(side.cell())[(side.opposite() + step) % 3]);
-            let (from, to) = if self.cell(side.cell()).determinant() > 0.0 { (a, b) } else { (b, a) };
-            next.entry(from).or_default().push(to);
         }
+    }
+}
+
+/// The boundary of a mesh, less its cracks. Of doubled nodes, the first stands for all.
+struct Outline {
+    /// Closed paths of nodes, with the mesh on their left.
+    rings: Vec<Vec<u32>>,
+    /// For each step of a ring, the nodes that the mesh's cell has there.
+    steps: BTreeMap<[u32; 2], [u32; 2]>,
+    /// The error for a narrow gap between two parts. If they cross too, that has its own message.
+    sliver: Option<Error>,
+}
+
+impl Outline {
+    fn of(mesh: &Mesh<2>) -> Result<Self> {
+        let boundary = Boundary::new(mesh, &mut |_| ())?;
+        let places = boundary.places();
+        let mut steps = BTreeMap::new();
+        let mut sliver = None;
+        for &side in boundary.exposed.sides.iter().filter(|&&side| boundary.twin(side).is_none()) {
+            if boundary.is_unmatched(side) {
+                let error = Error::NonMatchingInterface { at: at(&mean(&mesh.facet(side))) };
+                if boundary.facing(side, CONTACT).is_some() {
+                    return Err(error);
+                }
+                sliver.get_or_insert(error);
+            }
+            let mut ends = [1, 2].map(|step| mesh.cell_nodes(side.cell())[(side.opposite() + step) % 3]);
+            if mesh.cell(side.cell()).determinant() < 0.0 {
+                ends.reverse();
+            }
+            steps.insert(ends.map(|node| places[node as usize]), ends);
+        }
+        if steps.is_empty() {
+            return Err(Error::OverlappingCells { at: at(&mesh.cell(0).barycenter()) });
+        }
+
+        let mut next: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
+        steps.keys().for_each(|&[from, to]| next.entry(from).or_default().push(to));
         let mut rings = Vec::new();
-        for start in next.keys().copied().collect::<Vec<_>>() {
+        for &[start, _] in steps.keys() {
             let ring: Vec<u32> =
                 std::iter::successors(Some(start), |node| next.get_mut(node)?.pop()).skip(1).collect();
             rings.extend((!ring.is_empty()).then_some(ring));
         }
-        Ok(rings)
+        Ok(Self { rings, steps, sliver })
+    }
+
+    /// A counterclockwise triangle of the collar, with the nodes of the cell that it lies against.
+    /// So both nodes at the mouth of a crack are held.
+    fn attached(&self, triangle: [u32; 3]) -> [u32; 3] {
+        let mut attached = triangle;
+        for [to, from] in [[0, 1], [1, 2], [2, 0]] {
+            if let Some(ends) = self.steps.get(&[triangle[from], triangle[to]]) {
+                [attached[from], attached[to]] = *ends;
+            }
+        }
+        attached
     }
 }
 
@@ -238,7 +298,7 @@ fn triangulate(rings: &[Vec<Point<2>>], keep_sides: bool) -> Result<(Vec<Point<2
         for (&a, &b) in handles.iter().zip(handles.iter().cycle().skip(1)).filter(|(a, b)| a != b) {
             if delaunay.exists_constraint(a, b) || delaunay.try_add_constraint(a, b).is_empty() {
                 let fix = match keep_sides {
-                    true => "mesh its parts together, and weld cracks",
+                    true => "where the nodes do not match across an interface, mesh its parts together",
                     false => "list corners in order, and keep holes apart",
                 };
                 return Err(refused(format!("its boundary crosses or runs along itself: {fix}")));

@@ -1,15 +1,18 @@
 //! Meshes of simplices, with their regions and their collar.
 
+pub(crate) mod boundary;
 pub(crate) mod buckets;
-pub(crate) mod collar;
+mod collar;
 pub(crate) mod facets;
 mod grid;
 #[cfg(feature = "meshing")]
 mod meshing;
+pub(crate) mod raw;
 mod refine;
+pub(crate) mod regions;
 mod selection;
-pub(crate) mod soup;
 pub(crate) mod tree;
+mod weld;
 
 use std::{
     fmt,
@@ -19,8 +22,8 @@ use std::{
 pub use grid::Grid;
 pub(crate) use grid::Lattice;
 use rayon::prelude::*;
-pub(crate) use selection::Group;
 pub use selection::Selection;
+pub(crate) use selection::{Group, Ungrouped};
 use tree::{Bounds, Sphere, Tree};
 
 use crate::{
@@ -63,6 +66,10 @@ pub struct Mesh<const D: usize> {
     regions: Arc<Vec<i32>>,
     roles: Arc<Vec<Role>>,
     groups: Arc<Vec<Group>>,
+    /// Set for a file whose cells are in no physical group. Any groups are then its entities.
+    ungrouped: Option<Ungrouped>,
+    /// Whether the user listed the holes, so that none can be a part that got lost.
+    has_listed_holes: bool,
     free_surface: Option<Arc<dyn Fn(Point<D>) -> bool + Send + Sync>>,
     /// Set while the mesh is a uniform grid with its own collar.
     #[cfg_attr(not(feature = "fft"), expect(dead_code))]
@@ -97,6 +104,8 @@ impl<const D: usize> Mesh<D> {
             regions: Arc::new(vec![0; cells]),
             roles: Arc::new(vec![Role::Domain; cells]),
             groups: Arc::default(),
+            ungrouped: None,
+            has_listed_holes: false,
             free_surface: None,
             lattice: None,
             warnings: Vec::new(),
@@ -129,7 +138,7 @@ impl<const D: usize> Mesh<D> {
     /// If there is not one tag for each cell.
     pub fn with_regions(self, regions: Vec<i32>) -> Result<Self> {
         length("region tags", regions.len(), self.cell_count())?;
-        Ok(Self { regions: Arc::new(regions), groups: Arc::default(), ..self })
+        Ok(Self { regions: Arc::new(regions), groups: Arc::default(), ungrouped: None, ..self })
     }
 
     /// Makes the selected cells the Dirichlet collar, in place of any earlier one.

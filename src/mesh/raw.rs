@@ -5,34 +5,41 @@ use std::{
     sync::Arc,
 };
 
-use super::{
-    Group, Mesh,
-    tree::{Bounds, Sphere, Tree},
-};
+use super::{Group, Mesh, Ungrouped, tree::Bounds, weld::first_at_place};
 use crate::{
     error::{Error, Result, Warning},
     geometry::{Point, Simplex, resized},
 };
+
+/// A mesh is flat along an axis on which it extends less than this share of its size.
+/// Flattening it then changes lengths in the second order only.
+const FLAT: f64 = 1e-5;
+
+const AXES: [&str; 3] = ["x", "y", "z"];
 
 /// A cell by its corners, in Gmsh's order, and the tags of its groups.
 #[derive(Clone, Debug)]
 pub(crate) struct Polytope {
     pub corners: Vec<u32>,
     pub groups: Vec<i32>,
+    /// The tag of the curve, surface or volume that it meshes, or zero.
+    pub entity: i32,
 }
 
 /// Cells of one dimension and any shape, which may be listed twice and need not share their nodes.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Soup {
+#[derive(Clone, Debug)]
+pub(crate) struct RawMesh {
+    pub dimension: usize,
     pub nodes: Vec<Point<3>>,
     pub cells: Vec<Polytope>,
     pub names: BTreeMap<i32, String>,
+    pub ungrouped: Option<Ungrouped>,
 }
 
-impl Soup {
+impl RawMesh {
     pub fn into_mesh<const D: usize>(mut self, weld: bool) -> Result<Mesh<D>> {
         self.drop_unused_nodes();
-        self.check_flat(D)?;
+        let other_axes = self.flatten()?;
         let welded = if weld { self.weld() } else { 0 };
         self.merge_repeats();
         let nodes: Vec<Point<D>> = self.nodes.iter().map(resized).collect();
@@ -42,15 +49,20 @@ impl Soup {
             split(&cell.corners, &nodes, &mut corners);
             parents.resize(corners.len() / (D + 1), cell);
         }
-        let (regions, groups) = self.regions(&parents);
+        let (regions, mut groups) = self.regions(&parents);
+        if self.ungrouped == Some(Ungrouped::NoneDefined) {
+            groups = entities(&parents);
+        }
         let split = self.cells.iter().filter(|cell| cell.corners.len() > D + 1).count();
         let warnings = [
+            other_axes,
             (welded > 0).then_some(Warning::Welded { nodes: welded }),
             (split > 0).then_some(Warning::Split { cells: split }),
         ];
         Ok(Mesh {
             regions: Arc::new(regions),
             groups: Arc::new(groups),
+            ungrouped: self.ungrouped,
             warnings: warnings.into_iter().flatten().collect(),
             ..Mesh::from_corners(nodes, corners)?
         })
@@ -72,45 +84,32 @@ impl Soup {
         self.renumber(&new);
     }
 
-    /// The axes past the mesh's dimension must be constant.
-    fn check_flat(&self, dimension: usize) -> Result<()> {
+    /// Moves the axes along which the mesh extends to the front, and clears the others.
+    pub fn flatten(&mut self) -> Result<Option<Warning>> {
         let bounds = Bounds::of_points(self.nodes.iter().copied());
-        let varies = |&axis: &usize| {
-            let (low, high) = (bounds.low[axis], bounds.high[axis]);
-            high - low > 1e-9 * bounds.longest_side().0 + 8.0 * f64::EPSILON * high.abs()
-        };
-        (dimension..3).find(varies).map_or(Ok(()), |axis| {
-            let (name, low, high) = (["x", "y", "z"][axis], bounds.low[axis], bounds.high[axis]);
-            let what = format!("the cells have dimension {dimension}, but {name} runs from {low} to {high}");
-            let fix = "lay lines along x and surfaces in a plane of constant z. \
-                       For a solid, mesh its volume (gmsh -3) and put that in a physical group";
-            Err(Error::unsupported(what, fix))
-        })
+        let extent = |axis: usize| bounds.high[axis] - bounds.low[axis];
+        let mut axes = [0, 1, 2];
+        axes.sort_by(|&a, &b| extent(b).total_cmp(&extent(a)));
+        let (kept, dropped) = axes.split_at_mut(self.dimension);
+        kept.sort_unstable();
+
+        // Some programs round their coordinates to single precision.
+        let noise = |axis: usize| f64::from(f32::EPSILON) * bounds.high[axis].abs();
+        let varies = |&&axis: &&usize| extent(axis) > FLAT * bounds.longest_side().0 + noise(axis);
+        if let Some(&axis) = dropped.iter().find(varies) {
+            let range = format!("{} runs from {} to {}", AXES[axis], bounds.low[axis], bounds.high[axis]);
+            return Err(not_flat(self.dimension, &range));
+        }
+        for node in &mut self.nodes {
+            *node = Point::from([0, 1, 2].map(|i| kept.get(i).map_or(0.0, |&axis| node[axis])));
+        }
+        let names: Vec<&str> = kept.iter().map(|&axis| AXES[axis]).collect();
+        Ok((names != AXES[..names.len()]).then(|| Warning::OtherAxes { axes: names.join(" and ") }))
     }
 
-    /// Merges nodes that are closer than a millionth of the shortest distance within their cells.
+    /// Merges the nodes at each place, and returns how many went.
     fn weld(&mut self) -> usize {
-        let mut tolerance = vec![f64::MAX; self.nodes.len()];
-        for Polytope { corners, .. } in &self.cells {
-            for (&a, &b) in
-                corners.iter().flat_map(|a| corners.iter().map(move |b| (a, b))).filter(|(a, b)| a != b)
-            {
-                let distance = (self.nodes[a as usize] - self.nodes[b as usize]).norm();
-                tolerance[a as usize] = tolerance[a as usize].min(1e-6 * distance);
-            }
-        }
-        let mut first: Vec<u32> = (0..self.nodes.len() as u32).collect();
-        let mut order = first.clone();
-        let tree = Tree::sorting(&mut order, |node| Sphere::point(self.nodes[node as usize]));
-        for (node, point) in self.nodes.iter().enumerate() {
-            tree.visit(&Bounds::of_points([*point]), tolerance[node], 0..usize::MAX, |item| {
-                let other = order[item] as usize;
-                if other < node && (self.nodes[other] - point).norm() < tolerance[other].min(tolerance[node])
-                {
-                    first[node] = first[node].min(first[other]);
-                }
-            });
-        }
+        let first = first_at_place(&self.nodes, &mut self.cells.iter().map(|cell| &cell.corners[..]));
         self.renumber(&first);
         self.drop_unused_nodes();
         first.len() - self.nodes.len()
@@ -147,6 +146,31 @@ impl Soup {
         let groups = members.into_iter().map(group).collect();
         (regions, groups)
     }
+}
+
+/// Gmsh saves only what is in a physical group, so most such files hold the boundary of what was meant.
+fn not_flat(dimension: usize, range: &str) -> Error {
+    match dimension {
+        1 => Error::unsupported(
+            format!("the file has only lines, and they are not along one axis ({range})"),
+            "if they bound a surface, add a Physical Surface in Gmsh and mesh it in 2D. \
+             Rotate a straight line onto an axis",
+        ),
+        _ => Error::unsupported(
+            format!("the file has only surfaces, and they are not in the plane of two axes ({range})"),
+            "if they bound a solid, add a Physical Volume in Gmsh and mesh it in 3D. \
+             Rotate a tilted plane into the xy-plane",
+        ),
+    }
+}
+
+/// A group for each entity.
+fn entities(cells: &[&Polytope]) -> Vec<Group> {
+    let mut members: BTreeMap<i32, Vec<u32>> = BTreeMap::new();
+    for (index, cell) in cells.iter().enumerate().filter(|(_, cell)| cell.entity != 0) {
+        members.entry(cell.entity).or_default().push(index as u32);
+    }
+    members.into_iter().map(|(tag, others)| Group { tag, name: None, others }).collect()
 }
 
 /// Appends the simplices of one cell.

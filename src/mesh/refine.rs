@@ -55,6 +55,8 @@ impl<const D: usize> Mesh<D> {
             regions: Arc::new(parents().map(|cell| self.region(cell)).collect()),
             roles: Arc::new(parents().map(|cell| self.role(cell)).collect()),
             groups: Arc::new(self.groups.iter().map(group).collect()),
+            ungrouped: self.ungrouped,
+            has_listed_holes: self.has_listed_holes,
             free_surface: self.free_surface.clone(),
             warnings: self.warnings.clone(),
             ..fine

@@ -57,7 +57,7 @@ impl<const D: usize> Bounds<D> {
     }
 
     #[inline]
-    fn joined(self, other: Self) -> Self {
+    pub fn joined(self, other: Self) -> Self {
         let low =
             std::array::from_fn(|i| if self.low[i] < other.low[i] { self.low[i] } else { other.low[i] });
         let high =

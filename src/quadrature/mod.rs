@@ -13,6 +13,7 @@ mod gauss;
 pub(crate) mod jacobi;
 mod matched;
 mod paper;
+pub(crate) mod parts;
 pub(crate) mod points;
 pub(crate) mod rule;
 pub(crate) mod touching;

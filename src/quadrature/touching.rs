@@ -6,7 +6,10 @@
 //! is singular in ξ alone. For simplices of dimension n that share a face of dimension m, the measure is
 //! (1 − ξ)ᵐ ξ^(2n − m − 1) dξ dc dx′ dy′.
 
-use super::rule::{MAX_DEGREE, Node, gauss_nodes};
+use super::{
+    parts::{Part, PartPair},
+    rule::{MAX_DEGREE, Node, gauss_nodes},
+};
 use crate::{
     error::{Result, require},
     geometry::FACTORIAL,
@@ -14,7 +17,8 @@ use crate::{
 };
 
 /// The default degree of the rules for x′ and y′, in one, two and three dimensions.
-pub(crate) const DEGREE: [usize; 3] = [9, 9, 6];
+/// Points are cheap on an interval, and the kink where the ball ends needs many.
+pub(crate) const DEGREE: [usize; 3] = [31, 9, 6];
 
 /// One way to deal out the shared vertices.
 pub(crate) struct Split {
@@ -45,49 +49,70 @@ pub(crate) struct Ends {
 
 /// The rules in all coordinates, for one number of shared vertices.
 pub(crate) struct TouchingRule {
+    /// The faces of x′ and y′ in each split, and the points on them.
+    pub faces: Vec<PartPair>,
     pub ends: Vec<Ends>,
-    /// The rule for c.
-    pub common: Vec<Node>,
+    /// The rule for x′ or y′ on a face of each dimension.
+    on_face: Vec<Vec<Node>>,
+    /// The rule for c where the basis functions are continuous, and where they jump.
+    pub common: [Vec<Node>; 2],
     /// The number of points in ξ.
     pub radial_points: usize,
 }
 
 impl TouchingRule {
-    /// Of `degree` in x′ and y′, and `common_degree` in c, for basis functions of `basis_degree`.
+    /// Of `degree` in x′ and y′, and `common_degrees` in c, for basis functions of `basis_degree`.
     pub fn new(
         dimension: usize,
         shared: usize,
         degree: usize,
-        common_degree: usize,
+        common_degrees: [usize; 2],
         basis_degree: usize,
     ) -> Result<Self> {
         require("the degree for touching cells", degree as f64, degree <= MAX_DEGREE, "at most 64")?;
         // Few splits have few points, so cells that share more get a higher degree at little cost.
         let degree = degree + 2 * (shared - 1);
-        let mut pairs: Vec<([[f64; 4]; 2], f64)> = Vec::new();
-        for Split { faces, weight } in splits(dimension, shared) {
-            let [on_x, on_y] = faces.map(|face| {
-                let embed = |(point, weight): Node| {
-                    let mut lambda = [0.0; 4];
-                    face.iter().zip(point).for_each(|(&vertex, value)| lambda[vertex] = value);
-                    (lambda, weight)
-                };
-                gauss_nodes(face.len() - 1, degree).into_iter().map(embed).collect::<Vec<Node>>()
-            });
-            pairs
-                .extend(on_x.iter().flat_map(|x| on_y.iter().map(move |y| ([x.0, y.0], x.1 * y.1 * weight))));
-        }
-        let ends = |pairs: &[([[f64; 4]; 2], f64)]| Ends {
-            lambda: [0, 1].map(|side| {
-                [0, 1, 2, 3].map(|i| Lanes::from_fn(|lane| pairs[lane.min(pairs.len() - 1)].0[side][i]))
-            }),
-            weight: Lanes::from_fn(|lane| pairs.get(lane).map_or(0.0, |pair| pair.1)),
-        };
-        Ok(Self {
-            ends: pairs.chunks(LANES).map(ends).collect(),
-            common: gauss_nodes(shared - 1, common_degree),
+        let faces = |Split { faces, weight }| PartPair { parts: faces.map(|face| Part::face(&face)), weight };
+        let mut rule = Self {
+            faces: splits(dimension, shared).into_iter().map(faces).collect(),
+            ends: Vec::new(),
+            on_face: (0..=dimension).map(|dimension| gauss_nodes(dimension, degree)).collect(),
+            common: common_degrees.map(|degree| gauss_nodes(shared - 1, degree)),
             radial_points: basis_degree + (degree + 2) / 4,
-        })
+        };
+        rule.ends = rule.ends_on(&rule.faces);
+        Ok(rule)
+    }
+
+    /// The product of the faces' rules on each of `pairs`.
+    pub fn ends_on(&self, pairs: &[PartPair]) -> Vec<Ends> {
+        let mut ends: Vec<Ends> = Vec::new();
+        let mut count = 0;
+        for pair in pairs {
+            let [on_x, on_y]: [Vec<Node>; 2] = pair.parts.map(|part| {
+                self.on_face[part.dimension]
+                    .iter()
+                    .map(|(point, weight)| (part.embed(point), *weight))
+                    .collect()
+            });
+            for (x, x_weight) in &on_x {
+                for (y, y_weight) in &on_y {
+                    let lane = count % LANES;
+                    if lane == 0 {
+                        let lambda = [x, y].map(|point| point.map(|value| Lanes([value; LANES])));
+                        ends.push(Ends { lambda, weight: Lanes::ZERO });
+                    }
+                    let last = &mut ends[count / LANES];
+                    for i in 0..4 {
+                        last.lambda[0][i].0[lane] = x[i];
+                        last.lambda[1][i].0[lane] = y[i];
+                    }
+                    last.weight.0[lane] = x_weight * y_weight * pair.weight;
+                    count += 1;
+                }
+            }
+        }
+        ends
     }
 }
 

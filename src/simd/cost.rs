@@ -19,7 +19,7 @@ pub(crate) use compiled;
 /// Runs `work`, which calls vector code. Unoptimised, such code keeps every temporary, which is more
 /// than an ordinary thread's stack holds.
 pub(crate) fn with_enough_stack<R: Send>(work: impl FnOnce() -> R + Send) -> R {
-    if !cfg!(unoptimized) {
+    if !cfg!(any(unoptimized, debug_assertions)) {
         return work();
     }
     thread::scope(|scope| {

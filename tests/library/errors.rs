@@ -190,3 +190,38 @@ fn progress_rises_to_one_and_can_cancel() {
     let stop = |done| if done > 0.0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
     assert!(matches!(try_bare(&assembler().progress(stop), &mesh), Err(Error::Cancelled)));
 }
+
+#[test]
+fn main_prints_the_message() {
+    let error = Constant::<2>::laplacian(0.0).unwrap_err();
+    assert_eq!(format!("{error:?}"), "the horizon is 0, but it must be positive and finite");
+}
+
+#[test]
+fn an_energy_that_is_no_norm() {
+    let field = solution(&bare(&assembler(), &grid()));
+    refused(assembler().energy_error(&field, |p| p.x.sqrt()), &["not finite at (-"]);
+    let negative = Assembler::new(Radial::new(0.25, |_| -1.0).unwrap());
+    refused(negative.energy_error(&field, |p| p.x), &["no norm", "nowhere negative"]);
+    // Round-off can fall on either side of zero.
+    assert!(assembler().energy_error(&field, |_| 1.0).unwrap() < 1e-5);
+}
+
+#[test]
+fn a_block_needs_the_scratch_memory_of_the_whole_mesh() {
+    let assembler = Assembler::new(kernel("constant", 1e-3)).memory_limit(50_000_000).block(0, 100);
+    refused(try_bare(&assembler, &Mesh::<2>::unit_grid(300, 0.01).unwrap()), &["so many cells"]);
+}
+
+#[test]
+fn entries_that_underflow() {
+    let assembler = Assembler::new(Constant::new(0.25, 1e-40).unwrap());
+    refused(assembler.assemble_as::<f32>(&grid(), |_| 0.0, |_| 0.0), &["underflows", "number type"]);
+}
+
+#[test]
+fn a_free_surface_hides_no_overlap() {
+    let nodes = [[0., 0.], [1., 0.], [0., 1.], [0.2, 0.2], [1.2, 0.2], [0.2, 1.2]].map(Point2::from).to_vec();
+    let mesh = Mesh::new(nodes, &[[0, 1, 2], [3, 4, 5]]).unwrap().with_free_surface(|_| true);
+    refused(try_bare(&assembler(), &mesh), &["overlap"]);
+}

@@ -103,7 +103,7 @@ fn tends_to_the_stiffness_matrix() {
     }
 }
 
-/// The distances of the cookbook's matrices from the facet assembler's, as the rules are raised.
+/// The distances of the cell assembler's matrices from the facet assembler's, as the rules are raised.
 fn distances<const D: usize, const N: usize>(
     mesh: &Mesh<D>,
     kernel: impl Fn() -> Box<dyn Kernel<D>>,
@@ -111,16 +111,16 @@ fn distances<const D: usize, const N: usize>(
     extras: [u8; N],
 ) -> [f64; N] {
     let exact = dense(&bare(&Assembler::facets(kernel()).tolerance(tolerance), mesh).matrix);
-    let cookbook =
+    let by_cells =
         |extra| Assembler::new(kernel()).outer(Matched::raised(extra)).inner(Matched::raised(extra));
-    extras.map(|extra| distance(&dense(&bare(&cookbook(extra), mesh).matrix), &exact))
+    extras.map(|extra| distance(&dense(&bare(&by_cells(extra), mesh).matrix), &exact))
 }
 
 proptest! {
     #![proptest_config(seeded(3))]
 
     #[test]
-    fn the_cookbook_approaches_it_in_1d(case in strategies::mesh::<1>()) {
+    fn the_cell_assembler_approaches_it_in_1d(case in strategies::mesh::<1>()) {
         for (name, _) in radial_kernels::<1>(1.0) {
             let [default, raised] = distances(&case.mesh, || kernel(name, case.horizon), 1e-9, [0, 24]);
             println!("{name} {default:e} {raised:e}");
@@ -133,7 +133,7 @@ proptest! {
 }
 
 #[test]
-fn the_cookbook_approaches_it_in_3d() {
+fn the_cell_assembler_approaches_it_in_3d() {
     let mesh = Mesh::<3>::unit_grid(2, 0.9)
         .unwrap()
         .mapped(|p| p + Vector::from([(9.0 * p.y).sin(), (7.0 * p.z).cos(), p.x * p.x]) * 0.02)
@@ -164,11 +164,14 @@ fn takes_a_users_kernel_with_a_jump_and_any_scale() {
 #[test]
 fn each_assembler_points_to_the_other() {
     let (mesh, assembler) = (read::<2>("disc.msh"), Assembler::facets(kernel("constant", 0.25)));
-    refused(try_bare(&assembler.clone().space(Space::P2), &mesh), &["P1", "cookbook"]);
-    refused(try_bare(&assembler, &mesh.clone().with_free_surface(|_| true)), &["free surface", "cookbook"]);
+    refused(try_bare(&assembler.clone().space(Space::P2), &mesh), &["P1", "cell assembler"]);
+    refused(
+        try_bare(&assembler, &mesh.clone().with_free_surface(|_| true)),
+        &["free surface", "cell assembler"],
+    );
     refused(
         try_bare(&Assembler::facets(FromFn::new(0.25, |bond: &Bond<2>| bond.x().x).unwrap()), &mesh),
-        &["radial", "cookbook"],
+        &["radial", "cell assembler"],
     );
     refused(try_bare(&assembler.tolerance(0.0), &mesh), &["tolerance"]);
     let system = bare(&Assembler::new(kernel("constant", 0.03)), &mesh);

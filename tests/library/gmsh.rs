@@ -175,7 +175,7 @@ fn refused_files_name_cause_place_and_fix() {
     );
     refused(parse::<2>("# vtk DataFile Version 2.0\n"), &["not a Gmsh mesh", "convert"]);
     refused(parse::<2>(""), &["empty"]);
-    refused(parse::<2>("$MeshFormat\n4 0 8\n$EndMeshFormat\n"), &["version \"4\"", "msh41"]);
+    refused(parse::<2>("$MeshFormat\n3 0 8\n$EndMeshFormat\n"), &["version \"3\"", "msh41"]);
     refused(
         parse::<2>(file(&[[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 1.0]], &[(2, 1, vec![0, 1, 2])])),
         &["z runs from 0 to 1"],

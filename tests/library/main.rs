@@ -1,10 +1,14 @@
 //! The library's tests, in one program so that they are linked once.
 
+mod awkward;
 mod blocks;
+mod close_cells;
+mod combinations;
 mod constraints;
 mod convergence;
 mod errors;
 mod facets;
+mod flawed_files;
 mod geometry;
 mod gmsh;
 mod kit;
@@ -18,6 +22,8 @@ mod problem;
 #[path = "../../examples/common/recipes.rs"]
 mod recipes;
 mod reference;
+mod regions;
+mod solver;
 mod stencil;
 mod support;
 mod tuned;

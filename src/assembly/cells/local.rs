@@ -1,9 +1,6 @@
 //! L on its way from the patches to the matrix.
 
-use crate::{
-    assembly::csr::{Rows, Scalar},
-    space::dofs::Dofs,
-};
+use crate::{assembly::csr::Rows, space::dofs::Dofs};
 
 const NO_SLOT: u32 = u32::MAX;
 
@@ -46,7 +43,7 @@ impl Local {
     }
 
     /// Adds everything to `rows`, and starts afresh. `cells` has the cell at each place.
-    pub fn move_to<const D: usize, T: Scalar>(&mut self, rows: &mut Rows<T>, dofs: &Dofs<D>, cells: &[u32]) {
+    pub fn move_to<const D: usize>(&mut self, rows: &mut Rows, dofs: &Dofs<D>, cells: &[u32]) {
         self.places.iter().for_each(|&place| self.slots[place as usize] = NO_SLOT);
         let cells: Vec<u32> = self.places.drain(..).map(|place| cells[place as usize]).collect();
         let n = dofs.element.len();

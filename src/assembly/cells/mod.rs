@@ -1,16 +1,21 @@
-//! The cookbook's method: a sum over ordered pairs of cells.
+//! The cell assembler: a sum over ordered pairs of cells.
 //!
 //! Expanding the form gives A = L − C − Cᵀ. L has both factors on one cell, and C has one on each.
 //! All of it follows from the inner integrals Mₐᵦ(x) = ∫ γ φₐ(y) φᵦ(y) dy over what the ball keeps,
 //! since the basis functions sum to one. Outer points x lie across the vector lanes.
 
 mod cell;
+mod check;
+mod close;
 mod cloud;
+mod differences;
 mod entries;
+mod halving;
 mod local;
 mod outer;
 mod pieces;
 mod plan;
+mod singular;
 mod tally;
 mod touching;
 mod whole;
@@ -19,14 +24,14 @@ mod worker;
 use std::{fmt, sync::Arc};
 
 use super::{
-    csr::{Block, Rows, Scalar, Stars},
+    csr::{Block, Rows, Stars},
     job::{Integrate, Job},
     patch::{Items, Pairs, Patch},
     sweep::Sweep,
 };
 use crate::{
     ball::{ApproxBall, ExactCaps},
-    error::{Error, Result, Warning},
+    error::{Result, Warning, at},
     geometry::Vector,
     kernel::Kernel,
     mesh::Mesh,
@@ -56,21 +61,8 @@ impl<const D: usize> Cells<'_, D> {
 }
 
 impl<const D: usize, U: Value> Integrate<D, U> for Cells<'_, D> {
-    fn check(&self, kernel: &dyn Kernel<D, U>, mesh: &Mesh<D>, _: Element<D>) -> Result<Option<Warning>> {
-        let active = mesh.cells_outside_collar();
-        let sizes =
-            active.map(|cell| (kernel.horizon_between([mesh.region(cell); 2]), mesh.cell(cell).diameter()));
-        let worst = sizes
-            .filter(|(horizon, edge)| *horizon < edge * (1.0 - 1e-9))
-            .max_by(|a, b| (a.1 / a.0).total_cmp(&(b.1 / b.0)));
-        if let Some((horizon, edge)) = worst.filter(|(horizon, edge)| *horizon < 1e-5 * edge) {
-            // The terms of an entry cancel to (δ/h)² of their size.
-            let what = format!(
-                "the horizon {horizon:e} is so far below the longest edge {edge:.3e} that round-off takes over"
-            );
-            return Err(Error::unsupported(what, "check its unit, or use the facet assembler"));
-        }
-        Ok(worst.map(|(horizon, longest_edge)| Warning::SmallHorizon { horizon, longest_edge }))
+    fn check(&self, _: &dyn Kernel<D, U>, _: &Mesh<D>, _: Element<D>) -> Result<()> {
+        Ok(())
     }
 
     fn reach(&self, horizon: f64) -> f64 {
@@ -81,9 +73,12 @@ impl<const D: usize, U: Value> Integrate<D, U> for Cells<'_, D> {
         self.ball.extent(direction, horizon)
     }
 
-    fn rows<T: Scalar>(&self, job: &Job<'_, D, U>, stars: Stars<'_, D>) -> Result<Rows<T>> {
+    fn rows(&self, job: &Job<'_, D, U>, stars: Stars<'_, D>, warnings: &mut Vec<Warning>) -> Result<Rows> {
         let (dofs, n) = (job.dofs, job.dofs.element.len());
-        let plan = Plan::new(self, &job.kernel, dofs, job.instruction_set.level())?;
+        check::finite_jumps(&job.kernel, &dofs.mesh, job.boundary)?;
+        warnings.extend(check::small_horizon(&job.kernel, &dofs.mesh, job.boundary)?);
+        warnings.extend(check::declared_singularity(&job.kernel, &dofs.mesh)?);
+        let plan = Plan::new(self, &job.kernel, dofs, job.boundary, job.instruction_set.level())?;
         let mut rows = Rows::zeros(job, stars, plan.insets())?;
         let (cells, sphere) = (0..dofs.mesh.cell_count() as u32, |cell: u32| dofs.mesh.sphere(cell as usize));
         let items = Items::new(cells.collect(), &sphere, |cell| dofs.touches(cell as usize, &job.rows));
@@ -96,14 +91,20 @@ impl<const D: usize, U: Value> Integrate<D, U> for Cells<'_, D> {
             |patch: &Patch, block: &mut Block| worker::integrator()(&plan, &items, patch, job.reach, block);
         let (mut sweep, mut local) =
             (Sweep::new(job, patches.len()), Local::new(items.active(), (n * U::COMPONENTS).pow(2)));
+        let mut unresolved = None;
         for patches in patches.chunks(128) {
             // With a small horizon, L for all cells at once would be as large as the matrix.
             if local.bytes() > rows.bytes() / 32 {
                 local.move_to(&mut rows, dofs, items.all());
             }
-            sweep.run(&mut rows, patches, integrate, |(places, terms)| local.add(&places, &terms))?;
+            sweep.run(&mut rows, patches, integrate, |terms| {
+                unresolved = unresolved.or(terms.unresolved);
+                local.add(&terms.places, &terms.local)
+            })?;
         }
         local.move_to(&mut rows, dofs, items.all());
+        let close_cells = |cell: usize| Warning::CloseCells { at: at(&dofs.mesh.cell(cell).barycenter()) };
+        warnings.extend(unresolved.map(close_cells));
         Ok(rows)
     }
 }

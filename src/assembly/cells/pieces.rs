@@ -169,10 +169,10 @@ impl<T: Real, const D: usize> Sink<T, D> for ByMoments<'_, T, D> {
 }
 
 /// Turns pieces into weighted points.
-struct ByPoints<'a, P, const D: usize> {
-    bonds: P,
-    rule: &'a Rule<D>,
-    caps: &'a CapNodes,
+pub(super) struct ByPoints<'a, P, const D: usize> {
+    pub bonds: P,
+    pub rule: &'a Rule<D>,
+    pub caps: &'a CapNodes,
 }
 
 impl<T: Real, P: Points<T, D>, const D: usize> Sink<T, D> for ByPoints<'_, P, D> {

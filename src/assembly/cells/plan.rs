@@ -9,6 +9,7 @@ use crate::{
     assembly::csr::Insets,
     ball::{ApproxBall, Placement},
     error::{Error, Result},
+    mesh::boundary::Boundary,
     quadrature::{
         CapRule, InnerQuadrature, Integrand, OuterQuadrature, Pair, Rule, points::CapNodes,
         touching::TouchingRule,
@@ -51,6 +52,8 @@ pub(super) struct Plan<'a, const D: usize> {
     pub bisections: usize,
     /// For a singular kernel, the rule for each number of shared vertices from 1 on.
     pub touching: Option<Vec<TouchingRule>>,
+    /// For a singular kernel, the first node at the place of each node.
+    pub places: Vec<u32>,
     /// The number of entries in the value of γ.
     pub entries: usize,
     /// 1 for a symmetric kernel, and 2 if γ(y, x) must be evaluated too.
@@ -69,6 +72,7 @@ impl<'a, const D: usize> Plan<'a, D> {
         method: &'a Cells<'_, D>,
         kernel: &'a dyn KernelEntries<D>,
         dofs: &'a Dofs<D>,
+        boundary: &Boundary<'_, D>,
         level: Level,
     ) -> Result<Self> {
         let (ball, outer, inner) = (&*method.ball, &*method.outer, &*method.inner);
@@ -112,8 +116,8 @@ impl<'a, const D: usize> Plan<'a, D> {
         // continuous linear functions.
         let smooth_kernel = structure.is_translation_invariant() && structure.is_symmetric();
         let along_face = match smooth_kernel {
-            true => 2 * (element.degree - usize::from(element.continuous)),
-            false => 2 * element.degree + 2,
+            true => [2 * element.degree.saturating_sub(1), 2 * element.degree],
+            false => [2 * element.degree + 2; 2],
         };
         let touching = || {
             let rule = |shared| {
@@ -147,6 +151,7 @@ impl<'a, const D: usize> Plan<'a, D> {
                 _ => 0,
             },
             touching: integrand.singularity.map(|_| touching()).transpose()?,
+            places: if integrand.singularity.is_some() { boundary.places() } else { Vec::new() },
             directions: if structure.is_symmetric() { 1 } else { 2 },
             exact_inner,
             exact_outer,
@@ -157,6 +162,10 @@ impl<'a, const D: usize> Plan<'a, D> {
 
     /// How far the balls' centres, and the points that they look for, stay from the sides of their cells.
     pub fn insets(&self) -> Insets {
+        if self.touching.is_some() {
+            // Close cells are cut in parts, whose points go anywhere.
+            return [0.0; 2];
+        }
         let middle = 1.0 / (D + 1) as f64;
         let lambdas =
             self.outer_nodes.iter().flat_map(|nodes| &nodes.lambda[..=D]).flat_map(|lambda| lambda.0);

@@ -1,248 +1,172 @@
-//! Pairs of cells that share a vertex, when the kernel is singular.
+//! Pairs of cells that have a vertex at one place, when the kernel is singular.
 //!
 //! In the coordinates of [`crate::quadrature::touching`] the ball is an upper limit on ξ, and the
-//! singularity a weight for Gauss–Jacobi. The differences φ(x) − φ(y) stay together, since their
-//! parts diverge.
+//! singularity a weight for Gauss–Jacobi.
 
 use fearless_simd::Simd;
 
-use super::{cell::Cell, cloud::Cloud, plan::Plan, tally::Tally};
+use super::{cell::Cell, differences::Differences, halving::Halving, plan::Plan};
 use crate::{
     geometry::{
-        Point, Vector,
+        Point, Simplex, Vector,
         coords::{Coords, lane_of},
     },
     quadrature::{
         jacobi::gauss_jacobi,
+        parts::separate,
         rule::Node,
-        touching::{Ends, shared_first},
+        touching::{Ends, TouchingRule},
     },
-    simd::{Lanes, Real, Wide, total, vectorize},
-    space::element::MAX_BASIS,
+    simd::{Lanes, Real, vectorize},
 };
 
-/// The basis functions of two cells, with each that they share counted once.
-struct Union {
-    /// Where each function of the inner cell is. Those of the outer cell come first, in their order.
-    of_inner: [usize; MAX_BASIS],
-    len: usize,
-}
-
-impl Union {
-    fn new(outer: &[u32], inner: &[u32]) -> Self {
-        let mut union = Self { of_inner: [0; MAX_BASIS], len: outer.len() };
-        for (place, dof) in union.of_inner.iter_mut().zip(inner) {
-            *place = outer.iter().position(|other| other == dof).unwrap_or(union.len);
-            union.len = union.len.max(*place + 1);
-        }
-        union
-    }
-}
-
 /// One pair of cells, in the regularising coordinates.
-struct Contact<'a, const D: usize> {
-    cells: [&'a Cell<D>; 2],
+pub(super) struct Contact<'a, const D: usize> {
+    pub cells: [&'a Cell<D>; 2],
     /// The vertices of each cell, with the shared ones first.
-    orders: [[usize; 4]; 2],
-    shared: usize,
-    union: Union,
-    origin: &'a Point<D>,
+    pub orders: [[usize; 4]; 2],
+    pub shared: usize,
+    pub origin: &'a Point<D>,
     /// The horizon, unless the whole pair is within it.
-    horizon: Option<f64>,
+    pub horizon: Option<f64>,
+    /// γ grows like r to minus this power.
+    pub singularity: f64,
 }
 
-/// Pairs of a point in (0, 1) and its weight.
-type RadialRule = Vec<(f64, f64)>;
+/// A rule for ∫₀¹ f(t) dt, where f is t to the `power` times a smooth function.
+struct RadialRule {
+    shared: usize,
+    power: f64,
+    /// Pairs of a point and its weight.
+    nodes: Vec<(f64, f64)>,
+}
 
-/// What a worker keeps between touching pairs.
+/// The rules in c and ξ, which are the same for all x′ and y′.
+struct Rays<'a> {
+    common: &'a [Node],
+    radial: &'a [(f64, f64)],
+    /// Pairs with |y′ − x′| under this are left out.
+    shortest_span: f64,
+}
+
+/// The radial rules that have been needed so far.
 #[derive(Default)]
 pub(super) struct Touching {
-    /// Rules for ∫₀¹ f(t) dt where f is tᵖ times a smooth function, by the number of shared vertices and p.
-    radial: Vec<((usize, f64), RadialRule)>,
-    /// The barycentric coordinates of x and y for each bond in the cloud.
-    lambdas: Vec<[[Lanes; 4]; 2]>,
-    /// The pair's matrix on the union, for each entry of γ.
-    sums: Vec<Lanes>,
+    radial: Vec<RadialRule>,
 }
 
 impl Touching {
-    /// Adds both orders of the pair at once, when its cells come in increasing order.
-    /// Returns false, and adds nothing, if the pair needs no special treatment.
-    #[inline(never)]
-    pub fn add<const D: usize>(
+    /// Adds the pair's bonds to `sums`. Returns whether the rules could follow the cells' shapes.
+    pub fn integrate<const D: usize>(
         &mut self,
         plan: &Plan<'_, D>,
-        cells: [&Cell<D>; 2],
-        (origin, horizon, whole): (&Point<D>, f64, bool),
-        cloud: &mut Cloud<D>,
-        tally: &mut Tally<'_, D>,
+        rule: &TouchingRule,
+        contact: &Contact<'_, D>,
+        sums: &mut Differences<D>,
     ) -> bool {
-        let (dofs, [k, l]) = (plan.dofs, cells.map(|cell| cell.index));
-        let (orders, shared) = shared_first(dofs.mesh.cell_nodes(k), dofs.mesh.cell_nodes(l));
-        let order = plan.kernel.singularity_between(cells.map(|cell| cell.region));
-        let (Some(rules), Some(order), 1..) = (&plan.touching, order, shared) else {
-            return false;
+        let jumps = contact.has_jump(plan);
+        // Where the basis is continuous, each of the two differences gives a factor ξ.
+        let power = (2 * D - contact.shared) as f64 - contact.singularity + if jumps { 0.0 } else { 2.0 };
+        let radial = self.radial_rule(rule, contact.shared, power);
+        let common = &rule.common[usize::from(jumps)];
+        let mut add = |all_ends: &[Ends], shortest_span: f64| {
+            let rays = Rays { common, radial, shortest_span };
+            for ends in all_ends {
+                vectorize!(plan.level, simd => contact.place_bonds(simd, plan, ends, &rays, sums));
+                sums.add_bonds(plan);
+            }
         };
-        if k > l {
+
+        let cells = [0, 1].map(|side| Simplex::from_fn(|i| contact.vertex(side, i)));
+        let halving = Halving::new(D, contact.singularity);
+        if !rule.faces.iter().any(|faces| faces.is_close(&cells, halving.trigger)) {
+            add(&rule.ends, 0.0);
             return true;
         }
-        // Where the basis is continuous, each of the two differences gives a factor ξ.
-        let power =
-            (2 * D - shared) as f64 - order + if plan.element.continuous || k == l { 2.0 } else { 0.0 };
-        let radial = self.radial.iter().position(|rule| rule.0 == (shared, power)).unwrap_or_else(|| {
-            let nodes = gauss_jacobi(rules[shared - 1].radial_points, power);
-            self.radial.push((
-                (shared, power),
-                nodes.iter().map(|(t, weight)| (*t, weight / t.powf(power))).collect(),
-            ));
+        let separated = separate(&cells, &rule.faces, halving.touching_gap, halving.most_parts);
+        add(&rule.ends_on(&separated.pairs), separated.shortest_bond);
+        separated.is_complete()
+    }
+
+    fn radial_rule(&mut self, rule: &TouchingRule, shared: usize, power: f64) -> &[(f64, f64)] {
+        let known = self.radial.iter().position(|radial| radial.shared == shared && radial.power == power);
+        let index = known.unwrap_or_else(|| {
+            let nodes = gauss_jacobi(rule.radial_points, power);
+            let nodes = nodes.iter().map(|(t, weight)| (*t, weight / t.powf(power))).collect();
+            self.radial.push(RadialRule { shared, power, nodes });
             self.radial.len() - 1
         });
+        &self.radial[index].nodes
+    }
+}
 
-        let union = Union::new(dofs.of_cell(k), dofs.of_cell(l));
-        self.sums.clear();
-        self.sums.resize(union.len.pow(2) * plan.entries, Lanes::ZERO);
-        let contact = Contact { cells, orders, shared, union, origin, horizon: (!whole).then_some(horizon) };
-        let rule = &rules[shared - 1];
-        vectorize!(plan.level, simd => {
-            for ends in &rule.ends {
-                self.place_bonds(simd, plan, &contact, (ends, &rule.common, radial), cloud);
-                cloud.evaluate(simd, plan, [cells[0].region, cells[1].region]);
-                self.add_bonds(simd, plan, &contact.union, cloud);
-            }
-            self.hand_over(simd, plan, &contact, tally);
-        });
-        true
+impl<const D: usize> Contact<'_, D> {
+    /// Vertex `i` of the outer or the inner cell, counting the shared ones first.
+    #[inline(always)]
+    fn vertex(&self, side: usize, i: usize) -> Point<D> {
+        self.cells[side].simplex.vertices()[self.orders[side][i]]
+    }
+
+    /// Whether basis functions jump between the cells: by their space, or since a shared vertex is doubled.
+    fn has_jump(&self, plan: &Plan<'_, D>) -> bool {
+        let node =
+            |side: usize, i: usize| plan.dofs.mesh.cell_nodes(self.cells[side].index)[self.orders[side][i]];
+        let is_doubled = (0..self.shared).any(|i| node(0, i) != node(1, i));
+        self.cells[0].index != self.cells[1].index && (is_doubled || !plan.element.continuous)
     }
 
     /// The bonds for eight pairs (x′, y′), and all c and ξ.
     #[inline(always)]
-    fn place_bonds<S: Simd, const D: usize>(
-        &mut self,
+    fn place_bonds<S: Simd>(
+        &self,
         simd: S,
         plan: &Plan<'_, D>,
-        contact: &Contact<'_, D>,
-        (ends, common, radial): (&Ends, &[Node], usize),
-        cloud: &mut Cloud<D>,
+        ends: &Ends,
+        rays: &Rays<'_>,
+        sums: &mut Differences<D>,
     ) {
         let zero = Coords::load(simd, &[Lanes::ZERO; D]);
-        let vertex = |side: usize, i: usize| contact.cells[side].simplex.vertices()[contact.orders[side][i]];
-        let pivot = vertex(0, 0).coords;
+        let pivot = self.vertex(0, 0).coords;
         let mut tips = [zero; 2];
         for (side, tip) in tips.iter_mut().enumerate() {
             for i in 1..=D {
-                *tip = tip.along(zero.constant(&(vertex(side, i) - pivot)), ends.lambda[side][i].load(simd));
+                let edge = zero.constant(&(self.vertex(side, i) - pivot));
+                *tip = tip.along(edge, ends.lambda[side][i].load(simd));
             }
         }
         let span = tips[1] - tips[0];
+        let ends_weight = ends.weight.load(simd).only(span.norm_squared().over(rays.shortest_span.powi(2)));
         let mut limit = zero[0].constant(1.0);
-        if let Some(horizon) = contact.horizon {
+        if let Some(horizon) = self.horizon {
             let inverse = span.norm_squared().sqrt().inverse();
             let directions = (span * inverse).store();
             let extent = Lanes::from_fn(|lane| plan.ball.extent(&lane_of(&directions, lane).coords, horizon));
             limit = limit.min(extent.load(simd) * inverse);
         }
 
-        cloud.clear();
-        self.lambdas.clear();
-        for &(t, radial_weight) in &self.radial[radial].1 {
-            let (xi, rest) = (limit * t, -(limit * t) + 1.0);
-            let mut weight = ends.weight.load(simd) * limit * radial_weight;
+        for &(t, radial_weight) in rays.radial {
+            let xi = limit * t;
+            let rest = -xi + 1.0;
+            let mut weight = ends_weight * limit * radial_weight;
             for factor in 1..2 * D {
-                weight *= if factor < contact.shared { rest } else { xi };
+                weight *= if factor < self.shared { rest } else { xi };
             }
-            for (c, common_weight) in common {
+            for (c, common_weight) in rays.common {
                 let mut lambda = [[Lanes::ZERO; 4]; 2];
                 for (side, lambda) in lambda.iter_mut().enumerate() {
                     for i in 0..=D {
-                        lambda[contact.orders[side][i]] =
+                        lambda[self.orders[side][i]] =
                             Lanes::store(ends.lambda[side][i].load(simd) * xi + rest * c[i]);
                     }
                 }
-                let centre: Point<D> = (0..contact.shared)
-                    .map(|i| (vertex(0, i).coords - pivot) * c[i])
-                    .sum::<Vector<D>>()
-                    .into();
+                let centre: Vector<D> =
+                    (0..self.shared).map(|i| (self.vertex(0, i).coords - pivot) * c[i]).sum();
                 let x = zero
-                    .constant(&(contact.origin + pivot))
-                    .along(zero.constant(&centre), rest)
+                    .constant(&(self.origin + pivot))
+                    .along(zero.constant(&centre.into()), rest)
                     .along(tips[0], xi);
-                cloud.push(x, span * xi, weight * *common_weight);
-                self.lambdas.push(lambda);
-            }
-        }
-    }
-
-    /// Adds (φₐ(x) − φₐ(y)) (γ(x, y) φᵦ(x) − γ(y, x) φᵦ(y)) for each bond.
-    #[inline(always)]
-    fn add_bonds<S: Simd, const D: usize>(
-        &mut self,
-        simd: S,
-        plan: &Plan<'_, D>,
-        union: &Union,
-        cloud: &Cloud<D>,
-    ) {
-        let (n, size, entries) = (plan.element.len(), union.len, plan.entries);
-        let zero = Lanes::ZERO.load(simd);
-        let (mut difference, mut at_y, mut basis) =
-            ([zero; 2 * MAX_BASIS], [zero; 2 * MAX_BASIS], [zero; MAX_BASIS]);
-        for (index, [x, y]) in self.lambdas.iter().enumerate() {
-            plan.element.basis(&Coords::<Wide<S>, 4>::load(simd, x).0, &mut difference);
-            plan.element.basis(&Coords::<Wide<S>, 4>::load(simd, y).0, &mut basis);
-            difference[n..size].fill(zero);
-            for (&place, &phi) in union.of_inner[..n].iter().zip(&basis) {
-                (difference[place], at_y[place]) = (difference[place] - phi, phi);
-            }
-            for (entry, sums) in self.sums.chunks_exact_mut(size * size).enumerate() {
-                let forward = cloud.weighted(simd, index, entry);
-                let skew = forward - cloud.weighted(simd, index, plan.planes() - entries + entry);
-                for (b, column) in sums.chunks_exact_mut(size).enumerate() {
-                    let trial = forward.times_plus(difference[b], skew * at_y[b]);
-                    // A symmetric kernel needs one triangle only.
-                    let rows = if plan.directions == 1 { b + 1 } else { size };
-                    for (sum, &test) in column[..rows].iter_mut().zip(&difference) {
-                        sum.accumulate(test * trial);
-                    }
-                }
-            }
-        }
-    }
-
-    /// Splits the pair's matrix into the terms of L on each cell, and those of C between them.
-    #[inline(always)]
-    fn hand_over<S: Simd, const D: usize>(
-        &self,
-        simd: S,
-        plan: &Plan<'_, D>,
-        contact: &Contact<'_, D>,
-        tally: &mut Tally<'_, D>,
-    ) {
-        let (n, Union { of_inner, len: size }, [outer, inner]) =
-            (plan.element.len(), &contact.union, contact.cells);
-        let (entries, length) = (plan.entries, tally.block.plane_len());
-        let scale = outer.volume * inner.volume * if outer.index == inner.index { 1.0 } else { 2.0 };
-        let mut matrix = [[0.0; 2 * MAX_BASIS]; 2 * MAX_BASIS];
-        for (entry, sums) in self.sums.chunks_exact(size * size).enumerate() {
-            for (place, sum) in sums.iter().enumerate() {
-                let (a, b) = (place % size, place / size);
-                matrix[a][b] = total(sum.load(simd)) * scale;
-            }
-            let term = |a: usize, b: usize| {
-                if plan.directions == 1 { matrix[a.min(b)][a.max(b)] } else { matrix[a][b] }
-            };
-            for (a, b) in (0..n).flat_map(|a| (0..n).map(move |b| (a, b))) {
-                let local = |cell: &Cell<D>| ((cell.slot * entries + entry) * n + a) * n + b;
-                tally.local[local(outer)] += term(a, b);
-                // Shared functions count with the outer cell.
-                if of_inner[a].min(of_inner[b]) >= n {
-                    tally.local[local(inner)] += term(of_inner[a], of_inner[b]);
-                }
-                if of_inner[b] >= n {
-                    let place = entry * length + (outer.places[a] + inner.places[b]) as usize;
-                    tally.block.planes[place] -= term(of_inner[b], a);
-                    if plan.directions == 2 {
-                        tally.block.planes[entries * length + place] -= term(a, of_inner[b]);
-                    }
-                }
+                sums.cloud.push(x, span * xi, weight * *common_weight);
+                sums.lambdas.push(lambda);
             }
         }
     }

@@ -5,11 +5,12 @@ use fearless_simd::{Simd, SimdMask};
 use super::{
     cell::Cell,
     cloud::Cloud,
+    halving::Halving,
     outer::{Outer, Picked},
     pieces::Cut,
     plan::Plan,
+    singular::{NearPair, Singular},
     tally::Tally,
-    touching::Touching,
     whole::Whole,
 };
 use crate::{
@@ -29,20 +30,29 @@ use crate::{
 const BATCHES: usize = 8;
 
 type Integrate<const D: usize> =
-    fn(&Plan<'_, D>, &Items<'_, D>, &Patch, f64, &mut Block) -> Result<(Vec<u32>, Vec<f64>)>;
+    fn(&Plan<'_, D>, &Items<'_, D>, &Patch, f64, &mut Block) -> Result<PatchTerms>;
+
+/// What a patch gives beside its block.
+pub(super) struct PatchTerms {
+    /// The places of cells, and terms of L for each.
+    pub places: Vec<u32>,
+    pub local: Vec<f64>,
+    /// A cell whose pair with another was too close for the rules.
+    pub unresolved: Option<usize>,
+}
 
 pub(super) fn integrator<const D: usize>() -> Integrate<D> {
     compiled!(integrate as Integrate<D>)
 }
 
-/// Fills `block` with C for `patch`, whose own cells are the outer ones. Returns the places of cells, and terms of L for each.
+/// Fills `block` with C for `patch`, whose own cells are the outer ones.
 fn integrate<const D: usize>(
     plan: &Plan<'_, D>,
     items: &Items<'_, D>,
     patch: &Patch,
     reach: f64,
     block: &mut Block,
-) -> Result<(Vec<u32>, Vec<f64>)> {
+) -> Result<PatchTerms> {
     let (dofs, n) = (plan.dofs, plan.element.len());
     let mut places = items.near(patch, reach);
     let count = places.len();
@@ -64,7 +74,7 @@ fn integrate<const D: usize>(
         queue: Vec::new(),
         batches: vec![Batch::new(plan.level); BATCHES],
         cloud: Cloud::default(),
-        touching: Touching::default(),
+        singular: Singular::default(),
         whole: Whole::default(),
     };
     for cells in own.chunk_by(|a, b| a.region == b.region) {
@@ -92,7 +102,7 @@ fn integrate<const D: usize>(
         let fix = "declare its singularity, or keep it finite as far as the ball reaches";
         return Err(Error::NotFinite { what: "the kernel".into(), at: at(&place), fix });
     }
-    Ok((places, local))
+    Ok(PatchTerms { places, local, unresolved: worker.singular.unresolved })
 }
 
 /// What depends on the regions of the outer and the inner cell.
@@ -101,6 +111,8 @@ struct Between {
     horizon: f64,
     whole_within: f64,
     reach: f64,
+    /// Cells whose spheres are this many diameters apart need no special treatment.
+    trigger: Option<f64>,
     /// The kernel's value for each plane, if closed forms stand in for the inner rules.
     constants: Vec<f64>,
 }
@@ -117,6 +129,7 @@ impl Between {
             horizon,
             whole_within: plan.ball.whole_within(horizon),
             reach: plan.ball.reach(horizon),
+            trigger: plan.kernel.singularity_between(regions).map(|order| Halving::new(D, order).trigger),
             constants,
         }
     }
@@ -142,7 +155,7 @@ struct Worker<'a, const D: usize> {
     batches: Vec<Batch<D>>,
     cloud: Cloud<D>,
     whole: Whole<D>,
-    touching: Touching,
+    singular: Singular<D>,
 }
 
 impl<const D: usize> Worker<'_, D> {
@@ -182,11 +195,19 @@ impl<const D: usize> Worker<'_, D> {
                     radii: [cell.sphere.radius, sphere.radius],
                     horizon: between.horizon,
                 };
-                let may_touch = plan.touching.is_some() && pair.distance <= pair.radii[0] + pair.radii[1];
-                let place = (&outer.origin, pair.horizon, whole >> lane & 1 == 1);
-                if !(may_touch
-                    && self.touching.add(plan, [cell, inner], place, &mut self.cloud, &mut self.tally))
-                {
+                let may_be_close = |trigger: f64| {
+                    let [a, b] = pair.radii;
+                    pair.distance <= a + b + 2.0 * trigger * a.max(b)
+                };
+                let near = NearPair {
+                    cells: [cell, inner],
+                    origin: &outer.origin,
+                    horizon: pair.horizon,
+                    is_whole: whole >> lane & 1 == 1,
+                };
+                let is_done = between.trigger.is_some_and(may_be_close)
+                    && self.singular.add(plan, &near, &mut self.tally)?;
+                if !is_done {
                     let (nodes, rule) = plan.rules(&pair)?;
                     self.groups[rule].extend(nodes.map(|nodes| (nodes * count + first + lane) as u32));
                 }

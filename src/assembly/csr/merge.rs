@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::{Rows, Scalar, Update, rounded, update::Strip};
+use super::{Rows, Update, update::Strip};
 use crate::space::dofs::Dofs;
 
 /// Strips whose entries increase, and the terms that they refer to.
 type Band<'a> = (&'a [Strip], &'a [f64]);
 
-impl<T: Scalar> Rows<T> {
+impl Rows {
     /// Subtracts the `updates`. Every entry takes them in their order.
     pub(in crate::assembly) fn subtract(&mut self, updates: &[Update]) {
         self.lost = updates.iter().map(|update| update.lost).fold(self.lost, f64::max);
@@ -54,14 +54,14 @@ impl<T: Scalar> Rows<T> {
         for first in (0..cells.len()).step_by(WAVE) {
             let located: Vec<_> = (first..first + WAVE).into_par_iter().step_by(CELLS).map(locate).collect();
             for (part, entry, term) in located.into_iter().flatten() {
-                self.values[part][entry] = rounded(self.values[part][entry].into() + term);
+                self.values[part][entry] += term;
             }
         }
     }
 }
 
 /// Subtracts what `bands` hold for `values`, which are the entries from `start` on. Threads share out the halves.
-fn subtract<T: Scalar>(values: &mut [T], start: usize, bands: &[Band<'_>]) {
+fn subtract(values: &mut [f64], start: usize, bands: &[Band<'_>]) {
     let end = start + values.len();
     let mut bands = bands.to_vec();
     bands.retain_mut(|(strips, _)| {
@@ -80,7 +80,7 @@ fn subtract<T: Scalar>(values: &mut [T], start: usize, bands: &[Band<'_>]) {
             let from = entries.start.max(start);
             let values = &mut values[from - start..entries.end.min(end) - start];
             for (value, term) in values.iter_mut().zip(&terms[first + from - entries.start..]) {
-                *value = rounded((*value).into() - term);
+                *value -= term;
             }
         }
     }

@@ -8,7 +8,7 @@ mod pairs;
 mod table;
 
 use super::{
-    csr::{Block, Rows, Scalar, Stars},
+    csr::{Block, Rows, Stars},
     job::{Integrate, Job},
     patch::{Items, Pairs, Patch},
     sweep::Sweep,
@@ -16,12 +16,12 @@ use super::{
 use crate::{
     error::{Error, Result, Warning, require},
     kernel::{Kernel, radial::diffusivity},
-    mesh::{Mesh, collar::Surface, facets::Side, tree::Sphere},
+    mesh::{Mesh, facets::Side, tree::Sphere},
     space::{Space, dofs::Dofs, element::Element},
 };
 use pairs::{Face, Integrals};
 
-const USE_CELLS: &str = "use the cookbook assembler, `Assembler::new`";
+const USE_CELLS: &str = "use the cell assembler, `Assembler::new`";
 
 /// The method of [`Assembler::facets`](super::Assembler::facets): pairs of facets, and no ball.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,34 +68,40 @@ impl Facets {
 }
 
 impl<const D: usize> Integrate<D, f64> for Facets {
-    fn check(&self, kernel: &dyn Kernel<D>, mesh: &Mesh<D>, element: Element<D>) -> Result<Option<Warning>> {
+    fn check(&self, kernel: &dyn Kernel<D>, mesh: &Mesh<D>, element: Element<D>) -> Result<()> {
         require(
             "the tolerance",
             self.tolerance,
             (1e-9..=1e-2).contains(&self.tolerance),
             "from 1e-9 to 1e-2",
         )?;
-        let one_horizon =
-            |&a: &i32| mesh.region_tags().iter().all(|&b| kernel.horizon_between([a, b]) == kernel.horizon());
-        let needs = if !kernel.structure().is_radial() || !mesh.region_tags().iter().all(one_horizon) {
-            "a kernel that declares itself radial"
+        let refuse =
+            |needs: &str| Error::unsupported(format!("the facet assembler needs {needs}"), USE_CELLS);
+        let radial = "a kernel that declares itself radial";
+        mesh.try_region_pairs(kernel.horizon(), &mut |regions| {
+            if kernel.horizon_between(regions) == kernel.horizon() { Ok(()) } else { Err(refuse(radial)) }
+        })?;
+        let needs = if !kernel.structure().is_radial() {
+            radial
         } else if element != Space::P1.into() {
             "the space P1"
         } else if mesh.is_open() {
             "a full collar, with no free surface and no Neumann layer"
         } else {
-            return Ok(self.round_off(kernel, mesh));
+            return Ok(());
         };
-        Err(Error::unsupported(format!("the facet assembler needs {needs}"), USE_CELLS))
+        Err(refuse(needs))
     }
 
-    fn rows<T: Scalar>(&self, job: &Job<'_, D, f64>, stars: Stars<'_, D>) -> Result<Rows<T>> {
+    fn rows(&self, job: &Job<'_, D, f64>, stars: Stars<'_, D>, warnings: &mut Vec<Warning>) -> Result<Rows> {
         let (dofs, mesh) = (job.dofs, &job.dofs.mesh);
 
         // G vanishes between the domain and the mesh's boundary. Where a collar sags it nearly does,
         // and leaving the boundary out keeps linear functions in the null space.
         let mut interior = Vec::with_capacity(mesh.cell_count() * (D + 1) / 2);
-        if Surface::new(mesh, mesh.facets(|sides| interior.push(sides))?).has_crack() {
+        mesh.facets(&mut |sides| interior.push(sides))?;
+        warnings.extend(self.round_off(job.kernel, mesh));
+        if job.boundary.has_crack() {
             return Err(Error::unsupported("the facet assembler needs a mesh with no crack", USE_CELLS));
         }
         // Patches are sized by their spheres. A point has no size, so in 1D a facet takes its cell's.

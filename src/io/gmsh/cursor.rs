@@ -122,6 +122,14 @@ impl<'a> Cursor<'a> {
         match self.binary {
             None => self.text("a count or a tag"),
             Some(Binary { wide_sizes: true, .. }) => self.raw().map(u64::from_le_bytes),
+            Some(_) => self.short_tag(),
+        }
+    }
+
+    /// A tag that binary files hold in 32 bits.
+    pub fn short_tag(&mut self) -> Result<u64> {
+        match self.binary {
+            None => self.text("a count or a tag"),
             Some(_) => self.raw().map(|bytes| u32::from_le_bytes(bytes).into()),
         }
     }

@@ -1,8 +1,9 @@
-//! Gmsh's MSH files: versions 2.2 and 4.1, ASCII or binary.
+//! Gmsh's MSH files: versions 2.2, 4.0 and 4.1, ASCII or binary, plain or compressed by gzip.
 //!
 //! The mesh is made of the elements of the highest dimension. Curved elements are taken by their
 //! corners, and other shapes are split into simplices. Nodes keep the file's order, less those that
-//! no cell uses. Physical groups become groups, to choose the collar from.
+//! no cell uses. Physical groups become groups, to choose the collar from. In a file that has none,
+//! the tags of the entities do.
 //!
 //! ```no_run
 //! use nonlocal_fem::prelude::*;
@@ -12,15 +13,20 @@
 //! # Ok::<(), Error>(())
 //! ```
 
+mod contents;
 mod cursor;
+mod foreign;
 mod sections;
 mod shapes;
 
-use std::path::{Path, PathBuf};
+use std::{
+    borrow::Cow,
+    path::{Path, PathBuf},
+};
 
 use crate::{
     error::{Error, Result},
-    mesh::{Mesh, soup::Soup},
+    mesh::{Mesh, raw::RawMesh},
 };
 
 /// Reads a mesh of dimension `D`, and welds doubled nodes.
@@ -35,16 +41,15 @@ pub fn read<const D: usize>(path: impl AsRef<Path>) -> Result<Mesh<D>> {
 #[derive(Clone, Debug)]
 pub struct File {
     path: PathBuf,
-    dimension: usize,
-    soup: Soup,
+    cells: RawMesh,
     weld: bool,
 }
 
 impl File {
-    /// Reads the file. Memory follows its length, whatever counts it claims.
+    /// Reads the file. Memory follows its unpacked length, whatever counts it claims.
     ///
     /// # Errors
-    /// If it cannot be read, is in another format, is damaged, or has no cells.
+    /// If it cannot be read, is in another format, is damaged, has no cells, or is one of several partitions.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let bytes =
@@ -58,13 +63,14 @@ impl File {
     /// As for [`File::open`].
     pub fn parse(bytes: &[u8], name: impl AsRef<Path>) -> Result<Self> {
         let path = name.as_ref().to_owned();
-        let (dimension, soup) = sections::parse(&cursor::decoded(bytes), &path)?;
-        Ok(Self { path, dimension, soup, weld: true })
+        let bytes = unpacked(bytes, &path)?;
+        let cells = sections::parse(&cursor::decoded(&bytes), &path)?;
+        Ok(Self { path, cells, weld: true })
     }
 
     /// The dimension of the cells: 1, 2 or 3.
     pub fn dimension(&self) -> usize {
-        self.dimension
+        self.cells.dimension
     }
 
     /// Whether to merge nodes that lie at one place, to a millionth of their cells' size. That is the
@@ -77,12 +83,42 @@ impl File {
     /// The mesh, with no collar yet.
     ///
     /// # Errors
-    /// If its dimension is not `D`, a surface is not in a plane of constant z, or a cell has no volume.
+    /// If its dimension is not `D`, lines are not along one axis, a surface is not in the plane of two axes,
+    /// or a cell has no volume.
     pub fn mesh<const D: usize>(self) -> Result<Mesh<D>> {
-        if self.dimension != D {
-            let what = format!("{} has cells of dimension {}, not {D}", self.path.display(), self.dimension);
+        if self.dimension() < D {
+            // Most likely this is the boundary of what was meant, and that has a better message.
+            self.cells.clone().flatten()?;
+        }
+        if self.dimension() != D {
+            let what =
+                format!("{} has cells of dimension {}, not {D}", self.path.display(), self.dimension());
             return Err(Error::unsupported(what, "read it as a mesh of that dimension"));
         }
-        self.soup.into_mesh(self.weld)
+        self.cells.into_mesh(self.weld)
     }
+}
+
+/// The contents of a gzip file, and any other file as it is.
+#[cfg(feature = "gzip")]
+fn unpacked<'a>(bytes: &'a [u8], path: &Path) -> Result<Cow<'a, [u8]>> {
+    use std::io::Read;
+
+    if !bytes.starts_with(b"\x1f\x8b") {
+        return Ok(bytes.into());
+    }
+    let mut contents = Vec::new();
+    match flate2::read::MultiGzDecoder::new(bytes).read_to_end(&mut contents) {
+        Ok(_) => Ok(contents.into()),
+        Err(cause) => Err(Error::Format {
+            path: path.into(),
+            place: format!("unpacked byte {}", contents.len()),
+            problem: format!("the gzip archive is damaged or cut short ({cause}): copy or pack it again"),
+        }),
+    }
+}
+
+#[cfg(not(feature = "gzip"))]
+fn unpacked<'a>(bytes: &'a [u8], _: &Path) -> Result<Cow<'a, [u8]>> {
+    Ok(bytes.into())
 }

@@ -1,0 +1,139 @@
+//! The facets that have one cell only, and where they lie against each other.
+
+use std::sync::OnceLock;
+
+use super::{
+    Mesh,
+    facets::Side,
+    tree::{Bounds, Sphere, Tree},
+    weld::first_at_place,
+};
+use crate::{
+    error::Result,
+    geometry::{Point, Vector, distance::from_face, mean},
+};
+
+/// Lengths that differ by this share count as equal: files hold rounded coordinates.
+pub(super) const ROUNDING: f64 = 1e-6;
+/// Facets are in contact if they are closer than this share of their cell's size.
+pub(super) const CONTACT: f64 = 1e-3;
+/// Two sets of chords of one curve leave gaps of up to about this share of a cell's size.
+pub(super) const SLIVER: f64 = 0.1;
+/// Facets face each other if the cosine between their normals is under this.
+const FACING: f64 = -0.9;
+
+/// Some facets, with a search tree.
+pub(crate) struct Surface<const D: usize> {
+    pub(super) sides: Vec<Side>,
+    tree: Tree<D>,
+}
+
+impl<const D: usize> Surface<D> {
+    pub(super) fn new(mesh: &Mesh<D>, mut sides: Vec<Side>) -> Self {
+        let tree = Tree::sorting(&mut sides, |side| Sphere::around(&mesh.facet(side)));
+        Self { sides, tree }
+    }
+
+    /// The facets that may lie within `distance` of the hull of `points`.
+    pub(super) fn near(&self, points: &[Point<D>], distance: f64) -> Vec<Side> {
+        let mut near = Vec::new();
+        let bounds = Bounds::of_points(points.iter().copied());
+        self.tree.visit(&bounds, distance, 0..usize::MAX, |item| near.push(self.sides[item]));
+        near
+    }
+}
+
+/// The boundary of a mesh. The walls of cracks are a part of it.
+pub(crate) struct Boundary<'a, const D: usize> {
+    pub(super) mesh: &'a Mesh<D>,
+    pub(super) exposed: Surface<D>,
+    /// For each cell, one cell of the part that shared facets tie it to.
+    parts: OnceLock<Vec<u32>>,
+}
+
+impl<'a, const D: usize> Boundary<'a, D> {
+    /// Also calls `shared` with each facet that two cells have.
+    pub fn new(mesh: &'a Mesh<D>, shared: &mut dyn FnMut([Side; 2])) -> Result<Self> {
+        Ok(Self { mesh, exposed: Surface::new(mesh, mesh.facets(shared)?), parts: OnceLock::new() })
+    }
+
+    /// For each node, the first one at its place. They differ where nodes are doubled.
+    pub fn places(&self) -> Vec<u32> {
+        let mut cells = self.exposed.sides.iter().map(|side| self.mesh.cell_nodes(side.cell()));
+        first_at_place(self.mesh.nodes(), &mut cells)
+    }
+
+    pub fn has_crack(&self) -> bool {
+        self.exposed.sides.iter().any(|&side| self.twin(side).is_some())
+    }
+
+    /// The pairs of facets that lie on each other. A function can jump there.
+    pub fn seams(&self) -> impl Iterator<Item = [Side; 2]> {
+        self.exposed.sides.iter().filter_map(|&side| Some([side, self.facing(side, CONTACT)?]))
+    }
+
+    /// Another facet with the same corners as `side`: the far wall of a crack.
+    pub(super) fn twin(&self, side: Side) -> Option<Side> {
+        let facet = self.mesh.facet(side);
+        let tolerance = ROUNDING * self.mesh.cell(side.cell()).diameter();
+        let coincides = |other: &Side| {
+            let corners = self.mesh.facet(*other);
+            *other != side && facet.iter().all(|a| corners.iter().any(|b| (a - b).norm() <= tolerance))
+        };
+        self.exposed.near(&facet, tolerance).into_iter().find(coincides)
+    }
+
+    /// Another cell's facet that lies against `side`, closer than `share` of its cell's size.
+    pub(super) fn facing(&self, side: Side, share: f64) -> Option<Side> {
+        let mesh = self.mesh;
+        let middle = mean(&mesh.facet(side));
+        let close = share * mesh.cell(side.cell()).diameter();
+        let faces = |&other: &Side| {
+            let gap = from_face(&mesh.facet(other), middle.into()).point().coords;
+            // The two walls of a thin layer of cells face away from each other.
+            let is_behind = (mesh.cell(other.cell()).barycenter() - middle).dot(&self.inward(side)) > 0.0;
+            gap.norm() < close && self.inward(side).dot(&self.inward(other)) < FACING && !is_behind
+        };
+        self.exposed.near(&[middle], close).into_iter().find(faces)
+    }
+
+    /// Whether `side`, which has no twin, lies on an interface whose two sides were meshed apart.
+    ///
+    /// Within one part, a narrow gap is a notch. Between two it is a sliver.
+    pub(super) fn is_unmatched(&self, side: Side) -> bool {
+        let is_other_part = |other: Side| self.parts()[side.cell()] != self.parts()[other.cell()];
+        D > 1
+            && self
+                .facing(side, SLIVER)
+                .is_some_and(|other| self.facing(side, CONTACT).is_some() || is_other_part(other))
+    }
+
+    fn inward(&self, side: Side) -> Vector<D> {
+        self.mesh.cell(side.cell()).gradients()[side.opposite()].normalize()
+    }
+
+    /// Disjoint sets, in which each cell points to an earlier one.
+    fn parts(&self) -> &[u32] {
+        self.parts.get_or_init(|| {
+            let mut parents: Vec<u32> = (0..self.mesh.cell_count() as u32).collect();
+            // An overlap would have stopped `new`.
+            _ = self.mesh.facets(&mut |sides| {
+                let [a, b] = sides.map(|side| root(&mut parents, side.cell() as u32));
+                parents[a.max(b) as usize] = a.min(b);
+            });
+            for cell in 0..parents.len() {
+                parents[cell] = parents[parents[cell] as usize];
+            }
+            parents
+        })
+    }
+}
+
+/// The end of the chain of `parents`, which is halved on the way.
+fn root(parents: &mut [u32], mut item: u32) -> u32 {
+    while parents[item as usize] != item {
+        parents[item as usize] = parents[parents[item as usize] as usize];
+        item = parents[item as usize];
+    }
+    item
+}

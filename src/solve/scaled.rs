@@ -1,0 +1,78 @@
+//! A system in units of its own, and what counts as its solution.
+
+use nalgebra::DVector;
+
+use crate::assembly::Operator;
+
+/// A relative residual that needs no further look.
+const SMALL_RESIDUAL: f64 = 1e-12;
+/// The backward error to allow: some hundred roundings, as in the sum of a long row.
+const BACKWARD_ERROR: f64 = 1e-13;
+/// Up to this residual, a large solution of a nearly singular `f64` system has digits to spare.
+const HARMLESS_RESIDUAL: f64 = 1e-6;
+
+/// S A S u = b, where the diagonal S gives the matrix a unit diagonal, and b has the norm one.
+/// So no tolerance depends on units.
+pub(super) struct Scaled<'a> {
+    pub matrix: &'a dyn Operator,
+    pub scale: DVector<f64>,
+    pub load: DVector<f64>,
+    /// The norm that the load had.
+    size: f64,
+    pub is_symmetric: bool,
+}
+
+impl<'a> Scaled<'a> {
+    pub fn new(matrix: &'a dyn Operator, load: &DVector<f64>) -> Self {
+        let unit = |entry: f64| if entry.is_normal() { entry.abs().sqrt().recip() } else { 1.0 };
+        let scale = DVector::from_vec(matrix.diagonal()).map(unit);
+        let load = load.component_mul(&scale);
+        let size = load.norm();
+        let mut system = Self { matrix, scale, load: load / size, size, is_symmetric: false };
+        system.is_symmetric = system.looks_symmetric();
+        system
+    }
+
+    pub fn times(&self, x: &DVector<f64>) -> DVector<f64> {
+        let mut product = DVector::zeros(x.len());
+        self.matrix.multiply(x.component_mul(&self.scale).as_slice(), product.as_mut_slice());
+        product.component_mul_assign(&self.scale);
+        product
+    }
+
+    pub fn residual(&self, solution: &DVector<f64>) -> f64 {
+        (self.times(solution) - &self.load).norm()
+    }
+
+    /// Judges by the backward error, since round-off alone leaves a residual of ε ‖u‖.
+    ///
+    /// A singular system with a load that allows no solution passes that test too, with a huge u along its
+    /// null space. Then the quotient u·b/u·u, an estimate of the least eigenvalue, is at round-off itself.
+    pub fn accepts(&self, solution: &DVector<f64>) -> bool {
+        let residual = self.residual(solution);
+        let least_eigenvalue = solution.dot(&self.load).abs() / solution.norm_squared();
+        let precision = self.matrix.epsilon();
+        let is_regular = least_eigenvalue > BACKWARD_ERROR.max(precision)
+            || residual < HARMLESS_RESIDUAL && solution.norm() * precision < 1.0;
+        residual < SMALL_RESIDUAL || residual < BACKWARD_ERROR * solution.norm() && is_regular
+    }
+
+    /// The solution of the original system.
+    pub fn unscaled(&self, solution: &DVector<f64>) -> DVector<f64> {
+        solution.component_mul(&self.scale) * self.size
+    }
+
+    /// Compares x · Ay with y · Ax for two vectors with no pattern.
+    fn looks_symmetric(&self) -> bool {
+        let [x, y] = [0.754_877_666, 0.569_840_291]
+            .map(|step| DVector::from_fn(self.scale.len(), |i, _| ((i * i + 1) as f64 * step).sin()));
+        let image = self.times(&y);
+        (x.dot(&image) - y.dot(&self.times(&x))).abs() <= 1e-10 * image.norm()
+    }
+}
+
+impl std::fmt::Debug for Scaled<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Scaled")
+    }
+}

@@ -1,0 +1,235 @@
+//! Laws that need no reference, on combinations of features that are drawn at random.
+//!
+//! `COMBINATIONS=5000 cargo test combinations -- --nocapture` draws more.
+
+use nalgebra::DMatrix;
+use nonlocal_fem::{Warning, assembly::Method, prelude::*};
+use proptest::{prelude::*, sample::select, strategy::ValueTree, test_runner::TestRunner};
+
+use crate::{
+    awkward::{graded, slit, stretched},
+    problem::Unknown,
+    support::*,
+};
+
+/// What the rules on cells may miss without a warning, in the matrix and in the patch test.
+const RULES_ERROR: f64 = 5e-3;
+
+const KERNELS: [&str; 9] = [
+    "constant",
+    "parabolic",
+    "gaussian",
+    "inverse-distance",
+    "fractional-0.25",
+    "fractional-0.75",
+    "tempered",
+    "bond",
+    "by region",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Shape {
+    Plain,
+    Stretched(f64),
+    Graded(f64),
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Case {
+    dimension: usize,
+    kernel: &'static str,
+    space: Space,
+    by_facets: bool,
+    single_precision: bool,
+    shape: Shape,
+    has_slit: bool,
+    /// The horizon over the longest edge.
+    ratio: f64,
+    unit: f64,
+    /// The distance from the origin, in `unit`.
+    shift: f64,
+}
+
+#[derive(Debug, PartialEq)]
+enum Outcome {
+    Passed,
+    Warned,
+    Refused,
+    Broke(String),
+}
+
+fn cases() -> impl Strategy<Value = Case> {
+    let shape = prop_oneof![
+        Just(Shape::Plain),
+        (2.0..12.0).prop_map(Shape::Stretched),
+        (1.5..4.0).prop_map(Shape::Graded)
+    ];
+    let choices = (
+        select(&[1, 1, 1, 2, 2, 2, 2, 3][..]),
+        select(&KERNELS[..]),
+        select(&[Space::P1, Space::P1, Space::P1, Space::P0, Space::P2, Space::DiscontinuousP1][..]),
+        prop::bool::weighted(0.25),
+        prop::bool::weighted(0.25),
+    );
+    let place = (select(&[1.0, 1.0, 1e-9, 1e6][..]), select(&[0.0, 0.0, 1e5][..]));
+    (choices, shape, prop::bool::weighted(0.25), 0.8..1.6, place).prop_map(
+        |((dimension, kernel, space, by_facets, single_precision), shape, has_slit, ratio, (unit, shift))| {
+            Case {
+                dimension,
+                kernel,
+                space,
+                by_facets,
+                single_precision,
+                shape,
+                has_slit,
+                ratio,
+                unit,
+                shift,
+            }
+        },
+    )
+}
+
+/// A case with its mesh.
+struct Trial<const D: usize> {
+    case: Case,
+    mesh: Mesh<D>,
+    horizon: f64,
+}
+
+fn law(holds: bool, name: &str, measured: f64) -> Result<(), Outcome> {
+    if holds { Ok(()) } else { Err(Outcome::Broke(format!("{name}: {measured:e}"))) }
+}
+
+impl<const D: usize> Trial<D> {
+    fn new(case: Case) -> Self {
+        let cells = [8, 4, 2][D - 1];
+        let grid = |horizon: f64| {
+            // In 3D, milder shapes keep the collar small.
+            let mild = |value: f64| if D == 3 { value.sqrt() } else { value };
+            let aspect = if let Shape::Stretched(aspect) = case.shape { mild(aspect) } else { 1.0 };
+            let height = cells as f64 / 4.0 / aspect;
+            let mut mesh = stretched::<D>(cells, aspect, horizon);
+            if case.has_slit {
+                mesh = slit(&mesh, |p| (p[D - 1] / height - 0.5).abs() < 1e-9 && (D == 1 || p[0] == 0.25));
+            }
+            if let Shape::Graded(exponent) = case.shape { graded(mesh, height, mild(exponent)) } else { mesh }
+        };
+        let horizon = case.ratio * grid(0.01).longest_edge();
+        let mesh = grid(horizon).mapped(|p| (p + Vector::repeat(case.shift)) * case.unit).unwrap();
+        Self { case, mesh, horizon: horizon * case.unit }
+    }
+
+    fn run(&self) -> Result<(), Outcome> {
+        let scalar = || match self.case.kernel {
+            "by region" => Box::new(
+                ByRegion::new(kernel::<D>("inverse-distance", self.horizon))
+                    .between([1, 1], kernel("constant", self.horizon)),
+            ),
+            name => kernel(name, self.horizon),
+        };
+        if self.case.kernel == "bond" {
+            return self.check(Assembler::new(BondBased::new(self.horizon, 1.0).unwrap())).map(drop);
+        }
+        if self.case.by_facets {
+            return self.check(Assembler::facets(scalar())).map(drop);
+        }
+        let by_cells = self.check(Assembler::new(scalar()))?;
+        // The facets refuse what they cannot do, and then there is nothing to compare.
+        let Ok(exact) = try_bare(&Assembler::facets(scalar()).space(self.case.space), &self.mesh) else {
+            return Ok(());
+        };
+        let distance = distance(&by_cells, &dense(&exact.matrix));
+        law(distance < RULES_ERROR, "the assemblers agree", distance)
+    }
+
+    /// Returns the matrix, if there was no warning.
+    fn check<U: Unknown<D>, M: Method<D, U>>(
+        &self,
+        assembler: Assembler<'_, D, U, M>,
+    ) -> Result<DMatrix<f64>, Outcome> {
+        let refusal = |error: Error| match error {
+            Error::Unsupported { .. } => Outcome::Refused,
+            Error::NotFinite { fix, .. } if fix.contains("number type") => Outcome::Refused,
+            _ => Outcome::Broke(format!("refused for no good reason: {error}")),
+        };
+        let assembler = assembler.space(self.case.space);
+        let system = try_bare(&assembler, &self.mesh).map_err(refusal)?;
+        if self.case.single_precision {
+            let zero = |_| U::either(0.0, [0.0; 3]);
+            let single = assembler.assemble_as::<f32>(&self.mesh, zero, zero).map_err(refusal)?;
+            let found = dense(&single.matrix.map(|&value| f64::from(value)));
+            let distance = distance(&found, &dense(&system.matrix));
+            law(distance <= f64::from(f32::EPSILON) / 2.0, "entries are rounded once", distance)?;
+        }
+        let matrix = self.exact_laws(&system)?;
+        if system.warnings().iter().any(|warning| !matches!(warning, Warning::Welded { .. })) {
+            return Err(Outcome::Warned);
+        }
+        if self.case.space != Space::P0 && self.case.kernel != "by region" {
+            self.patch_test(system)?;
+        }
+        Ok(matrix)
+    }
+
+    /// What holds to round-off, warning or not.
+    fn exact_laws<U: Unknown<D>>(&self, system: &System<D, U>) -> Result<DMatrix<f64>, Outcome> {
+        let matrix = dense(&system.matrix);
+        let rows = full_rows(system);
+        law(rows.iter().all(|entry| entry.is_finite()), "entries are finite", rows.amax())?;
+        let asymmetry = distance(&matrix.transpose(), &matrix);
+        law(asymmetry < 1e-13, "the matrix is symmetric", asymmetry)?;
+        let constant = DVector::from_fn(rows.ncols(), |column, _| (1 + column % U::COMPONENTS) as f64);
+        let image = (&rows * constant).amax() / rows.amax();
+        law(image < 1e-10, "constants are in the null space", image)?;
+        let scale = DMatrix::from_diagonal(&matrix.diagonal().map(|entry| entry.sqrt().recip()));
+        let is_positive = (&scale * &matrix * &scale).cholesky().is_some();
+        law(is_positive, "the matrix is positive", matrix.diagonal().min())?;
+        Ok(matrix)
+    }
+
+    fn patch_test<U: Unknown<D>>(&self, mut system: System<D, U>) -> Result<(), Outcome> {
+        let linear = |point: Point<D>| {
+            let p = point.coords / self.case.unit - Vector::repeat(self.case.shift);
+            U::either(p.sum(), [p.sum(), -p[0], p[D - 1]])
+        };
+        system.set_data(|_| U::either(0.0, [0.0; 3]), linear).unwrap();
+        let values =
+            solve(&system.matrix, &system.load).map_err(|error| Outcome::Broke(error.to_string()))?;
+        let error = (values - system.interpolate(linear)).amax() / (self.horizon / self.case.unit);
+        law(
+            error
+                < if self.case.by_facets && U::COMPONENTS == 1 && self.case.kernel != "bond" {
+                    1e-8
+                } else {
+                    RULES_ERROR
+                },
+            "the patch test holds",
+            error,
+        )
+    }
+}
+
+#[test]
+fn every_case_passes_warns_or_is_refused() {
+    let count = std::env::var("COMBINATIONS").map_or(100, |count| count.parse().unwrap());
+    let mut runner = TestRunner::new(seeded(count));
+    let mut outcomes = Vec::new();
+    for _ in 0..count {
+        let case = cases().new_tree(&mut runner).unwrap().current();
+        let outcome = match case.dimension {
+            1 => Trial::<1>::new(case).run(),
+            2 => Trial::<2>::new(case).run(),
+            _ => Trial::<3>::new(case).run(),
+        };
+        if let Err(Outcome::Broke(law)) = &outcome {
+            println!("{law}: {case:?}");
+        }
+        outcomes.push(outcome.err().unwrap_or(Outcome::Passed));
+    }
+    let [passed, warned, refused] = [Outcome::Passed, Outcome::Warned, Outcome::Refused]
+        .map(|kind| outcomes.iter().filter(|outcome| **outcome == kind).count());
+    println!("{passed} passed, {warned} warned, {refused} refused");
+    assert_eq!(passed + warned + refused, outcomes.len(), "a law broke");
+    assert!(3 * passed > outcomes.len(), "too few cases were checked in full");
+}
