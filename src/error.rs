@@ -168,6 +168,15 @@ pub enum Warning {
     #[non_exhaustive]
     SmallHorizon { horizon: f64, longest_edge: f64 },
 
+    /// P2 and discontinuous P1 feel the rules' error at a larger horizon than P1 does.
+    #[error(
+        "the horizon {horizon} is only {} times the longest edge, so the rules lose accuracy in this space: \
+         refine the mesh, raise the rules with `Matched::raised`, or use P1",
+        short(*ratio)
+    )]
+    #[non_exhaustive]
+    SmallHorizonForSpace { horizon: f64, ratio: f64 },
+
     /// The facet assembler's terms cancel so far that round-off may pass its tolerance.
     #[error(
         "the horizon is {} times the smallest cell, so round-off may put an error of {estimate:.0e} \

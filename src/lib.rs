@@ -27,16 +27,20 @@
 
 pub mod assembly;
 pub mod ball;
+mod compiled;
 mod error;
 pub mod geometry;
 pub mod io;
 pub mod kernel;
 pub mod mesh;
+mod methods;
+mod progress;
 pub mod quadrature;
 mod simd;
 #[cfg(feature = "solve")]
 mod solve;
 pub mod space;
+mod sparse;
 #[cfg(feature = "testing")]
 pub mod testing;
 mod value;

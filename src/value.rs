@@ -69,3 +69,14 @@ impl<const R: usize, const C: usize> Entries for SMatrix<f64, R, C> {
         self.data.0[index % C][index / C]
     }
 }
+
+/// A function of a point with its type erased. It writes the components of its value.
+pub(crate) type Function<'a, const D: usize> = &'a dyn Fn(nalgebra::Point<f64, D>, &mut [f64]);
+
+/// Writes the first entries of `value` to `out`.
+#[inline]
+pub(crate) fn write_entries(value: impl Entries, out: &mut [f64]) {
+    for (index, slot) in out.iter_mut().enumerate() {
+        *slot = value.entry(index);
+    }
+}

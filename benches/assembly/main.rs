@@ -21,7 +21,7 @@ use user::{UserApproxCaps, UserParabolic};
 type Group<'a> = BenchmarkGroup<'a, WallTime>;
 
 fn read<const D: usize>(name: &str) -> Result<Mesh<D>, Error> {
-    gmsh::read(format!("{}/tests/data/{name}", env!("CARGO_MANIFEST_DIR")))?.with_collar("collar")
+    gmsh::read(format!("{}/../tests/data/{name}", env!("CARGO_MANIFEST_DIR")))?.with_collar("collar")
 }
 
 fn group<'a>(criterion: &'a mut Criterion, name: &str) -> Group<'a> {

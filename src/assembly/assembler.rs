@@ -1,35 +1,28 @@
-//! The builder, and the steps that every method shares.
+//! The builder. Its generic functions only erase their types, and call the compiled pipeline.
 
-use std::{collections::BTreeSet, fmt, ops::ControlFlow, sync::Arc};
+use std::{fmt, ops::ControlFlow, sync::Arc};
 
 use super::{
-    Cells, Facets, System,
-    csr::{Scalar, Stars},
-    job::{Integrate, Job, Options, Progress},
-    null_space::NullSpace,
-    size,
+    method::Method,
+    pipeline::{self, Assembled},
+    request::{Options, Request, RowShare},
+    system::System,
 };
 use crate::{
     ball::ApproxBall,
-    error::{Error, Result, Warning, positive, require},
+    compiled::compiled,
+    error::{Error, Result},
     geometry::Point,
-    kernel::{self, Kernel},
+    kernel::{Erased, Kernel},
     mesh::Mesh,
+    methods::{cells::Cells, facets::Facets},
+    progress::{Callback, Progress},
     quadrature::{InnerQuadrature, OuterQuadrature},
     simd::InstructionSet,
-    space::{
-        Csr, Dirichlet, Space,
-        dofs::{Dofs, Order},
-    },
+    space::{Csr, Dirichlet, Space},
+    sparse::Scalar,
     value::Value,
 };
-
-/// A way to integrate the form: [`Cells`] or [`Facets`]. Other crates cannot add one.
-#[expect(private_bounds, reason = "the bound seals the trait")]
-pub trait Method<const D: usize, U: Value>: Integrate<D, U> {}
-
-impl<const D: usize, U: Value> Method<D, U> for Cells<'_, D> {}
-impl<const D: usize> Method<D, f64> for Facets {}
 
 /// Assembles D(u, v) = ∫∫ (v(x) − v(y)) (γ(x, y) u(x) − γ(y, x) u(y)) dy dx.
 ///
@@ -50,16 +43,16 @@ impl<const D: usize> Method<D, f64> for Facets {}
 #[derive(Clone)]
 #[must_use]
 pub struct Assembler<'a, const D: usize, U: Value = f64, M = Cells<'a, D>> {
-    pub(super) kernel: Arc<dyn Kernel<D, U> + 'a>,
-    pub(super) method: M,
-    pub(super) options: Options<D>,
-    progress: Option<Arc<Progress<'a>>>,
+    kernel: Arc<dyn Kernel<D, U> + 'a>,
+    method: M,
+    options: Options<D>,
+    progress: Option<Arc<Callback<'a>>>,
 }
 
 impl<'a, const D: usize, U: Value> Assembler<'a, D, U> {
     /// The cell assembler, with exact caps, the default rules and P1.
     pub fn new(kernel: impl Kernel<D, U> + 'a) -> Self {
-        Self::with_method(Arc::new(kernel), Cells::standard())
+        Self::with_method(Arc::new(kernel), compiled!(Cells::standard as fn() -> Cells<'static, D>)())
     }
 
     /// Chooses the approximate ball.
@@ -111,7 +104,7 @@ impl<'a, const D: usize, U: Value, M: Method<D, U>> Assembler<'a, D, U, M> {
         let options = Options {
             element: Space::default().into(),
             dirichlet: Dirichlet::default(),
-            block: (0, 1),
+            share: RowShare::ALL,
             memory_limit: 8_000_000_000,
             instruction_set: InstructionSet::default(),
         };
@@ -135,7 +128,7 @@ impl<'a, const D: usize, U: Value, M: Method<D, U>> Assembler<'a, D, U, M> {
     /// Blocks are consecutive, compact in space and about equal in work. Their columns are those
     /// of the whole system.
     pub fn block(mut self, index: usize, count: usize) -> Self {
-        self.options.block = (index, count);
+        self.options.share = RowShare { index, count };
         self
     }
 
@@ -188,81 +181,24 @@ impl<'a, const D: usize, U: Value, M: Method<D, U>> Assembler<'a, D, U, M> {
             let what = "P2 is not offered in 3D, where cut cells are exact to degree 2 only";
             return Err(Error::unsupported(what, "use P1"));
         }
-        let mut system = self.matrices(mesh)?;
-        system.set_data(f, g)?;
-        Ok(system)
+        let assemble = compiled!(pipeline::assemble as fn(&Request<'_, D>) -> Result<Assembled<D>>);
+        let assembled = self.with_request::<T, _>(mesh, assemble)?;
+        System::new(assembled.map(T::csr), self.options.dirichlet, f, g)
     }
 
-    /// The system with no data.
-    pub(super) fn matrices<T: Scalar>(&self, mesh: &Mesh<D>) -> Result<System<D, U, Csr<T>>> {
-        let (kernel, options) = (&*self.kernel, &self.options);
-        let mut warnings = mesh.warnings().to_vec();
-        self.check_choices()?;
-        self.method.check(kernel, mesh, options.element)?;
-        let reach = positive("the ball's reach", self.method.reach(kernel.horizon()))?;
-        size::check(mesh, options, reach, U::COMPONENTS.pow(2) * (size_of::<T>() + 4))?;
-
-        let extent = |regions, direction: &_| self.method.extent(direction, kernel.horizon_between(regions));
-        let boundary = mesh.check_collar(reach, &extent, &mut warnings)?;
-        self.check_regions(mesh, reach, &mut warnings)?;
-        let dofs = Dofs::new(mesh, options.element, Order::Spatial)?;
-        let stars = Stars::new(&dofs);
-
-        let job = Job {
-            kernel,
-            dofs: &dofs,
-            boundary: &boundary,
-            rows: size::block_of_rows(&stars.tree, reach, options.block),
-            reach,
-            instruction_set: options.instruction_set,
-            progress: self.progress.as_deref(),
-        };
-        job.report(0.0)?;
-        let [matrix, coupling] = self.method.rows(&job, stars, &mut warnings)?.finish(&dofs)?;
-
-        let null_space = NullSpace::find(&matrix, &coupling, &job)?;
-        let nullity = null_space.dimension();
-        warnings.extend((nullity > 0).then_some(Warning::Singular { nullity }));
-        let rows = job.rows;
-        Ok(System::new([matrix, coupling], dofs, rows, options.dirichlet, null_space, warnings))
-    }
-
-    fn check_choices(&self) -> Result<()> {
-        let (kernel, (index, count)) = (&*self.kernel, self.options.block);
-        kernel::validate(kernel)?;
-        require(
-            "the block's index",
-            index as f64,
-            index < count,
-            &format!("under the number of blocks, {count}"),
-        )?;
-        let order = kernel.structure().singularity();
-        if !self.options.element.continuous && order.is_some_and(|order| order >= (D + 1) as f64) {
-            let what = "with s ≥ 1/2, a function that jumps has infinite energy";
-            return Err(Error::unsupported(what, "use a continuous space, P1 or P2"));
-        }
-        Ok(())
-    }
-
-    fn check_regions(&self, mesh: &Mesh<D>, reach: f64, warnings: &mut Vec<Warning>) -> Result<()> {
-        let kernel = &*self.kernel;
-        let regions = mesh.region_tags();
-        let named: BTreeSet<i32> = kernel.named_regions().into_iter().collect();
-        let unused = named.into_iter().filter(|region| regions.binary_search(region).is_err());
-        warnings.extend(unused.map(|region| Warning::UnusedRegion { region, regions: regions.clone() }));
-
-        let (horizon, order) = (kernel.horizon(), kernel.structure().singularity());
-        let between = |regions| (kernel.horizon_between(regions), kernel.singularity_between(regions));
-        mesh.try_region_pairs(reach, &mut |[a, b]| {
-            let (there, back) = (between([a, b]), between([b, a]));
-            positive("the horizon between two regions", there.0)?;
-            if there != back || there.0 > horizon || there.1 > order {
-                return Err(Error::Contract {
-                    promise: "a pair of regions has one horizon and one singularity, at most the kernel's own",
-                    evidence: format!("Regions {a} and {b} have {there:?}, and in the other order {back:?}"),
-                });
-            }
-            Ok(())
+    /// Calls `work` with all choices, for matrices of `T`.
+    pub(super) fn with_request<T: Scalar, R>(
+        &self,
+        mesh: &Mesh<D>,
+        work: impl FnOnce(&Request<'_, D>) -> R,
+    ) -> R {
+        work(&Request {
+            mesh,
+            kernel: &Erased::new(&*self.kernel),
+            method: self.method.chosen(),
+            options: self.options,
+            precision: T::PRECISION,
+            progress: Progress(self.progress.as_deref()),
         })
     }
 }

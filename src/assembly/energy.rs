@@ -1,18 +1,25 @@
 //! The error in the energy norm.
 
-use std::sync::Arc;
-
-use super::{Assembler, Operator, job::Integrate, size};
+use super::{
+    assembler::Assembler,
+    method::Chosen,
+    pipeline::{Assembled, assemble},
+    request::{Request, RowShare},
+    size,
+};
 use crate::{
+    compiled::compiled,
     error::{Error, Result, at},
     geometry::Point,
-    quadrature::Matched,
-    space::{Field, element::Element},
-    value::Value,
+    methods::cells::Cells,
+    space::{Field, dofs::Dofs, element::Element, nodal::Nodal},
+    value::{Function, Value, write_entries},
 };
 
 /// The share of the sizes of its terms by which round-off may move the energy.
 const ROUND_OFF: f64 = 1e-12;
+/// The form is assembled in blocks of rows of about so many bytes.
+const BLOCK_BYTES: f64 = 1e9;
 
 impl<const D: usize, U: Value> Assembler<'_, D, U> {
     /// The energy norm √D(e, e) of e = `exact` − `field`, over the whole mesh, with this kernel and ball.
@@ -23,55 +30,86 @@ impl<const D: usize, U: Value> Assembler<'_, D, U> {
     /// # Errors
     /// As for [`assemble`](Self::assemble). Also if the error is not finite, or the form is negative on it.
     pub fn energy_error(&self, field: &Field<D, U>, exact: impl Fn(Point<D>) -> U) -> Result<f64> {
-        let (coarse, Element { degree, continuous }) = (field.mesh(), field.dofs.element);
-        let (mesh, children) = if degree == 2 { (coarse.refined()?, 1 << D) } else { (coarse.clone(), 1) };
-        let mesh = mesh.with_neumann_layer(|_| true)?;
-        let element = Element { degree: (degree + 1).min(2), continuous };
+        let energy_error =
+            compiled!(energy_error as fn(&Request<'_, D>, &Nodal<D>, Function<'_, D>) -> Result<f64>);
+        let exact = |point, out: &mut [f64]| write_entries(exact(point), out);
+        self.with_request::<f64, _>(field.mesh(), |request| energy_error(request, &field.nodal, &exact))
+    }
+}
 
-        let mut assembler = self.clone();
-        (assembler.method.outer, assembler.method.inner) =
-            (Arc::new(Matched::default()), Arc::new(Matched::default()));
-        assembler.options.element = element;
-        let reach = Integrate::<D, U>::reach(&self.method, self.kernel.horizon());
-        let bytes = size::entries(&mesh, element, reach) * (12 * U::COMPONENTS.pow(2)) as f64;
-        let (blocks, mut energy) = (1 + (bytes / 1e9) as usize, 0.0);
-        let mut round_off = 0.0;
-        for block in 0..blocks {
-            assembler.options.block = (block, blocks);
-            let system = assembler.matrices::<f64>(&mesh)?;
-            let mut error = system.interpolate(&exact);
-            let mut done = vec![false; system.points().len()];
-            for (cell, parent) in (0..mesh.cell_count()).map(|cell| (cell, cell / children)) {
-                for dof in system.dofs.of_cell(cell).iter().map(|&dof| dof as usize) {
-                    if !std::mem::replace(&mut done[dof], true) {
-                        let value =
-                            field.in_cell(parent, &coarse.cell(parent).barycentric(&system.points()[dof]));
-                        (0..U::COMPONENTS).for_each(|c| error[dof * U::COMPONENTS + c] -= value.entry(c));
-                    }
-                }
+fn energy_error<const D: usize>(
+    request: &Request<'_, D>,
+    field: &Nodal<D>,
+    exact: Function<'_, D>,
+) -> Result<f64> {
+    let Element { degree, continuous } = field.dofs.element;
+    let mesh = if degree == 2 { request.mesh.refined()? } else { request.mesh.clone() };
+    let mesh = mesh.with_neumann_layer(|_| true)?;
+    // The user's ball, with rules that suit the finer space.
+    let mut method = Cells::standard();
+    if let Chosen::Cells(chosen) = request.method {
+        method.ball = chosen.ball.clone();
+    }
+    let mut request = Request { mesh: &mesh, method: Chosen::Cells(&method), ..*request };
+    request.options.element = Element { degree: (degree + 1).min(2), continuous };
+    let reach = request.method.reach(request.kernel.horizon());
+    let count = 1 + (size::matrix_bytes(&request, reach) / BLOCK_BYTES) as usize;
+
+    let mut energy = 0.0;
+    let mut round_off = 0.0;
+    for index in 0..count {
+        request.options.share = RowShare { index, count };
+        let Assembled { halves, dofs, wanted, .. } = assemble(&request)?;
+        let error = error_at_nodes(&dofs, field, exact)?;
+        for (row, own) in
+            error[wanted.start * field.components..wanted.end * field.components].iter().enumerate()
+        {
+            let terms = || halves.matrix.row(row).map(|(column, value)| value * error[column]);
+            energy += own * terms().sum::<f64>();
+            round_off += ROUND_OFF * own.abs() * terms().map(f64::abs).sum::<f64>();
+        }
+    }
+    if !energy.is_finite() {
+        return Err(Error::unsupported("the error's energy overflows", "choose larger units"));
+    }
+    if energy < -round_off {
+        return Err(Error::unsupported(
+            format!("the form has the value {energy:.3e} on the error, so it is no norm"),
+            "measure with a kernel that is symmetric and nowhere negative",
+        ));
+    }
+    Ok(energy.max(0.0).sqrt())
+}
+
+/// `exact` less `field` at the nodes of `fine`, whose mesh is the field's or its refinement.
+fn error_at_nodes<const D: usize>(
+    fine: &Dofs<D>,
+    field: &Nodal<D>,
+    exact: Function<'_, D>,
+) -> Result<Vec<f64>> {
+    let coarse = &field.dofs.mesh;
+    let children = fine.mesh.cell_count() / coarse.cell_count();
+    let mut error = vec![0.0; fine.len() * field.components];
+    let mut is_done = vec![false; fine.len()];
+    for cell in 0..fine.mesh.cell_count() {
+        let parent = cell / children;
+        for dof in fine.of_cell(cell).iter().map(|&dof| dof as usize) {
+            if std::mem::replace(&mut is_done[dof], true) {
+                continue;
             }
-            if let Some(row) = error.iter().position(|value| !value.is_finite()) {
+            let point = fine.points[dof];
+            let lambda = coarse.cell(parent).barycentric(&point);
+            let value = &mut error[dof * field.components..][..field.components];
+            exact(point, value);
+            value.iter_mut().enumerate().for_each(|(c, value)| *value -= field.in_cell(parent, &lambda, c));
+            if value.iter().any(|value| !value.is_finite()) {
                 return Err(Error::NotFinite {
                     what: "the exact solution, or the field,".into(),
-                    at: at(&system.points()[row / U::COMPONENTS]),
+                    at: at(&point),
                     fix: "define it on the whole mesh, the collar too",
                 });
             }
-            let own = error.rows_range(system.rows());
-            energy += own.dot(&system.matrix.times(&error)?);
-            let size =
-                |(value, (i, j)): (&f64, (u32, u32))| (value * own[i as usize] * error[j as usize]).abs();
-            round_off += ROUND_OFF * system.matrix.iter().map(size).sum::<f64>();
         }
-        if !energy.is_finite() {
-            return Err(Error::unsupported("the error's energy overflows", "choose larger units"));
-        }
-        if energy < -round_off {
-            return Err(Error::unsupported(
-                format!("the form has the value {energy:.3e} on the error, so it is no norm"),
-                "measure with a kernel that is symmetric and nowhere negative",
-            ));
-        }
-        Ok(energy.max(0.0).sqrt())
     }
+    Ok(error)
 }

@@ -4,27 +4,27 @@
 //! [`Assembler::facets`] integrates over pairs of facets, and needs no ball. Both give a [`System`].
 
 mod assembler;
-mod cells;
-mod csr;
+mod checks;
 mod energy;
-mod facets;
-mod job;
+mod method;
 mod null_space;
 mod operator;
-mod patch;
+mod pipeline;
+mod request;
 mod size;
 #[cfg(feature = "fft")]
 mod stencil;
-mod sweep;
 mod system;
 
-pub use assembler::{Assembler, Method};
-pub use cells::Cells;
-pub use csr::Scalar;
-pub use facets::Facets;
+pub use assembler::Assembler;
+pub use method::Method;
 pub use operator::Operator;
 #[cfg(feature = "fft")]
 pub use stencil::Stencil;
 pub use system::System;
 
-pub use crate::simd::InstructionSet;
+pub use crate::{
+    methods::{cells::Cells, facets::Facets},
+    simd::InstructionSet,
+    sparse::Scalar,
+};

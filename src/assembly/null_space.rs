@@ -2,13 +2,15 @@
 
 use nalgebra::DVector;
 
-use super::{Scalar, job::Job};
 use crate::{
-    error::{Error, Result, at},
+    error::{Error, Result, Warning, at},
     geometry::{Point, edges},
-    space::Csr,
-    value::Value,
+    methods::Job,
+    sparse::{BitMatrix, Split},
 };
+
+/// A motion is in the null space if the terms of its image cancel to this share of their size.
+const CANCELLED: f64 = 1.5e-8;
 
 /// The rigid motions of the floating parts.
 #[derive(Clone, Debug, Default)]
@@ -16,85 +18,91 @@ pub(super) struct NullSpace {
     /// The basis functions of each part.
     parts: Vec<Vec<u32>>,
     components: usize,
-    /// The planes in which the parts can turn.
+    /// The pairs of axes in whose planes the parts can turn.
     turns: &'static [[usize; 2]],
 }
 
-impl NullSpace {
-    /// A part that floats is an error, unless the mesh is open and the part is more than one function.
-    pub fn find<const D: usize, U: Value, T: Scalar>(
-        matrix: &Csr<T>,
-        coupling: &Csr<T>,
-        job: &Job<'_, D, U>,
-    ) -> Result<Self> {
-        let (n, dofs, first) = (U::COMPONENTS, job.dofs, job.rows.start);
-        let entries = |part: &Csr<T>, dof: usize| {
-            part.indptr().index((dof - first) * n)..part.indptr().index((dof - first + 1) * n)
-        };
-        let neighbours =
-            |dof: usize| matrix.indices()[entries(matrix, dof)].iter().map(|&column| column / n as u32);
-        let is_held = |dof: usize| !entries(coupling, dof).is_empty();
-        let isolated =
-            |dof: usize| Error::Isolated { at: at(&dofs.points[dof]), horizon: job.kernel.horizon() };
+/// Which basis functions have entries with each other.
+struct Graph<'a> {
+    halves: &'a Split<BitMatrix>,
+    components: usize,
+}
 
-        if let Some(dof) =
-            job.rows.clone().find(|&dof| !is_held(dof) && neighbours(dof).all(|other| other as usize == dof))
-        {
-            return Err(isolated(dof));
-        }
-        let mut null_space = Self { components: n, ..Self::default() };
-        if job.rows.len() < dofs.free {
-            return Ok(null_space);
-        }
+impl Graph<'_> {
+    /// The free functions in the rows of the one at `index`.
+    fn neighbours(&self, index: usize) -> impl Iterator<Item = usize> {
+        let rows = index * self.components..(index + 1) * self.components;
+        rows.flat_map(|row| self.halves.matrix.row(row)).map(|(column, _)| column / self.components)
+    }
 
-        // A part is explored until it meets a function that is known to be held.
-        let mut held: Vec<bool> = (0..dofs.free).map(is_held).collect();
+    fn touches_collar(&self, index: usize) -> bool {
+        (0..self.components).any(|c| !self.halves.coupling.values(index * self.components + c).is_empty())
+    }
+
+    /// The connected sets of functions that have no entry with a constrained one.
+    fn floating_parts(&self, count: usize) -> Vec<Vec<u32>> {
+        let mut held: Vec<bool> = (0..count).map(|dof| self.touches_collar(dof)).collect();
         let mut seen = held.clone();
-        for start in 0..dofs.free {
+        let mut floating = Vec::new();
+        for start in 0..count {
             if std::mem::replace(&mut seen[start], true) {
                 continue;
             }
-            let (mut part, mut next) = (vec![start as u32], 0);
-            while next < part.len() && !neighbours(part[next] as usize).any(|other| held[other as usize]) {
-                part.extend(
-                    neighbours(part[next] as usize)
-                        .filter(|&other| !std::mem::replace(&mut seen[other as usize], true)),
-                );
+            // A part is explored until it meets a function that is known to be held.
+            let mut part = vec![start as u32];
+            let mut next = 0;
+            while next < part.len() && !self.neighbours(part[next] as usize).any(|other| held[other]) {
+                let new = self
+                    .neighbours(part[next] as usize)
+                    .filter(|&dof| !std::mem::replace(&mut seen[dof], true));
+                part.extend(new.map(|dof| dof as u32));
                 next += 1;
             }
             if next < part.len() {
                 part.iter().for_each(|&dof| held[dof as usize] = true);
-            } else if dofs.mesh.is_open() {
-                null_space.parts.push(part);
             } else {
-                return Err(isolated(start));
+                floating.push(part);
             }
+        }
+        floating
+    }
+}
+
+impl NullSpace {
+    /// A part that floats is an error, unless the mesh is open and the part is more than one function.
+    pub fn find<const D: usize>(halves: &Split<BitMatrix>, job: &Job<'_, D>) -> Result<Self> {
+        let dofs = job.dofs;
+        let components = job.kernel.components();
+        let graph = Graph { halves, components };
+        let isolated =
+            |dof: usize| Error::Isolated { at: at(&dofs.points[dof]), horizon: job.kernel.horizon() };
+        for (index, dof) in job.wanted.clone().enumerate() {
+            if !graph.touches_collar(index) && graph.neighbours(index).all(|other| other == dof) {
+                return Err(isolated(dof));
+            }
+        }
+        // A block of rows cannot see whole parts.
+        let parts = if job.wanted.len() == dofs.free { graph.floating_parts(dofs.free) } else { Vec::new() };
+        let mut null_space = Self { parts, components, turns: &[] };
+        let Some(part) = null_space.parts.first() else { return Ok(null_space) };
+        if !dofs.mesh.is_open() {
+            return Err(isolated(part[0] as usize));
         }
 
         // Whether a part can turn depends on the kernel and the space, so try it.
-        if n == D && !null_space.parts.is_empty() {
+        if components == D {
             null_space.turns = edges(D - 1);
-            let is_null = |turn: &DVector<f64>| {
-                let terms = |row: sprs::CsVecViewI<'_, T, u32>| {
-                    row.iter()
-                        .map(|(j, &value)| value.into() * turn[j])
-                        .fold((0.0, 0.0), |sum, term: f64| (sum.0 + term, sum.1 + term.abs()))
-                };
-                let (residual, size) = matrix
-                    .outer_iterator()
-                    .map(terms)
-                    .fold((0.0, 0.0), |sum, row| (sum.0 + row.0.abs(), sum.1 + row.1));
-                residual <= T::epsilon().into().sqrt() * size
-            };
-            if !null_space.motions(&null_space.parts[0], &dofs.points[..dofs.free])[n..].iter().all(is_null) {
+            let motions = null_space.motions(part, &dofs.points[..dofs.free]);
+            if !motions[components..].iter().all(|turn| annihilates(&halves.matrix, turn)) {
                 null_space.turns = &[];
             }
         }
         Ok(null_space)
     }
 
-    pub fn dimension(&self) -> usize {
-        self.parts.len() * (self.components + self.turns.len())
+    pub fn warning(&self) -> Option<Warning> {
+        let nullity = self.parts.len() * (self.components + self.turns.len());
+        (nullity > 0).then_some(Warning::Singular { nullity })
     }
 
     /// An orthonormal basis, for unknowns at `points`.
@@ -102,16 +110,20 @@ impl NullSpace {
         self.parts.iter().flat_map(|part| self.motions(part, points)).collect()
     }
 
+    /// The translations of one part, and then its turns.
     fn motions<const D: usize>(&self, part: &[u32], points: &[Point<D>]) -> Vec<DVector<f64>> {
-        let (n, pivot) = (self.components, points[part[0] as usize]);
+        let n = self.components;
+        let pivot = points[part[0] as usize];
         let mut motions: Vec<DVector<f64>> = Vec::new();
         for mode in 0..n + self.turns.len() {
             let mut motion = DVector::zeros(points.len() * n);
             for dof in part.iter().map(|&dof| dof as usize) {
                 let arm = points[dof] - pivot;
-                match mode.checked_sub(n).map(|turn| self.turns[turn]) {
-                    None => motion[dof * n + mode] = 1.0,
-                    Some([a, b]) => (motion[dof * n + a], motion[dof * n + b]) = (-arm[b], arm[a]),
+                if let Some([a, b]) = mode.checked_sub(n).map(|turn| self.turns[turn]) {
+                    motion[dof * n + a] = -arm[b];
+                    motion[dof * n + b] = arm[a];
+                } else {
+                    motion[dof * n + mode] = 1.0;
                 }
             }
             motions.iter().for_each(|earlier| motion -= earlier * earlier.dot(&motion));
@@ -119,4 +131,15 @@ impl NullSpace {
         }
         motions
     }
+}
+
+fn annihilates(matrix: &BitMatrix, motion: &DVector<f64>) -> bool {
+    let mut residual = 0.0;
+    let mut size = 0.0;
+    for row in 0..matrix.row_count() {
+        let terms = || matrix.row(row).map(|(column, value)| value * motion[column]);
+        residual += terms().sum::<f64>().abs();
+        size += terms().map(f64::abs).sum::<f64>();
+    }
+    residual <= CANCELLED * size
 }

@@ -4,12 +4,14 @@ use std::{marker::PhantomData, ops::Range, sync::Arc};
 
 use nalgebra::DVector;
 
-use super::{Operator, null_space::NullSpace};
+use super::{null_space::NullSpace, operator::Operator, pipeline::Assembled};
 use crate::{
+    compiled::compiled,
     error::{Result, Warning, length},
     geometry::Point,
-    space::{Csr, Dirichlet, Field, dofs::Dofs},
-    value::Value,
+    space::{Csr, Dirichlet, Field, data::Source, dofs::Dofs, nodal::Nodal},
+    sparse::Split,
+    value::{Function, Value, write_entries},
 };
 
 /// The linear system `matrix` · u = `load`, and what it takes to change its data and read its solution.
@@ -37,8 +39,9 @@ pub struct System<const D: usize, U = f64, M = Csr> {
     pub coupling: M,
     /// ∫ f φᵢ, less `coupling` times the constrained values.
     pub load: DVector<f64>,
-    pub(super) dofs: Arc<Dofs<D>>,
-    rows: Range<usize>,
+    dofs: Arc<Dofs<D>>,
+    /// The free functions that the rows belong to.
+    wanted: Range<usize>,
     dirichlet: Dirichlet,
     constrained: DVector<f64>,
     null_space: NullSpace,
@@ -47,18 +50,27 @@ pub struct System<const D: usize, U = f64, M = Csr> {
 }
 
 impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
-    /// The system with f = g = 0.
     pub(super) fn new(
-        [matrix, coupling]: [M; 2],
-        dofs: Dofs<D>,
-        rows: Range<usize>,
+        assembled: Assembled<D, M>,
         dirichlet: Dirichlet,
-        null_space: NullSpace,
-        warnings: Vec<Warning>,
-    ) -> Self {
-        let (load, constrained) = (DVector::zeros(matrix.size().0), DVector::zeros(coupling.size().1));
-        let (dofs, value) = (Arc::new(dofs), PhantomData);
-        Self { matrix, coupling, load, dofs, rows, dirichlet, constrained, null_space, warnings, value }
+        f: impl Fn(Point<D>) -> U,
+        g: impl Fn(Point<D>) -> U,
+    ) -> Result<Self> {
+        let Assembled { halves: Split { matrix, coupling }, dofs, wanted, null_space, warnings } = assembled;
+        let mut system = Self {
+            matrix,
+            coupling,
+            load: DVector::zeros(0),
+            dofs,
+            wanted,
+            dirichlet,
+            constrained: DVector::zeros(0),
+            null_space,
+            warnings,
+            value: PhantomData,
+        };
+        system.set_data(f, g)?;
+        Ok(system)
     }
 
     /// Replaces the load and the constrained values by those for −Lu = `f` and u = `g`.
@@ -78,14 +90,21 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
         f: impl Fn(Point<D>, i32) -> U,
         g: impl Fn(Point<D>) -> U,
     ) -> Result<()> {
-        let source = DVector::from_vec(self.dofs.integrals(self.rows.clone(), false, f)?);
-        let constrained = DVector::from_vec(match self.dirichlet {
-            Dirichlet::Interpolated => self.dofs.interpolate(g)?,
-            Dirichlet::Projected => self.dofs.project(g)?,
-        });
+        let integrals = compiled!(
+            Dofs::integrals as fn(&Dofs<D>, Range<usize>, usize, Source<'_, D>) -> Result<Vec<f64>>
+        );
+        let constrain =
+            compiled!(Dofs::constrain as fn(&Dofs<D>, Dirichlet, usize, Function<'_, D>) -> Result<Vec<f64>>);
+        let f = |point, region, out: &mut [f64]| write_entries(f(point, region), out);
+        let g = |point, out: &mut [f64]| write_entries(g(point), out);
+
+        let mut load = integrals(&self.dofs, self.wanted.clone(), U::COMPONENTS, &f)?;
+        let constrained = constrain(&self.dofs, self.dirichlet, U::COMPONENTS, &g)?.into();
         let lifted = self.coupling.times(&constrained)?;
-        length("rows in the coupling block", lifted.len(), source.len())?;
-        (self.load, self.constrained) = (source - lifted, constrained);
+        length("rows in the coupling block", lifted.len(), load.len())?;
+        load.iter_mut().zip(lifted.as_slice()).for_each(|(load, lifted)| *load -= lifted);
+        self.load = load.into();
+        self.constrained = constrained;
         Ok(())
     }
 
@@ -95,7 +114,8 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
     /// If there is not one value for each unknown.
     pub fn field(&self, values: &DVector<f64>) -> Result<Field<D, U>> {
         length("values", values.len(), self.dofs.free * U::COMPONENTS)?;
-        Ok(Field::new(self.dofs.clone(), [values.as_slice(), self.constrained.as_slice()].concat()))
+        let coefficients = [values.as_slice(), self.constrained.as_slice()].concat();
+        Ok(Field::new(Nodal { dofs: self.dofs.clone(), components: U::COMPONENTS, coefficients }))
     }
 
     /// The values of `u` at all the unknowns, as for an initial condition.
@@ -107,12 +127,17 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
 
     /// The mass matrix ∫ φᵢ φⱼ, in the shape of `matrix`.
     pub fn mass(&self) -> Csr {
-        self.dofs.mass(self.rows.clone(), 0..self.dofs.free, false, U::COMPONENTS)
+        self.mass_with(0..self.dofs.free)
     }
 
     /// ∫ φᵢ φⱼ in the shape of `coupling`. Time stepping needs it when g changes.
     pub fn mass_coupling(&self) -> Csr {
-        self.dofs.mass(self.rows.clone(), self.dofs.free..self.dofs.len(), false, U::COMPONENTS)
+        self.mass_with(self.dofs.free..self.dofs.len())
+    }
+
+    fn mass_with(&self, columns: Range<usize>) -> Csr {
+        let mass = compiled!(Dofs::mass as fn(&Dofs<D>, Range<usize>, Range<usize>, usize) -> Csr);
+        mass(&self.dofs, self.wanted.clone(), columns, U::COMPONENTS)
     }
 
     /// Where the unknowns sit, in the order of the columns of `matrix`.
@@ -143,7 +168,7 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
 
     /// Which rows of the whole system these are: all, unless this is a [block](super::Assembler::block).
     pub fn rows(&self) -> Range<usize> {
-        self.rows.start * U::COMPONENTS..self.rows.end * U::COMPONENTS
+        self.wanted.start * U::COMPONENTS..self.wanted.end * U::COMPONENTS
     }
 
     /// An orthonormal basis of the null space: constants or rigid motions, for each part of the body
@@ -151,7 +176,8 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
     ///
     /// For a kernel that is not symmetric, this is the null space of the transpose. A block has none.
     pub fn null_space(&self) -> Vec<DVector<f64>> {
-        self.null_space.basis(self.points())
+        let basis = compiled!(NullSpace::basis as fn(&NullSpace, &[Point<D>]) -> Vec<DVector<f64>>);
+        basis(&self.null_space, self.points())
     }
 
     /// What the user should know about the mesh and the assembly.

@@ -1,7 +1,5 @@
 //! One cell, cut about several centres at once.
 
-use fearless_simd::{Level, Simd};
-
 use crate::{
     geometry::{
         Cap, Kept, Moments, Piece, Point, Simplex,
@@ -10,7 +8,7 @@ use crate::{
         moments::Lump,
         piece::Sink,
     },
-    simd::{LANES, Lanes, Real, Wide},
+    simd::{LANES, Lanes, Level, Real, Simd, Wide},
 };
 
 /// The centres for [`ApproxBall::cut_batches`](super::ApproxBall::cut_batches), and what it keeps for each.
@@ -61,8 +59,14 @@ impl<const D: usize> Batch<D> {
     }
 
     pub(crate) fn new(level: Level) -> Self {
-        let (vertices, caps, lumps) = Default::default();
-        Self { level, centres: [Lanes::ZERO; D], whole: Lanes::ZERO, vertices, caps, lumps }
+        Self {
+            level,
+            centres: [Lanes::ZERO; D],
+            whole: Lanes::ZERO,
+            vertices: Vec::new(),
+            caps: Vec::new(),
+            lumps: Vec::new(),
+        }
     }
 
     #[inline(always)]

@@ -1,7 +1,11 @@
 //! The balls that cut cells: the inscribed polytope, and what stands for the caps beyond it.
 
-use super::{ApproxBall, Batch, batch::cut_lanes};
+use super::{
+    approx_ball::ApproxBall,
+    batch::{Batch, cut_lanes},
+};
 use crate::{
+    compiled::compiled,
     geometry::{
         Kept, Piece, Point, Simplex,
         coords::Coords,
@@ -11,7 +15,7 @@ use crate::{
         piece::Sink,
         sphere::cut_tetrahedron,
     },
-    simd::{Real, compiled},
+    simd::Real,
 };
 
 /// The cell's part of the ball, exactly: in 2D the inscribed polygon and its circular caps, and in 3D
@@ -88,8 +92,6 @@ fn cut<const D: usize>(
     Kept::new(whole, pieces)
 }
 
-type CutBatches<const D: usize> = fn(&Simplex<D>, f64, Caps, &mut [Batch<D>]);
-
 fn cut_batches<const D: usize>(cell: &Simplex<D>, horizon: f64, caps: Caps, batches: &mut [Batch<D>]) {
     match caps {
         Caps::Triangles(_) if D == 3 => {
@@ -111,6 +113,7 @@ macro_rules! ball_with_caps {
                 horizon: f64,
                 pieces: &mut Vec<Piece<D>>,
             ) -> Kept {
+                let cut = compiled!(cut as fn(&Simplex<D>, &Point<D>, f64, Caps, &mut Vec<Piece<D>>) -> Kept);
                 cut(cell, centre, horizon, $caps(self), pieces)
             }
 
@@ -119,7 +122,8 @@ macro_rules! ball_with_caps {
             }
 
             fn cut_batches(&self, cell: &Simplex<D>, horizon: f64, batches: &mut [Batch<D>]) {
-                compiled!(cut_batches as CutBatches<D>)(cell, horizon, $caps(self), batches);
+                let cut_batches = compiled!(cut_batches as fn(&Simplex<D>, f64, Caps, &mut [Batch<D>]));
+                cut_batches(cell, horizon, $caps(self), batches);
             }
         }
     };

@@ -1,6 +1,9 @@
 //! Ellipses as neighbourhoods.
 
-use super::{ApproxBall, Batch, batch::cut_lanes};
+use super::{
+    approx_ball::ApproxBall,
+    batch::{Batch, cut_lanes},
+};
 use crate::{
     error::{Result, positive, require},
     geometry::{

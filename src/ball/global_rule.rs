@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::ApproxBall;
+use super::approx_ball::ApproxBall;
 use crate::{
     error::{Result, require},
     geometry::{Kept, Matrix, Moments, Piece, Point, Simplex, Vector},

@@ -1,6 +1,9 @@
 //! Balls that are centred at a barycenter.
 
-use super::{ApproxBall, Batch, Placement, wrapping_ball};
+use super::{
+    approx_ball::{ApproxBall, Placement, wrapping_ball},
+    batch::Batch,
+};
 use crate::geometry::{Kept, Piece, Point, Simplex, Vector};
 
 /// The recipe shifted+B: what `B` keeps of the inner cell, for the ball about the outer cell's barycenter.

@@ -2,7 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use super::{ApproxBall, Batch, batch::cut_lanes};
+use super::{
+    approx_ball::ApproxBall,
+    batch::{Batch, cut_lanes},
+};
 use crate::{
     error::{Error, Result, require},
     geometry::{Kept, Piece, Point, Simplex, Vector, coords::Coords, piece::Sink},

@@ -1,7 +1,11 @@
 //! The balls that keep a cell whole or not at all.
 
-use super::{ApproxBall, Batch, batch::cut_lanes};
+use super::{
+    approx_ball::ApproxBall,
+    batch::{Batch, cut_lanes},
+};
 use crate::{
+    compiled::compiled,
     geometry::{Kept, Piece, Point, SLACK, Simplex, coords::Coords, distance::squared_to_simplex},
     simd::Real,
 };
@@ -44,7 +48,10 @@ macro_rules! ball_of_whole_cells {
             }
 
             fn cut_batches(&self, cell: &Simplex<D>, horizon: f64, batches: &mut [Batch<D>]) {
-                cut_lanes!(cell, batches, |batch, centres| Self::keeps(cell, centres, horizon));
+                fn cut_batches<const D: usize>(cell: &Simplex<D>, horizon: f64, batches: &mut [Batch<D>]) {
+                    cut_lanes!(cell, batches, |batch, centres| <$ball>::keeps(cell, centres, horizon));
+                }
+                compiled!(cut_batches as fn(&Simplex<D>, f64, &mut [Batch<D>]))(cell, horizon, batches);
             }
         }
     };

@@ -2,10 +2,8 @@
 
 use std::ops::{Add, Index, IndexMut, Mul, Sub};
 
-use fearless_simd::Simd;
-
-use super::Point;
-use crate::simd::{Lanes, Real, Wide};
+use super::points::Point;
+use crate::simd::{Lanes, Real, Simd, Wide};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Coords<T, const D: usize>(pub [T; D]);

@@ -1,6 +1,6 @@
 //! The cut of a triangle by a disc, and of an interval by an interval.
 
-use super::{SLACK, Simplex, cap::Arc, coords::Coords, distance::is_inside, piece::Sink};
+use super::{cap::Arc, coords::Coords, distance::is_inside, piece::Sink, points::SLACK, simplex::Simplex};
 use crate::simd::Real;
 
 /// What becomes of the caps between the inscribed polygon and the circle.

@@ -1,7 +1,18 @@
 //! Distances from a point to a simplex or to one of its faces.
 
-use super::{Point, Simplex, coords::Coords, edges};
+use super::{
+    coords::Coords,
+    points::{Point, edges},
+    simplex::Simplex,
+};
 use crate::simd::Real;
+
+impl<const D: usize> Simplex<D> {
+    /// The distance from `point` to the nearest point of the simplex: zero inside it.
+    pub fn distance(&self, point: &Point<D>) -> f64 {
+        squared_to_simplex(self, Coords::from(*point)).sqrt()
+    }
+}
 
 /// From the nearest point of `face` (one, two or three vertices) to `x`.
 #[inline(always)]

@@ -1,6 +1,9 @@
 //! The distance between two simplices or faces, each given by its vertices.
 
-use super::{Point, Vector, distance::from_face, edges, mean};
+use super::{
+    distance::from_face,
+    points::{Point, Vector, edges, mean},
+};
 
 /// The gap that the line between the middles of two faces shows. Their distance is no less.
 pub(crate) fn gap_along_line<const D: usize>(from: &[Point<D>], to: &[Point<D>]) -> f64 {

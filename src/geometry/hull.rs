@@ -3,7 +3,10 @@
 //! Points are rounded to integer barycentric coordinates. Then those on a face of the cell are
 //! exactly coplanar, and every orientation test is exact.
 
-use super::{Point, Simplex, Vector};
+use super::{
+    points::{Point, Vector, mean},
+    simplex::Simplex,
+};
 
 /// Barycentric coordinates sum to this. A determinant of three differences fits an `i128`.
 const UNIT: f64 = (1u64 << 41) as f64;
@@ -60,7 +63,7 @@ impl<const D: usize> Hull<D> {
         self.faces
             .iter()
             .filter(is_inside)
-            .map(|face| super::mean(&face.corners.map(|site| self.point(&site))))
+            .map(|face| mean(&face.corners.map(|site| self.point(&site))))
             .collect()
     }
 

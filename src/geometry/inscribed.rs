@@ -1,11 +1,12 @@
 //! Polyhedra inscribed in a tetrahedron's part of a ball.
 
 use super::{
-    Piece, Point, SLACK, Simplex,
     disc::{Caps, cut_triangle},
     distance::facet,
-    edges,
     hull::Hull,
+    piece::Piece,
+    points::{Point, SLACK, edges},
+    simplex::Simplex,
     sphere::cut_tetrahedron,
 };
 

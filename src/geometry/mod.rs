@@ -9,56 +9,12 @@ pub(crate) mod hull;
 pub(crate) mod inscribed;
 pub(crate) mod moments;
 pub(crate) mod piece;
+mod points;
 mod simplex;
 pub(crate) mod sphere;
 
 pub use moments::Moments;
 pub use piece::{Cap, Kept, Piece};
+pub(crate) use points::{FACTORIAL, SLACK, along_first_axis, edges, mean, radius, resized, sphere_area};
+pub use points::{Matrix, Point, Vector};
 pub use simplex::Simplex;
-
-/// A position in `D` dimensions.
-pub type Point<const D: usize> = nalgebra::Point<f64, D>;
-/// A displacement in `D` dimensions.
-pub type Vector<const D: usize> = nalgebra::SVector<f64, D>;
-/// A `D` × `D` matrix.
-pub type Matrix<const D: usize> = nalgebra::SMatrix<f64, D, D>;
-
-/// The relative slack that decides ties, so that round-off does not.
-pub(crate) const SLACK: f64 = 1e-12;
-
-/// n! for the dimensions that occur.
-pub(crate) const FACTORIAL: [f64; 4] = [1.0, 1.0, 2.0, 6.0];
-
-/// The measure |S| of the unit sphere in `dimension` ≤ 3.
-pub(crate) fn sphere_area(dimension: usize) -> f64 {
-    use std::f64::consts::PI;
-    [2.0, 2.0 * PI, 4.0 * PI][dimension - 1]
-}
-
-/// The edges of a simplex of `dimension`, as pairs of its vertices.
-#[inline(always)]
-pub(crate) fn edges(dimension: usize) -> &'static [[usize; 2]] {
-    const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]];
-    &EDGES[..dimension * (dimension + 1) / 2]
-}
-
-/// The vector of `length` along the first axis.
-pub(crate) fn along_first_axis<const D: usize>(length: f64) -> Vector<D> {
-    resized(&Point::from([length])).coords
-}
-
-/// The mean of `points`.
-pub(crate) fn mean<const D: usize>(points: &[Point<D>]) -> Point<D> {
-    points[0] + points.iter().map(|p| p - points[0]).sum::<Vector<D>>() / points.len() as f64
-}
-
-/// The largest distance from `centre` to any of `points`.
-pub(crate) fn radius<const D: usize>(points: &[Point<D>], centre: &Point<D>) -> f64 {
-    points.iter().map(|p| (p - centre).norm_squared()).fold(0.0, f64::max).sqrt()
-}
-
-/// `point` with its coordinates cut off, or padded with zeros, to `N` of them.
-#[inline(always)]
-pub(crate) fn resized<const D: usize, const N: usize>(point: &Point<D>) -> Point<N> {
-    Point::from(std::array::from_fn(|i| if i < D { point[i] } else { 0.0 }))
-}

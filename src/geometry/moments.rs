@@ -1,6 +1,9 @@
 //! The integrals of 1, y and y⊗y over a region.
 
-use super::{FACTORIAL, Matrix, Point, coords::Coords};
+use super::{
+    coords::Coords,
+    points::{FACTORIAL, Matrix, Point},
+};
 use crate::simd::Real;
 
 /// The volume, centroid and covariance of a region. They fix the integral of every quadratic.

@@ -1,10 +1,11 @@
 //! What a ball keeps of a cell.
 
 use super::{
-    Moments, Point, Simplex,
     cap::Arc,
     coords::Coords,
-    moments::{Lump, Sums},
+    moments::{Lump, Moments, Sums},
+    points::Point,
+    simplex::Simplex,
 };
 use crate::simd::Real;
 

@@ -1,6 +1,9 @@
 //! Intervals, triangles and tetrahedra.
 
-use super::{FACTORIAL, Point, Vector, coords::Coords, distance, edges, mean, resized};
+use super::{
+    coords::Coords,
+    points::{FACTORIAL, Point, Vector, edges, mean, resized},
+};
 use crate::simd::Real;
 
 /// An interval, a triangle or a tetrahedron, in either orientation.
@@ -60,11 +63,6 @@ impl<const D: usize> Simplex<D> {
     pub fn diameter(&self) -> f64 {
         let squares = edges(D).iter().map(|&[a, b]| (self.vertices[a] - self.vertices[b]).norm_squared());
         squares.fold(0.0, f64::max).sqrt()
-    }
-
-    /// The distance from `point` to the nearest point of the simplex: zero inside it.
-    pub fn distance(&self, point: &Point<D>) -> f64 {
-        distance::squared_to_simplex(self, Coords::from(*point)).sqrt()
     }
 
     /// D! times the volume, negative for a clockwise or left-handed order.

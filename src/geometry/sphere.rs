@@ -8,10 +8,10 @@
 //! In the plane of a face the same step leads to its edges. Only areas and the volume need angles.
 
 use super::{
-    Point, Simplex,
     coords::Coords,
-    edges,
     moments::{Lump, Sums},
+    points::{Point, edges},
+    simplex::Simplex,
 };
 use crate::simd::Real;
 

@@ -19,8 +19,13 @@ pub fn write_whole(
     path: impl AsRef<Path>,
     contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
+    write(path.as_ref(), Box::new(contents))
+}
+
+type Contents<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
+
+fn write(path: &Path, contents: Contents<'_>) -> Result<()> {
     static COUNT: AtomicU64 = AtomicU64::new(0);
-    let path = path.as_ref();
     let fill = |file: File| {
         let mut out = BufWriter::new(file);
         contents(&mut out)?;

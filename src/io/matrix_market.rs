@@ -4,8 +4,8 @@ use std::path::Path;
 
 use nalgebra::DVector;
 
-use super::write_whole;
-use crate::{assembly::Scalar, error::Result, space::Csr};
+use super::file::write_whole;
+use crate::{error::Result, space::Csr, sparse::Scalar};
 
 /// Writes all entries of `matrix`, as `coordinate real general`.
 ///

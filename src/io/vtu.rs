@@ -6,17 +6,20 @@ use std::{
     path::Path,
 };
 
-use super::write_whole;
+use super::file::write_whole;
 use crate::{
+    compiled::compiled,
     error::{Error, Result},
     geometry::resized,
     mesh::{Mesh, Role},
-    space::{Field, element::Element},
+    space::{Field, element::Element, nodal::Nodal},
     value::Value,
 };
 
-/// A field's value at the barycentric coordinates in a cell, by component.
-type Sample<'a> = Box<dyn Fn(usize, &[f64; 4], usize) -> f64 + 'a>;
+struct NamedField<'a, const D: usize> {
+    name: String,
+    nodal: &'a Nodal<D>,
+}
 
 /// A mesh and fields on it, to write as a `.vtu` file for ParaView or meshio.
 ///
@@ -35,7 +38,7 @@ pub struct Vtu<'a, const D: usize> {
     mesh: &'a Mesh<D>,
     /// An element that can hold all the fields.
     element: Element<D>,
-    fields: Vec<(String, usize, Sample<'a>)>,
+    fields: Vec<NamedField<'a, D>>,
 }
 
 impl<'a, const D: usize> Vtu<'a, D> {
@@ -54,17 +57,15 @@ impl<'a, const D: usize> Vtu<'a, D> {
                 format!("the field {name:?} is on another mesh"),
                 "write it to a file of its own",
             ));
-        } else if self.fields.iter().any(|other| other.0 == name) {
+        } else if self.fields.iter().any(|other| other.name == name) {
             return Err(Error::unsupported(
                 format!("two fields are named {name:?}"),
                 "give each its own name",
             ));
         }
-        self.element.degree = self.element.degree.max(field.dofs.element.degree);
-        self.element.continuous &= field.dofs.element.continuous;
-        let sample =
-            |cell, lambda: &_, c| if c < U::COMPONENTS { field.in_cell(cell, lambda).entry(c) } else { 0.0 };
-        self.fields.push((name.into(), if U::COMPONENTS == 2 { 3 } else { U::COMPONENTS }, Box::new(sample)));
+        self.element.degree = self.element.degree.max(field.nodal.dofs.element.degree);
+        self.element.continuous &= field.nodal.dofs.element.continuous;
+        self.fields.push(NamedField { name: name.into(), nodal: &field.nodal });
         Ok(self)
     }
 
@@ -73,7 +74,8 @@ impl<'a, const D: usize> Vtu<'a, D> {
     /// # Errors
     /// If it cannot be written.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_whole(path, |out| self.write_to(out))
+        let write = compiled!(write as fn(&Vtu<'_, D>, &mut dyn Write) -> io::Result<()>);
+        write_whole(path, |out| write(self, out))
     }
 
     fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -81,7 +83,7 @@ impl<'a, const D: usize> Vtu<'a, D> {
         let (points, mut connectivity) = self.element.sites(mesh);
         // A cell and a basis function for each point. An unused node has none.
         let mut owners = vec![None; points.len()];
-        connectivity.iter().enumerate().for_each(|(place, &point)| owners[point as usize] = Some(place));
+        connectivity.iter().enumerate().for_each(|(owner, &point)| owners[point as usize] = Some(owner));
         for (cell, points) in mesh.cells().zip(connectivity.chunks_exact_mut(n)) {
             if cell.determinant() < 0.0 {
                 mirror(points, D);
@@ -120,15 +122,22 @@ impl<'a, const D: usize> Vtu<'a, D> {
         array(out, "UInt8", "role", 1, cells.map(role))?;
 
         writeln!(out, "</CellData>\n<PointData>")?;
-        for (name, width, sample) in &self.fields {
-            let value = |i: usize| {
-                owners[i / width]
-                    .map_or(0.0, |place| sample(place / n, &self.element.site(place % n), i % width))
+        for NamedField { name, nodal } in &self.fields {
+            let width = if nodal.components == 2 { 3 } else { nodal.components };
+            let value = |i: usize| match owners[i / width] {
+                Some(owner) if i % width < nodal.components => {
+                    nodal.in_cell(owner / n, &self.element.site(owner % n), i % width)
+                }
+                _ => 0.0,
             };
-            array(out, "Float64", name, *width, (0..points.len() * width).map(value).map(Exact))?;
+            array(out, "Float64", name, width, (0..points.len() * width).map(value).map(Exact))?;
         }
         writeln!(out, "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>")
     }
+}
+
+fn write<const D: usize>(vtu: &Vtu<'_, D>, out: &mut dyn Write) -> io::Result<()> {
+    vtu.write_to(out)
 }
 
 impl<const D: usize> std::fmt::Debug for Vtu<'_, D> {

@@ -1,10 +1,8 @@
 //! The arguments of a kernel.
 
-use fearless_simd::Level;
-
 use crate::{
     geometry::{Point, Vector, coords::lane_of},
-    simd::{LANES, Lanes, vectorize},
+    simd::{LANES, Lanes, Level, vectorize},
     value::{Entries, Value},
 };
 

@@ -1,7 +1,14 @@
 //! γ = c z⊗z/|z|³.
 
-use super::{Bond, Bonds, Kernel, Structure, power_law::laplacian_scale, radial::derived_scale};
+use super::{
+    bond::{Bond, Bonds},
+    interface::Kernel,
+    power_law::laplacian_scale,
+    radial::derived_scale,
+    structure::Structure,
+};
 use crate::{
+    compiled::compiled,
     error::{Result, positive},
     geometry::{Matrix, Vector, coords::Coords},
     simd::{Lanes, Real, vectorize},
@@ -48,14 +55,18 @@ impl<const D: usize> Kernel<D, Vector<D>> for BondBased<D> {
     }
 
     fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {
-        vectorize!(bonds.level, simd => {
-            for (bonds, out) in bonds.lanes().iter().zip(out.chunks_exact_mut(D * D)) {
-                let z = Coords::load(simd, &bonds.offset);
-                let stiffness = self.stiffness(z.norm_squared());
-                for (entry, slot) in out.iter_mut().enumerate() {
-                    *slot = Lanes::store(z[entry / D] * z[entry % D] * stiffness);
-                }
-            }
-        });
+        compiled!(values as fn(&BondBased<D>, &Bonds<'_, D>, &mut [Lanes]))(self, bonds, out);
     }
+}
+
+fn values<const D: usize>(kernel: &BondBased<D>, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {
+    vectorize!(bonds.level, simd => {
+        for (bonds, out) in bonds.lanes().iter().zip(out.chunks_exact_mut(D * D)) {
+            let z = Coords::load(simd, &bonds.offset);
+            let stiffness = kernel.stiffness(z.norm_squared());
+            for (entry, slot) in out.iter_mut().enumerate() {
+                *slot = Lanes::store(z[entry / D] * z[entry % D] * stiffness);
+            }
+        }
+    });
 }

@@ -1,6 +1,10 @@
 //! A kernel for each pair of regions.
 
-use super::{Bond, Bonds, Kernel, Structure};
+use super::{
+    bond::{Bond, Bonds},
+    interface::Kernel,
+    structure::Structure,
+};
 use crate::{simd::Lanes, value::Value};
 
 /// Another kernel, with its own horizon, for each pair of regions.

@@ -2,7 +2,12 @@
 
 use std::fmt;
 
-use super::{Bond, Kernel, Structure, radial::diffusivity, validate};
+use super::{
+    bond::Bond,
+    interface::Kernel,
+    radial::diffusivity,
+    structure::{Structure, validate},
+};
 use crate::{
     error::{Result, positive},
     value::Coupling,
@@ -103,7 +108,7 @@ impl<const D: usize, F: Fn(f64) -> f64 + Send + Sync> Radial<D, F> {
     /// # Errors
     /// If that integral is not positive and finite.
     pub fn scaled_to_laplacian(self) -> Result<Self> {
-        validate(&self)?;
+        validate(D, self.horizon, self.structure)?;
         let moment = positive("the kernel's second moment", diffusivity(&self))?;
         Ok(Self { scale: self.scale / moment, ..self })
     }

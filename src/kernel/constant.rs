@@ -1,9 +1,9 @@
 //! γ = c.
 
 use super::{
-    Structure,
     power_law::laplacian_scale,
     radial::{derived_scale, radial_kernel},
+    structure::Structure,
 };
 use crate::{
     error::{Result, positive},

@@ -1,8 +1,8 @@
 //! γ = c exp(−r²/σ²).
 
 use super::{
-    Structure,
     radial::{derived_scale, diffusivity, radial_kernel},
+    structure::Structure,
 };
 use crate::{
     error::{Result, positive},

@@ -1,9 +1,9 @@
 //! γ = c rᵖ exp(−λr).
 
 use super::{
-    Structure,
+    interface::Kernel,
     radial::{derived_scale, diffusivity, radial_kernel},
-    validate,
+    structure::{Structure, validate},
 };
 use crate::{
     error::{Result, positive, require},
@@ -41,7 +41,7 @@ impl<const D: usize> PowerLaw<D> {
     /// If the horizon or the scale is not positive and finite, or p ≤ −d − 2. So do the other constructors.
     pub fn new(horizon: f64, power: f64, scale: f64) -> Result<Self> {
         let kernel = Self { horizon, power, tempering: 0.0, scale };
-        validate(&kernel)?;
+        validate(D, horizon, kernel.structure())?;
         positive("the kernel's scale", scale)?;
         Ok(kernel)
     }

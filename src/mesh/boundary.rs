@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::{
-    Mesh,
+    cells::Mesh,
     facets::Side,
     tree::{Bounds, Sphere, Tree},
     weld::first_at_place,

@@ -1,11 +1,12 @@
 //! Distances to the mesh's boundary: is the collar wide enough, and which cells would make one?
 
 use super::{
-    Mesh, Role,
     boundary::{Boundary, CONTACT, ROUNDING, SLIVER, Surface},
+    cells::{Mesh, Role},
     facets::Side,
 };
 use crate::{
+    compiled::compiled,
     error::{Error, Result, Warning, at, positive},
     geometry::{
         Point, Simplex, Vector, along_first_axis,
@@ -43,6 +44,10 @@ impl<const D: usize> Mesh<D> {
     /// # Errors
     /// If `width` is not positive and finite, or cells overlap.
     pub fn with_inner_collar(self, width: f64) -> Result<Self> {
+        compiled!(Mesh::with_rim_as_collar as fn(Mesh<D>, f64) -> Result<Mesh<D>>)(self, width)
+    }
+
+    fn with_rim_as_collar(self, width: f64) -> Result<Self> {
         let width = positive("the collar's width", width)? * (1.0 - ROUNDING / 2.0);
         let boundary = Boundary::new(&self, &mut |_| ())?;
         let is_close = |cell: Simplex<D>| {

@@ -1,6 +1,6 @@
 //! The facets between cells: points in 1D, edges in 2D, triangles in 3D.
 
-use super::{Mesh, buckets::Buckets};
+use super::{buckets::Buckets, cells::Mesh};
 use crate::{
     error::{Error, Result, at},
     geometry::{Point, Simplex, mean},

@@ -2,8 +2,13 @@
 
 use std::sync::Arc;
 
-use super::{Group, Mesh, Role};
+use super::{
+    cells::{Mesh, Role},
+    groups::Group,
+    lattice::Lattice,
+};
 use crate::{
+    compiled::compiled,
     error::{Error, Result, positive, require},
     geometry::{Point, SLACK, Vector},
 };
@@ -29,14 +34,6 @@ pub struct Grid<const D: usize> {
     memory_limit: u64,
 }
 
-/// The shape of a grid. Its nodes are numbered with the first axis running fastest.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Lattice<const D: usize> {
-    pub cells: [usize; D],
-    pub layers: [usize; D],
-    pub size: Vector<D>,
-}
-
 impl<const D: usize> Grid<D> {
     /// The unit box in `cells` along each axis, and a collar that is at least `collar` wide.
     pub fn new(cells: [usize; D], collar: f64) -> Self {
@@ -58,6 +55,10 @@ impl<const D: usize> Grid<D> {
     /// # Errors
     /// If a count, a side or the collar's width is not positive, or the mesh would pass the memory limit.
     pub fn mesh(&self) -> Result<Mesh<D>> {
+        compiled!(Grid::checked_mesh as fn(&Grid<D>) -> Result<Mesh<D>>)(self)
+    }
+
+    fn checked_mesh(&self) -> Result<Mesh<D>> {
         let collar = positive("the horizon, which is the collar's width,", self.collar)?;
         let (size, mut layers, mut nodes) = (self.corners[1] - self.corners[0], [0; D], 1.0);
         for axis in 0..D {
@@ -93,20 +94,6 @@ fn orders<const D: usize>() -> Vec<[usize; 3]> {
 }
 
 impl<const D: usize> Lattice<D> {
-    /// The number of nodes along each axis.
-    pub fn shape(&self) -> [usize; D] {
-        std::array::from_fn(|axis| self.cells[axis] + 2 * self.layers[axis] + 1)
-    }
-
-    /// A node's index along each axis.
-    pub fn position(&self, mut node: usize) -> [usize; D] {
-        self.shape().map(|count| {
-            let index = node % count;
-            node /= count;
-            index
-        })
-    }
-
     pub fn mesh(&self, lower: &Point<D>) -> Result<Mesh<D>> {
         let (shape, orders) = (self.shape(), orders::<D>());
         let (mut nodes, mut corners, mut roles) = (Vec::new(), Vec::new(), Vec::new());

@@ -10,8 +10,9 @@ use i_overlay::{core::fill_rule::FillRule, float::simplify::SimplifyShape};
 use spade::{AngleLimit, ConstrainedDelaunayTriangulation, RefinementParameters, Triangulation};
 
 use super::{
-    Group, Mesh, Role,
     boundary::{Boundary, CONTACT},
+    cells::{Mesh, Role},
+    groups::Group,
     tree::Bounds,
 };
 use crate::{

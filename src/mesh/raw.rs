@@ -5,7 +5,12 @@ use std::{
     sync::Arc,
 };
 
-use super::{Group, Mesh, Ungrouped, tree::Bounds, weld::first_at_place};
+use super::{
+    cells::Mesh,
+    groups::{Group, Ungrouped},
+    tree::Bounds,
+    weld::first_at_place,
+};
 use crate::{
     error::{Error, Result, Warning},
     geometry::{Point, Simplex, resized},

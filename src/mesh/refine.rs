@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Group, Mesh};
+use super::{cells::Mesh, groups::Group};
 use crate::{
+    compiled::compiled,
     error::Result,
     geometry::{Point, edges, mean},
 };
@@ -25,6 +26,10 @@ impl<const D: usize> Mesh<D> {
     /// # Errors
     /// If the mesh would have 2²⁸ cells or more.
     pub fn refined(&self) -> Result<Self> {
+        compiled!(Mesh::split_all as fn(&Mesh<D>) -> Result<Mesh<D>>)(self)
+    }
+
+    fn split_all(&self) -> Result<Self> {
         let (nodes, sites) = self.with_midpoints();
         let mut corners = Vec::with_capacity(self.corners.len() << D);
         for sites in sites.chunks_exact(D + 1 + edges(D).len()) {

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::{
-    Mesh,
     buckets::Buckets,
+    cells::Mesh,
     tree::{Bounds, Sphere, Tree},
 };
 use crate::{error::Result, geometry::Point};

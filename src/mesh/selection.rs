@@ -1,54 +1,13 @@
 //! Choosing cells by group name, tag or position.
 
-use super::Mesh;
+use super::{
+    cells::{Mesh, Role},
+    groups::{Group, Ungrouped},
+};
 use crate::{
     error::{Error, Result},
     geometry::Point,
 };
-
-/// A named set of cells: those whose region is `tag`, and `others`.
-#[derive(Clone, Debug)]
-pub(crate) struct Group {
-    pub tag: i32,
-    pub name: Option<String>,
-    /// Members with another region, such as that of a smaller group.
-    pub others: Vec<u32>,
-}
-
-impl Group {
-    pub fn named(tag: i32, name: &str) -> Self {
-        Self { tag, name: Some(name.into()), others: Vec::new() }
-    }
-}
-
-/// Why the cells of a file are in no physical group.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Ungrouped {
-    NoneDefined,
-    /// Version 2 has room for one tag, and with SaveAll Gmsh leaves it at zero.
-    SavedAll,
-    /// In version 4, only the list of entities ties cells to groups.
-    NoEntities,
-}
-
-impl Ungrouped {
-    fn explained(self) -> &'static str {
-        match self {
-            Self::NoneDefined => {
-                "it has no physical groups at all. Define them in Gmsh, choose cells by a predicate, \
-                 or in 2D grow a collar"
-            }
-            Self::SavedAll => {
-                "the file names its groups, but no cell has their tags. Gmsh drops them with SaveAll in \
-                 format 2.2: mesh again without `-save_all` or Mesh.SaveAll, or with `-format msh41`"
-            }
-            Self::NoEntities => {
-                "the file names its groups, but has no $Entities section to say which cells they hold. \
-                 meshio can leave that out of format 4.1: write it with `file_format=\"gmsh22\"`"
-            }
-        }
-    }
-}
 
 /// A choice of cells: a group's name, a tag, a list of either, or a predicate on barycenters.
 ///
@@ -68,6 +27,27 @@ pub trait Selection<const D: usize> {
     /// # Errors
     /// If a group does not exist.
     fn select(&self, mesh: &Mesh<D>) -> Result<Vec<bool>>;
+}
+
+impl<const D: usize> Mesh<D> {
+    /// Makes the selected cells the Dirichlet collar, in place of any earlier one.
+    ///
+    /// # Errors
+    /// If a group does not exist. The message lists those that do.
+    pub fn with_collar(self, cells: impl Selection<D>) -> Result<Self> {
+        let selected = cells.select(&self)?;
+        Ok(self.with_role(Role::Collar, &selected))
+    }
+
+    /// Makes the selected cells the Neumann layer, in place of any earlier one, even if they were
+    /// in the collar. Balls about its points may leave the mesh.
+    ///
+    /// # Errors
+    /// If a group does not exist.
+    pub fn with_neumann_layer(self, cells: impl Selection<D>) -> Result<Self> {
+        let selected = cells.select(&self)?;
+        Ok(self.with_role(Role::Neumann, &selected))
+    }
 }
 
 impl<const D: usize> Selection<D> for i32 {

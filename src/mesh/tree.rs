@@ -76,7 +76,7 @@ impl<const D: usize> Bounds<D> {
 pub(crate) fn sort_in_space<const D: usize, I: Copy + Send + Sync>(
     items: &mut [I],
     split: usize,
-    position: impl Fn(I) -> Point<D> + Sync,
+    position: &(dyn Fn(I) -> Point<D> + Sync),
 ) {
     fn sort<const D: usize, I: Send>(items: &mut [([f32; D], I)]) {
         if items.len() > 8 {
@@ -147,7 +147,7 @@ pub(crate) struct Tree<const D: usize, S = Vec<Sphere<D>>> {
 impl<const D: usize> Tree<D> {
     /// Sorts `items` in space, and returns the tree of their spheres.
     pub fn sorting<I: Copy + Send + Sync>(items: &mut [I], sphere: impl Fn(I) -> Sphere<D> + Sync) -> Self {
-        sort_in_space(items, items.len(), |item| sphere(item).centre);
+        sort_in_space(items, items.len(), &|item| sphere(item).centre);
         Self::new(items.par_iter().map(|&item| sphere(item)).collect(), items.len())
     }
 }

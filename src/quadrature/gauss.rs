@@ -1,6 +1,10 @@
 //! One Gauss rule for every pair of cells.
 
-use super::{CapRule, InnerQuadrature, Integrand, OuterQuadrature, Rule, touching};
+use super::{
+    choice::{CapRule, InnerQuadrature, Integrand, OuterQuadrature},
+    rule::Rule,
+    touching,
+};
 use crate::error::Result;
 
 /// [`Rule::gauss`] of one degree on every pair of cells, and on caps.

@@ -1,6 +1,10 @@
 //! The default rules.
 
-use super::{CapRule, InnerQuadrature, Integrand, OuterQuadrature, Pair, Rule, touching};
+use super::{
+    choice::{CapRule, InnerQuadrature, Integrand, OuterQuadrature, Pair},
+    rule::Rule,
+    touching,
+};
 use crate::error::Result;
 
 /// Gauss rules whose degrees follow the space and the kernel. This is the default.

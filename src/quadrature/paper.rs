@@ -1,6 +1,9 @@
 //! The rules of the cookbook paper's experiments.
 
-use super::{CapRule, InnerQuadrature, Integrand, OuterQuadrature, Pair, Rule, rule::Node};
+use super::{
+    choice::{CapRule, InnerQuadrature, Integrand, OuterQuadrature, Pair},
+    rule::{Node, Rule},
+};
 use crate::{
     error::{Error, Result},
     geometry::SLACK,

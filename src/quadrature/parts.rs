@@ -10,6 +10,9 @@ use crate::geometry::{Point, Simplex, edges, gap::are_apart};
 /// Where halving stops early, bonds count down to this share of the wanted gap.
 const SHORTEST_BOND: f64 = 0.1;
 
+/// Parts about a point of contact would shrink for ever. They stop at this share of their cells' size.
+const SMALLEST_PART: f64 = 1e-9;
+
 /// A simplex in a cell, of the cell's dimension or lower.
 #[derive(Clone, Copy)]
 pub(crate) struct Part {
@@ -118,6 +121,7 @@ pub(crate) fn separate<const D: usize>(
 ) -> Separated {
     let mut open: VecDeque<PartPair> = pairs.iter().copied().collect();
     let mut done = Vec::new();
+    let size = cells[0].diameter().max(cells[1].diameter());
     while let Some(pair) = open.pop_front() {
         let Some(edge) = pair.edge_to_halve(cells, gap) else {
             done.push(pair);
@@ -128,7 +132,7 @@ pub(crate) fn separate<const D: usize>(
             parts[edge.side] = half;
             open.push_back(PartPair { parts, weight: pair.weight / 2.0 });
         }
-        if done.len() + open.len() > most {
+        if done.len() + open.len() > most || edge.length < SMALLEST_PART * size {
             done.extend(open);
             return Separated { pairs: done, shortest_bond: SHORTEST_BOND * gap * edge.length };
         }

@@ -1,9 +1,9 @@
 //! Weighted points on each kind of piece.
 
 use super::{
-    CapRule, Rule,
+    choice::CapRule,
     jacobi::gauss_jacobi,
-    rule::{MAX_DEGREE, Node, gauss_nodes},
+    rule::{MAX_DEGREE, Node, Rule, gauss_nodes},
 };
 use crate::{
     error::{Result, require},
@@ -12,6 +12,7 @@ use crate::{
         cap::{Arc, Spread},
         coords::Coords,
         moments::Lump,
+        piece::Sink,
     },
     simd::Real,
 };
@@ -152,6 +153,30 @@ fn product<T: Real, const D: usize>(
         for &(level, weight) in up {
             out.point(middle.along(half, t).along(normal, height * level), strip * weight);
         }
+    }
+}
+
+/// Turns pieces into weighted points.
+pub(crate) struct ByPoints<'a, P, const D: usize> {
+    pub points: P,
+    pub rule: &'a Rule<D>,
+    pub caps: &'a CapNodes,
+}
+
+impl<T: Real, P: Points<T, D>, const D: usize> Sink<T, D> for ByPoints<'_, P, D> {
+    #[inline(always)]
+    fn simplex(&mut self, vertices: [Coords<T, D>; 4]) {
+        on_simplex(&self.rule.nodes, &vertices, vertices[0][0].constant(1.0), &mut self.points);
+    }
+
+    #[inline(always)]
+    fn cap(&mut self, arc: Arc<T, D>) {
+        self.caps.on(&arc, &mut self.points);
+    }
+
+    #[inline(always)]
+    fn lump(&mut self, lump: Lump<T, D>) {
+        on_lump(&lump, &mut self.points);
     }
 }
 

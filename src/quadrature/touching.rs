@@ -47,6 +47,13 @@ pub(crate) struct Ends {
     pub weight: Lanes,
 }
 
+/// The degrees of the rules for c, where the basis functions are continuous and where they jump.
+#[derive(Clone, Copy)]
+pub(crate) struct CommonDegrees {
+    pub continuous: usize,
+    pub jumping: usize,
+}
+
 /// The rules in all coordinates, for one number of shared vertices.
 pub(crate) struct TouchingRule {
     /// The faces of x′ and y′ in each split, and the points on them.
@@ -55,7 +62,8 @@ pub(crate) struct TouchingRule {
     /// The rule for x′ or y′ on a face of each dimension.
     on_face: Vec<Vec<Node>>,
     /// The rule for c where the basis functions are continuous, and where they jump.
-    pub common: [Vec<Node>; 2],
+    pub common_continuous: Vec<Node>,
+    pub common_jumping: Vec<Node>,
     /// The number of points in ξ.
     pub radial_points: usize,
 }
@@ -66,7 +74,7 @@ impl TouchingRule {
         dimension: usize,
         shared: usize,
         degree: usize,
-        common_degrees: [usize; 2],
+        common_degrees: CommonDegrees,
         basis_degree: usize,
     ) -> Result<Self> {
         require("the degree for touching cells", degree as f64, degree <= MAX_DEGREE, "at most 64")?;
@@ -77,7 +85,8 @@ impl TouchingRule {
             faces: splits(dimension, shared).into_iter().map(faces).collect(),
             ends: Vec::new(),
             on_face: (0..=dimension).map(|dimension| gauss_nodes(dimension, degree)).collect(),
-            common: common_degrees.map(|degree| gauss_nodes(shared - 1, degree)),
+            common_continuous: gauss_nodes(shared - 1, common_degrees.continuous),
+            common_jumping: gauss_nodes(shared - 1, common_degrees.jumping),
             radial_points: basis_degree + (degree + 2) / 4,
         };
         rule.ends = rule.ends_on(&rule.faces);
@@ -116,17 +125,28 @@ impl TouchingRule {
     }
 }
 
-/// The order of the vertices of two simplices that puts the shared ones first, and their number.
-pub(crate) fn shared_first(a: &[u32], b: &[u32]) -> ([[usize; 4]; 2], usize) {
-    let (mut orders, mut shared) = ([[0, 1, 2, 3]; 2], 0);
-    for (i, &node) in a.iter().enumerate() {
-        if let Some(j) = (shared..b.len()).find(|&j| b[orders[1][j]] == node) {
-            orders[0].swap(shared, i);
-            orders[1].swap(shared, j);
-            shared += 1;
+/// Which vertices two simplices have in common.
+#[derive(Clone, Copy)]
+pub(crate) struct SharedVertices {
+    pub count: usize,
+    /// The vertices of each simplex, with the shared ones first.
+    pub orders: [[usize; 4]; 2],
+}
+
+impl SharedVertices {
+    /// From the numbers of their nodes.
+    pub fn new(a: &[u32], b: &[u32]) -> Self {
+        let mut orders = [[0, 1, 2, 3]; 2];
+        let mut count = 0;
+        for (i, &node) in a.iter().enumerate() {
+            if let Some(j) = (count..b.len()).find(|&j| b[orders[1][j]] == node) {
+                orders[0].swap(count, i);
+                orders[1].swap(count, j);
+                count += 1;
+            }
         }
+        Self { count, orders }
     }
-    (orders, shared)
 }
 
 #[cfg(test)]

@@ -2,19 +2,27 @@
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2};
 
-use fearless_simd::{Simd, SimdFloat};
-
-use super::{Real, Wide};
+use super::real::Real;
 
 /// Adding this rounds to an integer, and leaves that integer in the low bits.
-const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+pub(super) const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 /// ln 2 = `LN_2_HEAD` + `LN_2_TAIL`, where the head times a small integer is exact.
 const LN_2_HEAD: f64 = f64::from_bits(LN_2.to_bits() & !0xff_ffff);
 const LN_2_TAIL: f64 = (LN_2 - LN_2_HEAD) + 2.319_046_813_846_299_6e-17;
 
+/// What the functions need of a number's bits. An integer n is passed as n + [`ROUNDER`].
+pub(super) trait Binary: Real {
+    /// 2ⁿ.
+    fn power_of_two(rounded: Self) -> Self;
+    /// The n with 2ⁿ ≤ `self` < 2ⁿ⁺¹.
+    fn exponent(self) -> Self;
+    fn with_sign_of(self, other: Self) -> Self;
+}
+
 /// The coefficients 1/first, 1/(first + 2), 1/(first + 4), … of the series of atan and atanh.
 pub(crate) const fn odd_reciprocals<const N: usize>(first: usize) -> [f64; N] {
-    let (mut terms, mut i) = ([0.0; N], 0);
+    let mut terms = [0.0; N];
+    let mut i = 0;
     while i < N {
         terms[i] = 1.0 / (first + 2 * i) as f64;
         i += 1;
@@ -24,9 +32,10 @@ pub(crate) const fn odd_reciprocals<const N: usize>(first: usize) -> [f64; N] {
 
 /// eˣ = 2ⁿ eʳ, with |r| ≤ (ln 2)/2.
 #[inline(always)]
-pub(super) fn exp<S: Simd>(x: Wide<S>) -> Wide<S> {
+pub(super) fn exp<T: Binary>(x: T) -> T {
     const TAYLOR: [f64; 14] = {
-        let (mut terms, mut i) = ([1.0; 14], 1);
+        let mut terms = [1.0; 14];
+        let mut i = 1;
         while i < 14 {
             terms[i] = terms[i - 1] / i as f64;
             i += 1;
@@ -37,23 +46,22 @@ pub(super) fn exp<S: Simd>(x: Wide<S>) -> Wide<S> {
     let rounded = x * LOG2_E + ROUNDER;
     let n = rounded - ROUNDER;
     let r = x - n * LN_2_HEAD - n * LN_2_TAIL;
-    r.polynomial(&TAYLOR) * Wide::from_bits((rounded.to_bits() + 1023) << 52)
+    r.polynomial(&TAYLOR) * T::power_of_two(rounded)
 }
 
 /// ln x = n ln 2 + 2 atanh((m − 1)/(m + 1)), where x = 2ⁿ m and 1/√2 ≤ m < √2.
 #[inline(always)]
-pub(super) fn ln<S: Simd>(x: Wide<S>) -> Wide<S> {
+pub(super) fn ln<T: Binary>(x: T) -> T {
     const ATANH: [f64; 10] = odd_reciprocals(1);
-    let biased = (x * SQRT_2).to_bits() >> 52;
-    let n = Wide::from_bits(biased + ROUNDER.to_bits()) - (ROUNDER + 1023.0);
-    let m = Wide::from_bits(x.to_bits() - ((biased - 1023) << 52));
+    let n = (x * SQRT_2).exponent() - ROUNDER;
+    let m = x * T::power_of_two(-n + ROUNDER);
     let t = (m - 1.0) / (m + 1.0);
     n * LN_2 + (t + t) * (t * t).polynomial(&ATANH)
 }
 
 /// Folds the angle into [0, π/4], then about π/4 into [−π/8, π/8], where the series is short.
 #[inline(always)]
-pub(super) fn atan2<S: Simd>(y: Wide<S>, x: Wide<S>) -> Wide<S> {
+pub(super) fn atan2<T: Binary>(y: T, x: T) -> T {
     const ATAN: [f64; 20] = odd_reciprocals(1);
     let (small, large) = (x.abs().min(y.abs()), x.abs().max(y.abs()));
     let steep = (large * (SQRT_2 - 1.0)).below(small);
@@ -61,34 +69,5 @@ pub(super) fn atan2<S: Simd>(y: Wide<S>, x: Wide<S>) -> Wide<S> {
     let t = Real::pick(steep, small - large, small) / run;
     let angle = t * (-(t * t)).polynomial(&ATAN) + x.constant(FRAC_PI_4).only(steep);
     let angle = Real::pick(x.abs().below(y.abs()), -angle + FRAC_PI_2, angle);
-    Real::pick(x.under(0.0), -angle + PI, angle).copysign(y)
-}
-
-#[cfg(test)]
-mod tests {
-    use approx::assert_relative_eq;
-
-    use crate::simd::{InstructionSet::*, Lanes, Real, vectorize};
-
-    #[test]
-    fn vector_functions_match_the_standard_library() {
-        for set in [Baseline, Avx2, Widest] {
-            for i in 0..2000 {
-                let x = Lanes(std::array::from_fn(|lane| (8 * i + lane) as f64 * 0.037 - 296.0));
-                let (sin, cos) = (Lanes(x.0.map(f64::sin)), Lanes(x.0.map(f64::cos)));
-                let power = Lanes(x.0.map(f64::exp));
-                let [exp, ln, angle] = vectorize!(set.level(), simd => [
-                    Lanes::store(Real::exp(x.load(simd))),
-                    Lanes::store(Real::ln(power.load(simd))),
-                    Lanes::store(Real::atan2(sin.load(simd), cos.load(simd))),
-                ]);
-                for lane in 0..8 {
-                    let expected = [power.0[lane], power.0[lane].ln(), sin.0[lane].atan2(cos.0[lane])];
-                    for (got, expected) in [exp, ln, angle].iter().zip(expected) {
-                        assert_relative_eq!(got.0[lane], expected, epsilon = 0.0, max_relative = 1e-15);
-                    }
-                }
-            }
-        }
-    }
+    Real::pick(x.under(0.0), -angle + PI, angle).with_sign_of(y)
 }

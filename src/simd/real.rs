@@ -2,10 +2,6 @@
 
 use std::ops::{Add, AddAssign, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
-use fearless_simd::Simd;
-
-use super::{Wide, functions};
-
 /// `f64`, or one `f64` a lane. Branches become masks and [`Real::pick`].
 pub(crate) trait Real:
     Copy
@@ -88,6 +84,8 @@ macro_rules! methods {
     };
 }
 
+pub(super) use methods;
+
 impl Real for f64 {
     type Mask = bool;
 
@@ -105,32 +103,5 @@ impl Real for f64 {
         fn ln(self) -> Self = f64::ln(self);
         fn atan2(self, x: Self) -> Self = f64::atan2(self, x);
         fn each(self, f: impl Fn(f64) -> f64) -> Self = f(self);
-    }
-}
-
-mod wide {
-    use fearless_simd::{Select, SimdBase, SimdFloat, SimdMask, mask64x8};
-
-    use super::{Simd, Wide, functions};
-
-    impl<S: Simd> super::Real for Wide<S> {
-        type Mask = mask64x8<S>;
-
-        methods! {
-            fn constant(self, value: f64) -> Self = Self::splat(self.simd, value);
-            fn times_plus(self, factor: Self, term: Self) -> Self = self.mul_add(factor, term);
-            fn below(self, other: Self) -> mask64x8<S> = self.simd_lt(other);
-            fn pick(mask: mask64x8<S>, yes: Self, no: Self) -> Self = mask.select(yes, no);
-            fn any(mask: mask64x8<S>) -> bool = mask.any_true();
-            fn sqrt(self) -> Self = SimdFloat::sqrt(self);
-            fn abs(self) -> Self = SimdBase::abs(self);
-            fn min(self, other: Self) -> Self = SimdBase::min(self, other);
-            fn max(self, other: Self) -> Self = SimdBase::max(self, other);
-            fn exp(self) -> Self = functions::exp(self);
-            fn ln(self) -> Self = functions::ln(self);
-            fn atan2(self, x: Self) -> Self = functions::atan2(self, x);
-            fn each(self, f: impl Fn(f64) -> f64) -> Self =
-                Self::load_array(self.simd, self.to_array().map(f));
-        }
     }
 }

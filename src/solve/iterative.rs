@@ -4,7 +4,7 @@ use faer::{
     MatMut, MatRef, Par,
     dyn_stack::{MemBuffer, MemStack, StackReq},
     matrix_free::{
-        IdentityPrecond, InitialGuessStatus, LinOp,
+        IdentityPrecond, LinOp,
         bicgstab::{BicgParams, bicgstab, bicgstab_scratch},
         conjugate_gradient::{CgParams, conjugate_gradient, conjugate_gradient_scratch},
     },
@@ -13,17 +13,16 @@ use nalgebra::DVector;
 
 use super::scaled::Scaled;
 
-/// Takes up to `max_iters` steps from zero. The caller judges the result, whatever the solver reports.
+/// Takes up to `max_iters` steps. The caller judges the result, whatever the solver reports.
 pub(super) fn improve(system: &Scaled<'_>, solution: &mut DVector<f64>, max_iters: usize) {
     let rows = solution.len();
     let load = MatRef::from_column_major_slice(system.load.as_slice(), rows, 1);
     let out = MatMut::from_column_major_slice_mut(solution.as_mut_slice(), rows, 1);
     let identity = IdentityPrecond { dim: rows };
-    let initial_guess = InitialGuessStatus::Zero;
     let rel_tolerance = 1e-14;
     if system.is_symmetric {
         let mut memory = MemBuffer::new(conjugate_gradient_scratch(identity, system, 1, Par::Seq));
-        let params = CgParams { initial_guess, rel_tolerance, max_iters, ..CgParams::default() };
+        let params = CgParams { rel_tolerance, max_iters, ..CgParams::default() };
         _ = conjugate_gradient(
             out,
             identity,
@@ -36,7 +35,7 @@ pub(super) fn improve(system: &Scaled<'_>, solution: &mut DVector<f64>, max_iter
         );
     } else {
         let mut memory = MemBuffer::new(bicgstab_scratch(identity, identity, system, 1, Par::Seq));
-        let params = BicgParams { initial_guess, rel_tolerance, max_iters, ..BicgParams::default() };
+        let params = BicgParams { rel_tolerance, max_iters, ..BicgParams::default() };
         let stack = MemStack::new(&mut memory);
         _ = bicgstab(out, identity, identity, system, load, params, |_| {}, Par::Seq, stack);
     }

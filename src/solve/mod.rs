@@ -9,6 +9,7 @@ use nalgebra::DVector;
 use crate::{
     assembly::Operator,
     error::{Error, Result, length, require},
+    sparse::Product,
 };
 use scaled::Scaled;
 
@@ -26,10 +27,10 @@ const FIRST_ITERATIONS: usize = 2000;
 /// # Errors
 /// If the sizes do not fit, or no solution is found.
 pub fn solve(matrix: &impl Operator, load: &DVector<f64>) -> Result<DVector<f64>> {
-    solve_within(matrix, load, MEMORY_LIMIT)
+    solve_within(matrix.product(), load, MEMORY_LIMIT)
 }
 
-fn solve_within(matrix: &dyn Operator, load: &DVector<f64>, memory_limit: u64) -> Result<DVector<f64>> {
+fn solve_within(matrix: &dyn Product, load: &DVector<f64>, memory_limit: u64) -> Result<DVector<f64>> {
     let (rows, columns) = matrix.size();
     length("rows in the matrix", rows, columns)?;
     length("entries in the load", load.len(), rows)?;

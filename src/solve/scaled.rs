@@ -2,7 +2,7 @@
 
 use nalgebra::DVector;
 
-use crate::assembly::Operator;
+use crate::sparse::Product;
 
 /// A relative residual that needs no further look.
 const SMALL_RESIDUAL: f64 = 1e-12;
@@ -14,7 +14,7 @@ const HARMLESS_RESIDUAL: f64 = 1e-6;
 /// S A S u = b, where the diagonal S gives the matrix a unit diagonal, and b has the norm one.
 /// So no tolerance depends on units.
 pub(super) struct Scaled<'a> {
-    pub matrix: &'a dyn Operator,
+    pub matrix: &'a dyn Product,
     pub scale: DVector<f64>,
     pub load: DVector<f64>,
     /// The norm that the load had.
@@ -23,7 +23,7 @@ pub(super) struct Scaled<'a> {
 }
 
 impl<'a> Scaled<'a> {
-    pub fn new(matrix: &'a dyn Operator, load: &DVector<f64>) -> Self {
+    pub fn new(matrix: &'a dyn Product, load: &DVector<f64>) -> Self {
         let unit = |entry: f64| if entry.is_normal() { entry.abs().sqrt().recip() } else { 1.0 };
         let scale = DVector::from_vec(matrix.diagonal()).map(unit);
         let load = load.component_mul(&scale);

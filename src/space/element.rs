@@ -1,6 +1,6 @@
 //! Lagrange basis functions on one cell.
 
-use super::Space;
+use super::choices::Space;
 use crate::{
     geometry::{Point, edges},
     mesh::Mesh,

@@ -1,58 +1,42 @@
-//! The mass matrix, and the L² projection on the collar.
+//! The mass matrix.
 
 use std::ops::Range;
 
-use nalgebra::DVector;
 use sprs::TriMatI;
 
-use super::{Csr, dofs::Dofs};
-use crate::{error::Result, geometry::Point, mesh::Role, value::Value};
+use super::dofs::Dofs;
+use crate::mesh::Role;
+
+/// A sparse matrix in compressed rows, with `u32` columns and `usize` row starts.
+pub type Csr<T = f64> = sprs::CsMatI<T, u32, usize>;
 
 impl<const D: usize> Dofs<D> {
-    /// ∫ φᵢ φⱼ for i in `rows` and j in `columns`, over the cells in the collar, or over the others.
-    pub fn mass(&self, rows: Range<usize>, columns: Range<usize>, in_collar: bool, components: usize) -> Csr {
+    /// ∫ φᵢ φⱼ for i in `rows` and j in `columns`. It is over the collar if the rows are constrained ones,
+    /// and otherwise over the other cells.
+    pub fn mass(&self, rows: Range<usize>, columns: Range<usize>, components: usize) -> Csr {
         let mut entries = TriMatI::<f64, u32>::new((rows.len() * components, columns.len() * components));
-        let (mean, mesh) = (self.element.mass(), &self.mesh);
-        for cell in (0..mesh.cell_count()).filter(|&cell| (mesh.role(cell) == Role::Collar) == in_collar) {
-            let within = |range: &Range<usize>| {
-                let (dofs, range) =
-                    (self.of_cell(cell).iter().map(|&dof| dof as usize).enumerate(), range.clone());
-                let first = range.start;
-                dofs.filter(move |(_, dof)| range.contains(dof))
-                    .map(move |(local, dof)| (local, (dof - first) * components))
-            };
-            let volume = mesh.cell(cell).volume();
-            for (a, row) in within(&rows) {
-                for (b, column) in within(&columns) {
-                    (0..components)
-                        .for_each(|c| entries.add_triplet(row + c, column + c, mean[a][b] * volume));
+        let means = self.element.mass();
+        for cell in self.cells_for(&rows) {
+            let volume = self.mesh.cell(cell).volume();
+            let dofs = || self.of_cell(cell).iter().map(|&dof| dof as usize).enumerate();
+            for (a, row) in dofs().filter(|(_, dof)| rows.contains(dof)) {
+                for (b, column) in dofs().filter(|(_, dof)| columns.contains(dof)) {
+                    for component in 0..components {
+                        let row = (row - rows.start) * components + component;
+                        let column = (column - columns.start) * components + component;
+                        entries.add_triplet(row, column, means[a][b] * volume);
+                    }
                 }
             }
         }
         entries.to_csr()
     }
 
-    /// The L² projection of g on the collar, by conjugate gradients.
-    ///
-    /// Scaled by its diagonal, a mass matrix has a small condition number on any mesh.
-    pub fn project<U: Value>(&self, g: impl Fn(Point<D>) -> U) -> Result<Vec<f64>> {
-        let held = self.free..self.len();
-        let mass = self.mass(held.clone(), held.clone(), true, U::COMPONENTS);
-        let diagonal = DVector::from_fn(mass.rows(), |i, _| mass.get(i, i).copied().unwrap_or(1.0));
-        let mut residual = DVector::from_vec(self.integrals(held, true, |point, _| g(point))?);
-        let mut direction = residual.component_div(&diagonal);
-        let (mut values, mut size) = (DVector::zeros(mass.rows()), residual.dot(&direction));
-        let goal = size * 1e-34;
-        while size > goal {
-            let mut image = DVector::zeros(mass.rows());
-            sprs::prod::mul_acc_mat_vec_csr(mass.view(), direction.as_slice(), image.as_mut_slice());
-            let step = size / direction.dot(&image);
-            values += &direction * step;
-            residual -= image * step;
-            let scaled = residual.component_div(&diagonal);
-            let previous = std::mem::replace(&mut size, residual.dot(&scaled));
-            direction = scaled + direction * (size / previous);
-        }
-        Ok(values.data.into())
+    /// The cells over which the functions in `range` are integrated: the collar for constrained ones.
+    pub(super) fn cells_for(&self, range: &Range<usize>) -> impl Iterator<Item = usize> {
+        let in_collar = range.start >= self.free;
+        (0..self.mesh.cell_count()).filter(move |&cell| {
+            (self.mesh.role(cell) == Role::Collar) == in_collar && self.touches(cell, range)
+        })
     }
 }

@@ -1,40 +1,13 @@
 //! Finite element spaces, the numbering of their unknowns, and fields.
 
+mod choices;
+pub(crate) mod data;
 pub(crate) mod dofs;
 pub(crate) mod element;
 mod field;
-pub(crate) mod mass;
+mod mass;
+pub(crate) mod nodal;
 
+pub use choices::{Dirichlet, Space};
 pub use field::Field;
-
-/// A sparse matrix in compressed rows, with `u32` columns and `usize` row starts.
-pub type Csr<T = f64> = sprs::CsMatI<T, u32, usize>;
-
-/// The finite element space of the solution.
-///
-/// In the continuous spaces a node is an unknown if no collar cell touches it. In the discontinuous
-/// ones, every value in a cell outside the collar is an unknown.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Space {
-    /// Constant on each cell.
-    P0,
-    /// Linear on each cell, and continuous.
-    #[default]
-    P1,
-    /// Quadratic on each cell, and continuous. In 1D and 2D.
-    P2,
-    /// Linear on each cell, with jumps between cells.
-    DiscontinuousP1,
-}
-
-/// How the Dirichlet data g become values at the constrained nodes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Dirichlet {
-    /// g at each node.
-    #[default]
-    Interpolated,
-    /// The L² projection of g on the collar.
-    Projected,
-}
+pub use mass::Csr;

@@ -1,7 +1,7 @@
 //! The contract of a ball.
 
 use super::{
-    INSTRUCTION_SETS, Verdict, for_all, promise,
+    runner::{INSTRUCTION_SETS, Verdict, for_all, promise},
     strategies::{self, Cut},
 };
 use crate::{
@@ -9,7 +9,7 @@ use crate::{
     error::Result,
     geometry::{Kept, Matrix, Moments, Piece, Point, Simplex, Vector, coords::set_lane, mean, radius},
     quadrature::rule::gauss_nodes,
-    simd::{LANES, with_enough_stack},
+    simd::LANES,
 };
 
 /// Checks that pieces lie in the cell and do not overlap, that `reach`, `whole_within` and `extent` are
@@ -155,7 +155,7 @@ fn check_other_forms<const D: usize>(ball: &(impl ApproxBall<D> + ?Sized), cut: 
     for set in INSTRUCTION_SETS {
         let mut batch = Batch::new(set.level());
         (0..LANES).for_each(|lane| set_lane(&mut batch.centres, lane, &(cut.centre + toward(lane))));
-        with_enough_stack(|| ball.cut_batches(&cut.cell, cut.horizon, std::slice::from_mut(&mut batch)));
+        ball.cut_batches(&cut.cell, cut.horizon, std::slice::from_mut(&mut batch));
         for lane in 0..LANES {
             let found = Kept::Pieces.moments(&cut.cell, &batch.pieces(lane, &cut.cell));
             promise(

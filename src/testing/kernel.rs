@@ -2,7 +2,10 @@
 
 use proptest::prelude::*;
 
-use super::{INSTRUCTION_SETS, Verdict, for_all, promise, strategies};
+use super::{
+    runner::{INSTRUCTION_SETS, Verdict, for_all, promise},
+    strategies,
+};
 use crate::{
     error::Result,
     geometry::{Vector, along_first_axis, coords::set_lane},
@@ -21,7 +24,7 @@ pub fn check_kernel<const D: usize, U: Value>(
     kernel: &(impl Kernel<D, U> + ?Sized),
     mesh: &Mesh<D>,
 ) -> Result<()> {
-    validate(kernel)?;
+    validate(D, kernel.horizon(), kernel.structure())?;
     let (cells, regions) = (0..mesh.cell_count(), mesh.region_tags());
     let bond = || {
         (cells.clone(), prop::sample::select(regions.clone()), strategies::point::<D>(1.0), 0.01..1.0)

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use super::{for_all, promise};
+use super::runner::{for_all, promise};
 use crate::{
     error::Result,
     quadrature::{InnerQuadrature, Integrand, OuterQuadrature, Pair, Rule, points::CapNodes, rule::is_exact},

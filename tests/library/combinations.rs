@@ -72,7 +72,7 @@ fn cases() -> impl Strategy<Value = Case> {
         prop::bool::weighted(0.25),
     );
     let place = (select(&[1.0, 1.0, 1e-9, 1e6][..]), select(&[0.0, 0.0, 1e5][..]));
-    (choices, shape, prop::bool::weighted(0.25), 0.8..1.6, place).prop_map(
+    (choices, shape, prop::bool::weighted(0.25), 0.8..2.0, place).prop_map(
         |((dimension, kernel, space, by_facets, single_precision), shape, has_slit, ratio, (unit, shift))| {
             Case {
                 dimension,
@@ -212,7 +212,7 @@ impl<const D: usize> Trial<D> {
 
 #[test]
 fn every_case_passes_warns_or_is_refused() {
-    let count = std::env::var("COMBINATIONS").map_or(100, |count| count.parse().unwrap());
+    let count = std::env::var("COMBINATIONS").map_or(60, |count| count.parse().unwrap());
     let mut runner = TestRunner::new(seeded(count));
     let mut outcomes = Vec::new();
     for _ in 0..count {

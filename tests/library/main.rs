@@ -11,6 +11,7 @@ mod facets;
 mod flawed_files;
 mod geometry;
 mod gmsh;
+mod imports;
 mod kit;
 mod laws;
 mod meshes;

@@ -25,6 +25,7 @@ use std::{
 };
 
 use crate::{
+    compiled::compiled,
     error::{Error, Result},
     mesh::{Mesh, raw::RawMesh},
 };
@@ -95,7 +96,7 @@ impl File {
                 format!("{} has cells of dimension {}, not {D}", self.path.display(), self.dimension());
             return Err(Error::unsupported(what, "read it as a mesh of that dimension"));
         }
-        self.cells.into_mesh(self.weld)
+        compiled!(RawMesh::into_mesh as fn(RawMesh, bool) -> Result<Mesh<D>>)(self.cells, self.weld)
     }
 }
 

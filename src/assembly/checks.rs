@@ -1,0 +1,59 @@
+//! What no method can do.
+
+use std::collections::BTreeSet;
+
+use super::request::{Request, RowShare};
+use crate::{
+    error::{Error, Result, Warning, positive, require},
+    kernel::{ErasedKernel, validate},
+    mesh::Mesh,
+};
+
+/// Refuses choices that do not work together. Returns the distance past which cells do not interact.
+pub(super) fn choices<const D: usize>(request: &Request<'_, D>) -> Result<f64> {
+    let Request { mesh, kernel, method, options, .. } = *request;
+    validate(D, kernel.horizon(), kernel.structure())?;
+    let RowShare { index, count } = options.share;
+    require(
+        "the block's index",
+        index as f64,
+        index < count,
+        &format!("under the number of blocks, {count}"),
+    )?;
+    let order = kernel.structure().singularity();
+    if !options.element.continuous && order.is_some_and(|order| order >= (D + 1) as f64) {
+        let what = "with s ≥ 1/2, a function that jumps has infinite energy";
+        return Err(Error::unsupported(what, "use a continuous space, P1 or P2"));
+    }
+    method.check(kernel, mesh, options.element)?;
+    positive("the ball's reach", method.reach(kernel.horizon()))
+}
+
+/// Checks what the kernel says about each pair of regions within `reach` of each other.
+pub(super) fn regions<const D: usize>(
+    kernel: &dyn ErasedKernel<D>,
+    mesh: &Mesh<D>,
+    reach: f64,
+    warnings: &mut Vec<Warning>,
+) -> Result<()> {
+    let regions = mesh.region_tags();
+    let named: BTreeSet<i32> = kernel.named_regions().into_iter().collect();
+    let unused = named.into_iter().filter(|region| regions.binary_search(region).is_err());
+    warnings.extend(unused.map(|region| Warning::UnusedRegion { region, regions: regions.clone() }));
+
+    let most_horizon = kernel.horizon();
+    let most_order = kernel.structure().singularity();
+    let between = |regions| (kernel.horizon_between(regions), kernel.singularity_between(regions));
+    mesh.try_region_pairs(reach, &mut |[a, b]| {
+        let there @ (horizon, order) = between([a, b]);
+        let back = between([b, a]);
+        positive("the horizon between two regions", horizon)?;
+        if there != back || horizon > most_horizon || order > most_order {
+            return Err(Error::Contract {
+                promise: "a pair of regions has one horizon and one singularity, at most the kernel's own",
+                evidence: format!("Regions {a} and {b} have {there:?}, and in the other order {back:?}"),
+            });
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,99 @@
+//! The trait for kernels.
+
+use super::{
+    bond::{Bond, Bonds},
+    structure::Structure,
+};
+use crate::{simd::Lanes, value::Value};
+
+/// A kernel in `D` dimensions, for a solution with values `U`.
+///
+/// ```
+/// use nonlocal_fem::prelude::*;
+///
+/// /// Bonds along x are the strongest.
+/// struct Fibres {
+///     horizon: f64,
+/// }
+///
+/// impl Kernel<2> for Fibres {
+///     fn horizon(&self) -> f64 {
+///         self.horizon
+///     }
+///
+///     fn value(&self, bond: &Bond<2>) -> f64 {
+///         1.0 + (bond.offset().x / self.horizon).powi(2)
+///     }
+/// }
+/// ```
+pub trait Kernel<const D: usize, U: Value = f64>: Send + Sync {
+    /// The horizon δ. If it depends on the regions, the largest one.
+    fn horizon(&self) -> f64;
+
+    /// γ(x, y). The ball does the cutting off: some balls reach past δ, and the formula goes on there.
+    fn value(&self, bond: &Bond<D>) -> U::Coupling;
+
+    /// What the assembler may assume. The default assumes nothing but that γ is bounded.
+    fn structure(&self) -> Structure {
+        Structure::GENERAL
+    }
+
+    /// The horizon between two regions: the same in both orders, and at most [`horizon`](Self::horizon).
+    fn horizon_between(&self, _regions: [i32; 2]) -> f64 {
+        self.horizon()
+    }
+
+    /// The singularity's order between two regions: the same in both orders, and at most that of
+    /// [`structure`](Self::structure).
+    fn singularity_between(&self, _regions: [i32; 2]) -> Option<f64> {
+        self.structure().singularity()
+    }
+
+    /// The regions that the kernel treats specially. Assembly warns of one that no cell has.
+    fn named_regions(&self) -> Vec<i32> {
+        Vec::new()
+    }
+
+    /// [`value`](Self::value) for many bonds. With n components, entry (i, j) for the lanes
+    /// `bonds.lanes()[k]` goes to `out[(k * n + i) * n + j]`.
+    ///
+    /// The default inlines `value` into a loop that is compiled for the processor's vector instructions.
+    /// That suits arithmetic and square roots. A kernel that calls `exp` or `powf` gains from its own form.
+    fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {
+        bonds.evaluate::<U>(
+            out,
+            #[inline(always)]
+            |bond| self.value(bond),
+        );
+    }
+}
+
+impl<const D: usize, U: Value, K: Kernel<D, U> + ?Sized> Kernel<D, U> for Box<K> {
+    fn horizon(&self) -> f64 {
+        (**self).horizon()
+    }
+
+    fn value(&self, bond: &Bond<D>) -> U::Coupling {
+        (**self).value(bond)
+    }
+
+    fn structure(&self) -> Structure {
+        (**self).structure()
+    }
+
+    fn horizon_between(&self, regions: [i32; 2]) -> f64 {
+        (**self).horizon_between(regions)
+    }
+
+    fn singularity_between(&self, regions: [i32; 2]) -> Option<f64> {
+        (**self).singularity_between(regions)
+    }
+
+    fn named_regions(&self) -> Vec<i32> {
+        (**self).named_regions()
+    }
+
+    fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {
+        (**self).values(bonds, out);
+    }
+}

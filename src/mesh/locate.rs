@@ -1,0 +1,35 @@
+//! From a point to the cell that holds it.
+
+use super::{
+    cells::{Locator, Mesh, Role},
+    tree::{Bounds, Tree},
+};
+use crate::{compiled::compiled, geometry::Point};
+
+/// A barycentric coordinate may be this far below zero, so that no point falls between two cells.
+const MARGIN: f64 = 1e-9;
+
+impl<const D: usize> Mesh<D> {
+    /// A cell that contains `point`. On the domain's boundary that is a cell of the domain.
+    pub fn locate(&self, point: &Point<D>) -> Option<usize> {
+        compiled!(locate as fn(&Mesh<D>, &Point<D>) -> Option<usize>)(self, point)
+    }
+}
+
+fn locate<const D: usize>(mesh: &Mesh<D>, point: &Point<D>) -> Option<usize> {
+    let Locator { tree, cells } = mesh.locator.get().unwrap_or_else(|| {
+        // Not under the lock: while it sorts, a thread may take up a task that also locates.
+        let mut cells: Vec<u32> = (0..mesh.cell_count() as u32).collect();
+        let tree = Tree::sorting(&mut cells, |cell| mesh.sphere(cell as usize));
+        mesh.locator.get_or_init(|| Locator { tree, cells })
+    });
+    let mut found = None;
+    tree.visit(&Bounds::of_points([*point]), 0.0, 0..usize::MAX, |item| {
+        let cell = cells[item] as usize;
+        let is_inside = mesh.cell(cell).barycentric(point).iter().all(|&weight| weight > -MARGIN);
+        if is_inside && found.is_none_or(|earlier| mesh.role(earlier) != Role::Domain) {
+            found = Some(cell);
+        }
+    });
+    found
+}

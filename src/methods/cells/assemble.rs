@@ -1,0 +1,98 @@
+//! From the cells of a mesh, patch by patch, to the rows.
+
+use super::{
+    check,
+    own_terms::OwnTerms,
+    patch::{PatchTerms, integrate_patch},
+    plan::Plan,
+    recipe::Cells,
+};
+use crate::{
+    error::{Result, Warning, at},
+    methods::{Integrator, Job},
+    space::Space,
+    sparse::{Insets, Items, Pairs, Rows, Sweep},
+};
+
+/// The most cells in a patch, for scalar P1. Its block then stays in the second cache.
+const MOST_CELLS: usize = 256;
+/// The most groups of outer points in a patch, over all rules.
+const MOST_GROUPS: usize = 4096;
+/// After so many patches, the own terms may move to the rows. The count must not depend on the threads.
+const PATCHES_PER_ROUND: usize = 128;
+/// They do if they take more than this fraction of the matrix, as they would with a small horizon.
+const OWN_TERMS_FRACTION: usize = 32;
+
+impl<'a, const D: usize> Cells<'a, D> {
+    pub(crate) fn prepare(
+        &'a self,
+        job: &'a Job<'a, D>,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<impl Integrator + use<'a, D>> {
+        let mesh = &job.dofs.mesh;
+        check::finite_jumps(job.kernel, mesh, job.boundary)?;
+        warnings.extend(check::small_horizon(job.kernel, job.dofs, job.boundary)?);
+        warnings.extend(check::declared_singularity(job.kernel, mesh)?);
+        Plan::new(self, job)
+    }
+}
+
+impl<const D: usize> Integrator for Plan<'_, D> {
+    fn insets(&self) -> Insets {
+        if self.touching_rules.is_some() {
+            // Close cells are cut in parts, whose points go anywhere.
+            return Insets::default();
+        }
+        let barycenter = 1.0 / (D + 1) as f64;
+        let lambdas =
+            self.outer_nodes.iter().flat_map(|nodes| &nodes.lambda[..=D]).flat_map(|lambda| lambda.0);
+        Insets {
+            centre: if self.integrand.fixed_ball {
+                barycenter
+            } else {
+                lambdas.fold(barycenter, f64::min).max(0.0)
+            },
+            target: if self.sees_barycenter { barycenter } else { 0.0 },
+        }
+    }
+
+    fn add_to(&self, rows: &mut Rows, warnings: &mut Vec<Warning>) -> Result<()> {
+        let Job { dofs, reach, progress, .. } = *self.job;
+        let sphere = |cell: u32| dofs.mesh.sphere(cell as usize);
+        let all_cells = (0..dofs.mesh.cell_count() as u32).collect();
+        let items = Items::new(all_cells, &sphere, &|cell| self.job.is_active(cell as usize), reach);
+        let patches = items.patches(self.patch_size(), Pairs::Ordered);
+
+        let mut sweep = Sweep::new(progress, patches.len());
+        let mut own_terms = OwnTerms::new(items.active_count(), self.own_terms_len());
+        let mut unresolved = None;
+        for patches in patches.chunks(PATCHES_PER_ROUND) {
+            if own_terms.bytes() > rows.bytes() / OWN_TERMS_FRACTION {
+                own_terms.move_to(rows, dofs, items.by_rank());
+            }
+            let mut collect = |terms: PatchTerms| {
+                unresolved = unresolved.or(terms.unresolved);
+                own_terms.add(&terms.ranks, &terms.own_terms)
+            };
+            sweep.run(
+                rows,
+                patches,
+                &|patch, block| integrate_patch(self, &items, patch, block),
+                &mut collect,
+            )?;
+        }
+        own_terms.move_to(rows, dofs, items.by_rank());
+
+        let close_cells = |cell: usize| Warning::CloseCells { at: at(&dofs.mesh.cell(cell).barycenter()) };
+        warnings.extend(unresolved.map(close_cells));
+        Ok(())
+    }
+}
+
+impl<const D: usize> Plan<'_, D> {
+    /// A block grows with the square of the unknowns on a cell, so richer spaces get smaller patches.
+    fn patch_size(&self) -> usize {
+        let per_node = if self.element == Space::P1.into() { 1 } else { self.element.len().max(2) };
+        (MOST_CELLS / (self.planes.components * per_node)).min(MOST_GROUPS / self.outer_nodes.len())
+    }
+}

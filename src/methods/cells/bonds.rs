@@ -1,0 +1,98 @@
+//! Bonds that wait for one call to the kernel, and its values on them.
+
+use super::plan::Plan;
+use crate::{
+    geometry::coords::Coords,
+    kernel::{BondLanes, Bonds},
+    simd::{Lanes, Real, Simd, Wide},
+};
+
+/// Each item is eight bonds.
+#[derive(Default)]
+pub(super) struct BondBuffer<const D: usize> {
+    bonds: Vec<BondLanes<D>>,
+    weights: Vec<Lanes>,
+    reversed: Vec<BondLanes<D>>,
+    /// The entries of γ(x, y) for each item. If γ is not symmetric, those of γ(y, x) follow.
+    values: Vec<Lanes>,
+}
+
+/// One plane of the kernel's values.
+#[derive(Clone, Copy)]
+pub(super) struct PlaneValues<'a> {
+    values: &'a [Lanes],
+    stride: usize,
+    weights: &'a [Lanes],
+}
+
+impl<const D: usize> BondBuffer<D> {
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.bonds.clear();
+        self.weights.clear();
+    }
+
+    #[inline(always)]
+    pub fn bonds(&self) -> &[BondLanes<D>] {
+        &self.bonds
+    }
+
+    /// For a caller that keeps the weights itself.
+    #[inline(always)]
+    pub fn push_unweighted(&mut self, bonds: BondLanes<D>) {
+        self.bonds.push(bonds);
+    }
+
+    #[inline(always)]
+    pub fn push<S: Simd>(&mut self, x: Coords<Wide<S>, D>, offset: Coords<Wide<S>, D>, weight: Wide<S>) {
+        self.bonds.push(BondLanes { x: x.store(), offset: offset.store() });
+        self.weights.push(Lanes::store(weight));
+    }
+
+    /// Calls the kernel. `regions` are those of every x and of every y.
+    #[inline(always)]
+    pub fn evaluate<S: Simd>(&mut self, simd: S, plan: &Plan<'_, D>, regions: [i32; 2]) {
+        let count = self.bonds.len() * plan.planes.entries;
+        if self.values.len() < 2 * count {
+            self.values.resize(2 * count, Lanes::ZERO);
+        }
+        let (forward, backward) = self.values[..2 * count].split_at_mut(count);
+        plan.kernel.values(&Bonds { level: plan.level, lanes: &self.bonds, regions }, forward);
+        if plan.planes.is_symmetric() {
+            return;
+        }
+        self.reversed.clear();
+        for bonds in &self.bonds {
+            let offset = Coords::load(simd, &bonds.offset);
+            let y = Coords::load(simd, &bonds.x) + offset;
+            self.reversed.push(BondLanes { x: y.store(), offset: offset.scaled(-1.0).store() });
+        }
+        let regions = [regions[1], regions[0]];
+        plan.kernel.values(&Bonds { level: plan.level, lanes: &self.reversed, regions }, backward);
+    }
+
+    /// What [`evaluate`](Self::evaluate) found for one plane.
+    #[inline(always)]
+    pub fn plane(&self, plan: &Plan<'_, D>, plane: usize) -> PlaneValues<'_> {
+        let stride = plan.planes.entries;
+        let first = match plan.planes.forward_entry(plane) {
+            Some(entry) => entry,
+            None => self.bonds.len() * stride + plane - plan.planes.backward_plane(0),
+        };
+        PlaneValues { values: self.values.get(first..).unwrap_or_default(), stride, weights: &self.weights }
+    }
+}
+
+impl PlaneValues<'_> {
+    #[inline(always)]
+    pub fn at<S: Simd>(self, simd: S, item: usize) -> Wide<S> {
+        self.values[item * self.stride].load(simd)
+    }
+
+    /// The value times the weight. Where there is no weight, the value can be anything.
+    #[inline(always)]
+    pub fn weighted<S: Simd>(self, simd: S, item: usize) -> Wide<S> {
+        let weight = self.weights[item].load(simd);
+        (weight * self.at(simd, item)).only(!weight.abs().under(f64::MIN_POSITIVE))
+    }
+}

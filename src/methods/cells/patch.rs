@@ -1,0 +1,161 @@
+//! One patch of outer cells against the cells near it, one inner cell at a time.
+
+use super::{
+    cell::Cell,
+    closed_form::RankOne,
+    cut::Cutter,
+    inner::InnerIntegrals,
+    outer::Outer,
+    pairs::{CellPairs, RegionPair},
+    plan::Plan,
+    screen::{SortedPairs, sort_points},
+    singular::Singular,
+    sums::{PatchSums, Rates},
+    whole::WholeCell,
+};
+use crate::{
+    error::{Error, Result, at},
+    simd::vectorize,
+    sparse::{Block, Items, Patch},
+};
+
+/// What a patch gives beside its block.
+pub(super) struct PatchTerms {
+    /// The rank of the cell in each slot, and its own terms.
+    pub ranks: Vec<u32>,
+    pub own_terms: Vec<f64>,
+    /// A cell whose pair with another was too close for the rules.
+    pub unresolved: Option<usize>,
+}
+
+/// Fills `block` with the cross terms of `patch`, whose own cells are the outer ones.
+pub(super) fn integrate_patch<const D: usize>(
+    plan: &Plan<'_, D>,
+    items: &Items<'_, D>,
+    patch: &Patch,
+    block: &mut Block,
+) -> Result<PatchTerms> {
+    let dofs = plan.job.dofs;
+    let n = plan.element.len();
+
+    // The inner cells take the first slots, and the outer ones the rest.
+    let mut ranks = items.near(patch);
+    let inner_count = ranks.len();
+    ranks.extend(patch.own.clone().map(|rank| rank as u32));
+    let indices: Vec<usize> = ranks.iter().map(|&rank| items.by_rank()[rank as usize] as usize).collect();
+    let dofs_of = |cells: &[usize]| cells.iter().map(|&cell| dofs.of_cell(cell)).collect::<Vec<_>>().concat();
+    let offsets =
+        block.reset(dofs_of(&indices[..inner_count]), dofs_of(&indices[inner_count..]), plan.planes);
+    let offsets = [offsets.major, offsets.minor].concat();
+
+    let origin = dofs.mesh.cell(indices[inner_count]).vertices()[0];
+    let cell = |slot: usize| Cell::new(&dofs.mesh, &origin, indices[slot], slot, &offsets[slot * n..][..n]);
+    let mut outer_cells: Vec<Cell<D>> = (inner_count..ranks.len()).map(cell).collect();
+    outer_cells.sort_by_key(|cell| cell.region);
+
+    let mut sums = PatchSums::new(plan, block, ranks.len());
+    let mut workspace = Workspace::new(plan, sums.block.width());
+    for cells in outer_cells.chunk_by(|a, b| a.region == b.region) {
+        workspace.add_pairs(
+            plan,
+            &Outer::new(plan, cells, origin),
+            &mut (0..inner_count).map(cell),
+            &mut sums,
+        )?;
+    }
+
+    let own_terms = sums.into_own_terms();
+    if let Some(term) = own_terms.iter().position(|term| !term.is_finite()) {
+        let barycenter = dofs.mesh.cell(indices[term / plan.own_terms_len()]).barycenter();
+        let fix = "declare its singularity, or keep it finite as far as the ball reaches";
+        return Err(Error::NotFinite { what: "the kernel".into(), at: at(&barycenter), fix });
+    }
+    Ok(PatchTerms { ranks, own_terms, unresolved: workspace.singular.unresolved() })
+}
+
+/// The scratch space of each step.
+struct Workspace<const D: usize> {
+    sorted: SortedPairs,
+    /// The outer points that must ask the ball.
+    queue: Vec<u32>,
+    singular: Singular<D>,
+    rank_one: RankOne,
+    cutter: Cutter<D>,
+    whole_cell: WholeCell<D>,
+}
+
+impl<const D: usize> Workspace<D> {
+    fn new(plan: &Plan<'_, D>, block_width: usize) -> Self {
+        Self {
+            sorted: SortedPairs::new(plan.inner_rules.len()),
+            queue: Vec::new(),
+            singular: Singular::default(),
+            rank_one: RankOne::new(block_width),
+            cutter: Cutter::new(plan.level),
+            whole_cell: WholeCell::default(),
+        }
+    }
+
+    /// Adds the pair of each outer cell with each inner one.
+    fn add_pairs(
+        &mut self,
+        plan: &Plan<'_, D>,
+        outer: &Outer<'_, D>,
+        inner_cells: &mut dyn Iterator<Item = Cell<D>>,
+        sums: &mut PatchSums<'_>,
+    ) -> Result<()> {
+        let outer_region = outer.cells[0].region;
+        let mut regions = RegionPair::new(plan, [outer_region; 2]);
+        let mut integrals = InnerIntegrals::new(plan, outer);
+        let mut rates = Rates::new(plan, outer);
+        for inner in inner_cells {
+            if regions.tags[1] != inner.region {
+                regions = RegionPair::new(plan, [outer_region, inner.region]);
+            }
+            let pairs = CellPairs { plan, outer, inner: &inner, regions: &regions };
+            vectorize!(plan.level, simd => self.sorted.sort(simd, pairs))?;
+            for special in &self.sorted.special {
+                self.singular.add(pairs, special, sums)?;
+            }
+            if plan.element.degree == 1 {
+                self.add_ordinary::<true>(pairs, &mut integrals, &mut rates, sums);
+            } else {
+                self.add_ordinary::<false>(pairs, &mut integrals, &mut rates, sums);
+            }
+        }
+        rates.into_own_terms(plan, outer, sums);
+        Ok(())
+    }
+
+    /// Adds the sorted pairs that are not special. Each step is compiled on its own, which keeps its loop in registers.
+    fn add_ordinary<const LINEAR: bool>(
+        &mut self,
+        pairs: CellPairs<'_, D>,
+        integrals: &mut InnerIntegrals,
+        rates: &mut Rates,
+        sums: &mut PatchSums<'_>,
+    ) {
+        let Self { sorted, queue, rank_one, cutter, whole_cell, .. } = self;
+        let Plan { level, inner_is_exact, .. } = *pairs.plan;
+
+        let mut whole_weight = rank_one.add_cells::<D, LINEAR>(pairs, &sorted.closed_form, rates);
+        for (rule, groups) in pairs.plan.inner_rules.iter().zip(&sorted.groups_by_rule) {
+            if groups.is_empty() {
+                continue;
+            }
+            vectorize!(level, simd => sort_points(simd, pairs, groups, integrals, queue));
+            let has_pieces =
+                vectorize!(level, simd => cutter.cut::<_, LINEAR>(simd, pairs, queue, &rule.rule, integrals));
+            if !inner_is_exact {
+                vectorize!(level, simd => whole_cell.integrate::<_, LINEAR>(simd, pairs, groups, rule, integrals));
+            }
+            whole_weight += if inner_is_exact && !has_pieces {
+                vectorize!(level, simd => rank_one.add_points::<_, D, LINEAR>(simd, pairs, groups, integrals, rates))
+            } else {
+                vectorize!(level, simd => integrals.take_cross_terms::<_, D, LINEAR>(simd, pairs, groups, rates, sums))
+            };
+        }
+        vectorize!(level, _simd => rank_one.take_cross_terms::<D, LINEAR>(pairs, sums));
+        vectorize!(level, simd => integrals.take_own_term::<_, D, LINEAR>(simd, pairs, whole_weight, sums));
+    }
+}

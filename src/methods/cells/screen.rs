@@ -1,0 +1,119 @@
+//! Quick tests that spare the ball most of its work: first on pairs of cells, then on outer points.
+//!
+//! This is where the ball's shortcuts `reach`, `whole_within` and `sees_barycenter_only` are used.
+
+use super::{
+    inner::InnerIntegrals,
+    pairs::CellPairs,
+    singular::{SpecialPair, special_treatment},
+};
+use crate::{
+    error::Result,
+    geometry::{Simplex, coords::Coords, distance::Screen},
+    quadrature::Pair,
+    simd::{LANES, Lanes, Real, Simd, Wide, lanes_in, push_lanes},
+};
+
+/// A ball that sees only barycenters still gets this share of the distances, as room for round-off.
+const ROUND_OFF: f64 = 1e-9;
+
+/// The outer cells within reach of one inner cell, by what their pairs with it need.
+pub(super) struct SortedPairs {
+    /// The cells whose pair has a closed form.
+    pub closed_form: Vec<u32>,
+    /// The pairs that a singular kernel treats on their own.
+    pub special: Vec<SpecialPair>,
+    /// For each inner rule, the groups of outer points in all other pairs.
+    pub groups_by_rule: Vec<Vec<u32>>,
+}
+
+impl SortedPairs {
+    pub fn new(inner_rules: usize) -> Self {
+        Self { closed_form: Vec::new(), special: Vec::new(), groups_by_rule: vec![Vec::new(); inner_rules] }
+    }
+
+    /// Sorts by bounding spheres, eight outer cells at a time.
+    #[inline(always)]
+    pub fn sort<S: Simd, const D: usize>(&mut self, simd: S, pairs: CellPairs<'_, D>) -> Result<()> {
+        let CellPairs { plan, outer, inner, regions } = pairs;
+        let sphere = inner.sphere;
+        let has_no_choice = plan.has_no_choice();
+        // With a singular kernel, cells that touch must not be passed over.
+        let is_seen_as_point = plan.sees_barycenter && plan.touching_rules.is_none();
+        let seen_radius =
+            if is_seen_as_point { ROUND_OFF * (regions.reach + sphere.radius) } else { sphere.radius };
+        self.closed_form.clear();
+        self.special.clear();
+        self.groups_by_rule.iter_mut().for_each(Vec::clear);
+
+        for (first, cells) in (0..).step_by(LANES).zip(&outer.cell_lanes) {
+            let barycenters = Coords::load(simd, &cells.barycenters);
+            let spread = cells.spreads.load(simd);
+            let square = (barycenters - barycenters.constant(&sphere.centre)).norm_squared();
+            let reached_within = spread + (regions.reach + seen_radius);
+            let whole_within = -spread + (regions.whole_within - seen_radius);
+            let reached = Wide::bits(square.below(reached_within * reached_within));
+            // The square keeps its sign, since a negative distance holds nothing.
+            let whole = Wide::bits(square.below(whole_within * whole_within.abs())) & reached;
+            let closed_form = if plan.outer_is_exact { whole } else { 0 };
+            push_lanes(&mut self.closed_form, first as u32, closed_form);
+
+            let others = reached & !closed_form;
+            if has_no_choice {
+                for nodes in 0..plan.outer_nodes.len() {
+                    push_lanes(&mut self.groups_by_rule[0], outer.group(nodes, first) as u32, others);
+                }
+                continue;
+            }
+            let distances = Lanes::store(square.sqrt());
+            for lane in lanes_in(others) {
+                self.sort_pair(pairs, first + lane, distances.0[lane], whole >> lane & 1 == 1)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn sort_pair<const D: usize>(
+        &mut self,
+        pairs: CellPairs<'_, D>,
+        outer_cell: usize,
+        distance: f64,
+        is_whole: bool,
+    ) -> Result<()> {
+        let CellPairs { plan, outer, inner, regions } = pairs;
+        let radii = [outer.cells[outer_cell].sphere.radius, inner.sphere.radius];
+        let pair = Pair { distance, radii, horizon: regions.horizon };
+        if let Some(treatment) = special_treatment(pairs, outer_cell, &pair) {
+            self.special.push(SpecialPair { outer_cell, treatment, is_whole });
+            return Ok(());
+        }
+        let rules = plan.rules(pair)?;
+        let groups = rules.outer_nodes.map(|nodes| outer.group(nodes, outer_cell) as u32);
+        self.groups_by_rule[rules.inner_rule].extend(groups);
+        Ok(())
+    }
+}
+
+/// Marks the points of `groups` that surely keep the whole cell, and sets `queue` to those that may keep a part.
+#[inline(always)]
+pub(super) fn sort_points<S: Simd, const D: usize>(
+    simd: S,
+    pairs: CellPairs<'_, D>,
+    groups: &[u32],
+    integrals: &mut InnerIntegrals,
+    queue: &mut Vec<u32>,
+) {
+    let CellPairs { plan, outer, inner, regions } = pairs;
+    let seen = if plan.sees_barycenter { Simplex::from_fn(|_| inner.sphere.centre) } else { inner.simplex };
+    let screen = Screen::new(&seen, regions.whole_within, regions.reach);
+    queue.clear();
+    for &index in groups {
+        let group = &outer.groups[index as usize];
+        let [whole, beyond] = screen.whole_and_beyond(Coords::load(simd, &group.centres));
+        let weight = group.weight.load(simd);
+        integrals.set_whole_mask(index as usize, weight.constant(1.0).only(whole));
+        let undecided = weight.abs().over(0.0) & !(whole | beyond);
+        push_lanes(queue, index * LANES as u32, Wide::bits(undecided));
+    }
+}

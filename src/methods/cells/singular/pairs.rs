@@ -1,0 +1,113 @@
+//! Which pairs are special, and the way to their integrals.
+
+use super::{
+    close::ClosePair,
+    differences::Differences,
+    halving::Halving,
+    touching::{Contact, Touching},
+};
+use crate::{
+    error::Result,
+    methods::cells::{pairs::CellPairs, plan::Plan, sums::PatchSums},
+    quadrature::{Pair, parts::PartPair, touching::SharedVertices},
+};
+
+#[derive(Clone, Copy)]
+pub(crate) enum Treatment {
+    /// The cells have vertices at the same places.
+    Touching(SharedVertices),
+    /// They lie close for their length.
+    Close,
+}
+
+pub(crate) struct SpecialPair {
+    /// The index among the outer cells.
+    pub outer_cell: usize,
+    pub treatment: Treatment,
+    /// Whether every ball keeps all of the other cell.
+    pub is_whole: bool,
+}
+
+/// What the pair of one outer cell with the inner one needs, if its rules are not enough.
+#[inline(always)]
+pub(in crate::methods::cells) fn special_treatment<const D: usize>(
+    pairs: CellPairs<'_, D>,
+    outer_cell: usize,
+    pair: &Pair,
+) -> Option<Treatment> {
+    let trigger = Halving::new(D, pairs.regions.singularity?).trigger;
+    let [a, b] = pair.radii;
+    if pair.distance > a + b + trigger * 2.0 * a.max(b) {
+        return None;
+    }
+    look_closely(pairs.plan, [pairs.outer.cells[outer_cell].index, pairs.inner.index], trigger)
+}
+
+#[inline(never)]
+fn look_closely<const D: usize>(plan: &Plan<'_, D>, [k, l]: [usize; 2], trigger: f64) -> Option<Treatment> {
+    let mesh = &plan.job.dofs.mesh;
+    let places =
+        [k, l].map(|cell| [0, 1, 2, 3].map(|i| plan.places[mesh.cell_nodes(cell)[i.min(D)] as usize]));
+    let shared = SharedVertices::new(&places[0][..=D], &places[1][..=D]);
+    if shared.count > 0 {
+        return Some(Treatment::Touching(shared));
+    }
+    // Both orders of the pair must decide alike, so this takes neither their order nor their origin.
+    let cells = [k.min(l), k.max(l)].map(|cell| mesh.cell(cell));
+    PartPair::whole(D).is_close(&cells, trigger).then_some(Treatment::Close)
+}
+
+#[derive(Default)]
+pub(crate) struct Singular<const D: usize> {
+    touching: Touching,
+    differences: Differences<D>,
+    unresolved: Option<usize>,
+}
+
+impl<const D: usize> Singular<D> {
+    /// Adds both orders of the pair at once, when its cells come in increasing order.
+    pub(in crate::methods::cells) fn add(
+        &mut self,
+        pairs: CellPairs<'_, D>,
+        special: &SpecialPair,
+        sums: &mut PatchSums<'_>,
+    ) -> Result<()> {
+        let CellPairs { plan, outer, inner, regions } = pairs;
+        let cells = [&outer.cells[special.outer_cell], inner];
+        let (Some(rules), Some(singularity)) = (&plan.touching_rules, regions.singularity) else {
+            return Ok(());
+        };
+        if cells[0].index > cells[1].index {
+            return Ok(());
+        }
+
+        let origin = &outer.origin;
+        self.differences.start(plan, cells);
+        let is_resolved = match special.treatment {
+            Treatment::Touching(shared) => {
+                let horizon = (!special.is_whole).then_some(regions.horizon);
+                let contact = Contact { cells, shared, origin, horizon, singularity };
+                self.touching.integrate(plan, &rules[shared.count - 1], &contact, &mut self.differences)
+            }
+            Treatment::Close => {
+                let pair = ClosePair {
+                    cells,
+                    origin,
+                    horizon: regions.horizon,
+                    halving: Halving::new(D, singularity),
+                };
+                pair.integrate(plan, &mut self.differences)?
+            }
+        };
+        self.differences.hand_over(plan, cells, sums);
+        if !is_resolved {
+            self.unresolved.get_or_insert(cells[0].index);
+        }
+        Ok(())
+    }
+
+    /// A cell whose pair with another was too close for the rules.
+    pub fn unresolved(&self) -> Option<usize> {
+        self.unresolved
+    }
+}

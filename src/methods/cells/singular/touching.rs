@@ -1,0 +1,174 @@
+//! Pairs of cells that have a vertex at one place, when the kernel is singular.
+//!
+//! In the coordinates of [`crate::quadrature::touching`] the ball is an upper limit on ξ, and the
+//! singularity a weight for Gauss–Jacobi.
+
+use super::{
+    differences::{BondEnds, Differences},
+    halving::Halving,
+};
+use crate::{
+    geometry::{
+        Point, Simplex, Vector,
+        coords::{Coords, lane_of},
+    },
+    methods::cells::{cell::Cell, plan::Plan},
+    quadrature::{
+        jacobi::gauss_jacobi,
+        parts::separate,
+        rule::Node,
+        touching::{Ends, SharedVertices, TouchingRule},
+    },
+    simd::{Lanes, Real, Simd, vectorize},
+};
+
+/// One pair of cells, in the regularising coordinates.
+pub(super) struct Contact<'a, const D: usize> {
+    pub cells: [&'a Cell<D>; 2],
+    pub shared: SharedVertices,
+    pub origin: &'a Point<D>,
+    /// The horizon, unless the whole pair is within it.
+    pub horizon: Option<f64>,
+    /// γ grows like r to minus this power.
+    pub singularity: f64,
+}
+
+/// A rule for ∫₀¹ f(t) dt, where f is t to the `power` times a smooth function.
+struct RadialRule {
+    shared: usize,
+    power: f64,
+    /// Pairs of a point and its weight.
+    nodes: Vec<(f64, f64)>,
+}
+
+/// The rules in c and ξ, which are the same for all x′ and y′.
+struct Rays<'a> {
+    common: &'a [Node],
+    radial: &'a [(f64, f64)],
+    /// Pairs with |y′ − x′| under this are left out.
+    shortest_span: f64,
+}
+
+/// The radial rules that have been needed so far.
+#[derive(Default)]
+pub(super) struct Touching {
+    radial: Vec<RadialRule>,
+}
+
+impl Touching {
+    /// Adds the pair's bonds to `sums`. Returns whether the rules could follow the cells' shapes.
+    pub fn integrate<const D: usize>(
+        &mut self,
+        plan: &Plan<'_, D>,
+        rule: &TouchingRule,
+        contact: &Contact<'_, D>,
+        sums: &mut Differences<D>,
+    ) -> bool {
+        let jumps = contact.has_jump(plan);
+        // Where the basis is continuous, each of the two differences gives a factor ξ.
+        let power =
+            (2 * D - contact.shared.count) as f64 - contact.singularity + if jumps { 0.0 } else { 2.0 };
+        let radial = self.radial_rule(rule, contact.shared.count, power);
+        let common = if jumps { &rule.common_jumping } else { &rule.common_continuous };
+        let mut add = |all_ends: &[Ends], shortest_span: f64| {
+            let rays = Rays { common, radial, shortest_span };
+            for ends in all_ends {
+                vectorize!(plan.level, simd => contact.place_bonds(simd, plan, ends, &rays, sums));
+                sums.add_bonds(plan);
+            }
+        };
+
+        let cells = [0, 1].map(|side| Simplex::from_fn(|i| contact.vertex(side, i)));
+        let halving = Halving::new(D, contact.singularity);
+        if !rule.faces.iter().any(|faces| faces.is_close(&cells, halving.trigger)) {
+            add(&rule.ends, 0.0);
+            return true;
+        }
+        let separated = separate(&cells, &rule.faces, halving.touching_gap, halving.most_parts);
+        add(&rule.ends_on(&separated.pairs), separated.shortest_bond);
+        separated.is_complete()
+    }
+
+    fn radial_rule(&mut self, rule: &TouchingRule, shared: usize, power: f64) -> &[(f64, f64)] {
+        let known = self.radial.iter().position(|radial| radial.shared == shared && radial.power == power);
+        let index = known.unwrap_or_else(|| {
+            let nodes = gauss_jacobi(rule.radial_points, power);
+            let nodes = nodes.iter().map(|(t, weight)| (*t, weight / t.powf(power))).collect();
+            self.radial.push(RadialRule { shared, power, nodes });
+            self.radial.len() - 1
+        });
+        &self.radial[index].nodes
+    }
+}
+
+impl<const D: usize> Contact<'_, D> {
+    /// Vertex `i` of the outer or the inner cell, counting the shared ones first.
+    #[inline(always)]
+    fn vertex(&self, side: usize, i: usize) -> Point<D> {
+        self.cells[side].simplex.vertices()[self.shared.orders[side][i]]
+    }
+
+    /// Whether basis functions jump between the cells: by their space, or since a shared vertex is doubled.
+    fn has_jump(&self, plan: &Plan<'_, D>) -> bool {
+        let node = |side: usize, i: usize| {
+            plan.job.dofs.mesh.cell_nodes(self.cells[side].index)[self.shared.orders[side][i]]
+        };
+        let is_doubled = (0..self.shared.count).any(|i| node(0, i) != node(1, i));
+        self.cells[0].index != self.cells[1].index && (is_doubled || !plan.element.continuous)
+    }
+
+    /// The bonds for eight pairs (x′, y′), and all c and ξ.
+    #[inline(always)]
+    fn place_bonds<S: Simd>(
+        &self,
+        simd: S,
+        plan: &Plan<'_, D>,
+        ends: &Ends,
+        rays: &Rays<'_>,
+        sums: &mut Differences<D>,
+    ) {
+        let zero = Coords::load(simd, &[Lanes::ZERO; D]);
+        let pivot = self.vertex(0, 0).coords;
+        let mut tips = [zero; 2];
+        for (side, tip) in tips.iter_mut().enumerate() {
+            for i in 1..=D {
+                let edge = zero.constant(&(self.vertex(side, i) - pivot));
+                *tip = tip.along(edge, ends.lambda[side][i].load(simd));
+            }
+        }
+        let span = tips[1] - tips[0];
+        let ends_weight = ends.weight.load(simd).only(span.norm_squared().over(rays.shortest_span.powi(2)));
+        let mut limit = zero[0].constant(1.0);
+        if let Some(horizon) = self.horizon {
+            let inverse = span.norm_squared().sqrt().inverse();
+            let directions = (span * inverse).store();
+            let extent = Lanes::from_fn(|lane| plan.ball.extent(&lane_of(&directions, lane).coords, horizon));
+            limit = limit.min(extent.load(simd) * inverse);
+        }
+
+        for &(t, radial_weight) in rays.radial {
+            let xi = limit * t;
+            let rest = -xi + 1.0;
+            let mut weight = ends_weight * limit * radial_weight;
+            for factor in 1..2 * D {
+                weight = weight * if factor < self.shared.count { rest } else { xi };
+            }
+            for (c, common_weight) in rays.common {
+                let mut lambda = [[Lanes::ZERO; 4]; 2];
+                for (side, lambda) in lambda.iter_mut().enumerate() {
+                    for i in 0..=D {
+                        lambda[self.shared.orders[side][i]] =
+                            Lanes::store(ends.lambda[side][i].load(simd) * xi + rest * c[i]);
+                    }
+                }
+                let centre: Vector<D> =
+                    (0..self.shared.count).map(|i| (self.vertex(0, i).coords - pivot) * c[i]).sum();
+                let x = zero
+                    .constant(&(self.origin + pivot))
+                    .along(zero.constant(&centre.into()), rest)
+                    .along(tips[0], xi);
+                sums.push(x, span * xi, weight * *common_weight, BondEnds { x: lambda[0], y: lambda[1] });
+            }
+        }
+    }
+}

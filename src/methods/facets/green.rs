@@ -1,0 +1,154 @@
+//! The function G of a radial kernel, with lengths in units of the horizon.
+
+use nalgebra::Vector4;
+
+use super::table::Table;
+use crate::{
+    error::{Error, Result},
+    geometry::sphere_area,
+    kernel::Profile,
+    quadrature::jacobi::gauss_jacobi,
+    simd::{LANES, Lanes},
+};
+
+/// The range of r² in the tables. The lowest value stands for G nearer to zero. A large δ/h magnifies
+/// that error as it does round-off, so the range goes down to r = 2⁻⁵⁰.
+const OCTAVES: [i32; 2] = [-100, 0];
+
+/// G and what follows from it, for the kernel scaled to δ = 1 and κ = 1.
+pub(super) struct Green {
+    pub table: Table,
+    /// The total variation of γ from r outward. The fourth derivative of G is about 2γ.
+    pub variation: Table,
+}
+
+impl Green {
+    /// Integrates inward from the horizon, where all four vanish:
+    /// Γ′ = −|S| γ r^(d−1),  K′ = −2Γ r^(1−d)/|S|,  M′ = −|S| K r^(d−1),  G′ = −M r^(1−d)/|S|.
+    pub fn new(kernel: &Profile<'_>, kappa: f64) -> Result<Self> {
+        let system = RadialSystem { kernel, scale: kernel.horizon.powi(kernel.dimension as i32 + 2) / kappa };
+        let radii = Table::radii(OCTAVES);
+        let mut values = vec![0.0; radii.len()];
+        let mut variations = vec![0.0; radii.len()];
+
+        let mut state = Vector4::zeros();
+        let start = 1.0 - f64::EPSILON;
+        let mut from = Sample { r: start, gamma: kernel.at(start * kernel.horizon) * system.scale };
+        let mut variation = from.gamma.abs();
+        for (index, &r) in radii.iter().enumerate().rev() {
+            let to = system.advance(&mut state, from, r, 0);
+            variation += (to.gamma - from.gamma).abs();
+            values[index] = state[3];
+            variations[index] = variation;
+            from = to;
+            if !state[3].is_finite() {
+                let fix = "it must be finite at that distance, with a second moment that is not zero";
+                return Err(Error::NotFinite {
+                    what: "the kernel".into(),
+                    at: vec![r * kernel.horizon],
+                    fix,
+                });
+            }
+        }
+        Ok(Self { table: Table::new(OCTAVES, &values), variation: Table::new(OCTAVES, &variations) })
+    }
+
+    /// ρ ↦ ∫₀¹ (1 − ξ)ᵐ ξᵖ G(ξρ) dξ up to ρ = `longest`: the radial integral for facets that touch.
+    pub fn along_rays(&self, m: usize, p: usize, longest: f64) -> Table {
+        let octaves = [OCTAVES[0], (2.0 * longest.log2()).ceil().max(0.0) as i32 + 1];
+        let (radii, gauss) = (Table::radii(octaves), gauss_jacobi(3, 0.0));
+        // ∫ rᵖ⁺ʲ G from 0 to the last radius.
+        let mut last = radii[0];
+        let mut moments = [0, 1, 2]
+            .map(|j| self.table.at(last * last) * last.powi((p + j + 1) as i32) / (p + j + 1) as f64);
+        let binomial = [[1.0, 0.0, 0.0], [1.0, -1.0, 0.0], [1.0, -2.0, 1.0]][m];
+        let value = |&rho: &f64| {
+            for (t, weight) in &gauss {
+                let r = last + t * (rho - last);
+                let term = self.table.at(r * r) * r.powi(p as i32) * weight * (rho - last);
+                moments = [moments[0] + term, moments[1] + term * r, moments[2] + term * r * r];
+            }
+            last = rho;
+            (0..=m).map(|j| binomial[j] * moments[j] / rho.powi((p + j + 1) as i32)).sum()
+        };
+        Table::new(octaves, &radii.iter().map(value).collect::<Vec<f64>>())
+    }
+}
+
+/// The scaled kernel at one radius.
+#[derive(Clone, Copy)]
+struct Sample {
+    r: f64,
+    gamma: f64,
+}
+
+/// The differential equations for Γ, K, M and G.
+struct RadialSystem<'a> {
+    kernel: &'a Profile<'a>,
+    scale: f64,
+}
+
+impl RadialSystem<'_> {
+    /// One step of Runge and Kutta to the radius `end`, halved where γ has a kink or a jump.
+    fn advance(&self, state: &mut Vector4<f64>, from: Sample, end: f64, depth: u32) -> Sample {
+        /// So many halvings place a jump to round-off.
+        const MOST_HALVINGS: u32 = 30;
+        /// γ is smooth on a step if a parabola predicts it to this share of its size, or to the floor.
+        const SMOOTH: f64 = 1e-6;
+        const FLOOR: f64 = 1e-12;
+
+        let step = end - from.r;
+        let mut radii = Lanes([end; LANES]);
+        radii.0[0] = from.r + 0.25 * step;
+        radii.0[1] = from.r + 0.5 * step;
+        let gammas = (self.kernel.gamma)(&Lanes(radii.0.map(|r| r * self.kernel.horizon)));
+        let [quarter, middle, to] =
+            [0, 1, 2].map(|i| Sample { r: radii.0[i], gamma: gammas.0[i] * self.scale });
+
+        let parabola = 0.375 * from.gamma + 0.75 * middle.gamma - 0.125 * to.gamma;
+        let is_rough =
+            (quarter.gamma - parabola).abs() > SMOOTH * (from.gamma.abs() + to.gamma.abs()) + FLOOR;
+        if is_rough && depth < MOST_HALVINGS {
+            self.advance(state, from, middle.r, depth + 1);
+            return self.advance(state, middle, end, depth + 1);
+        }
+        let k1 = self.slope(from, *state);
+        let k2 = self.slope(middle, *state + k1 * (step / 2.0));
+        let k3 = self.slope(middle, *state + k2 * (step / 2.0));
+        let k4 = self.slope(to, *state + k3 * step);
+        *state += (k1 + (k2 + k3) * 2.0 + k4) * (step / 6.0);
+        to
+    }
+
+    fn slope(&self, at: Sample, state: Vector4<f64>) -> Vector4<f64> {
+        let dimension = self.kernel.dimension;
+        let shell = sphere_area(dimension) * [1.0, at.r, at.r * at.r][dimension - 1];
+        -Vector4::new(at.gamma * shell, 2.0 * state[0] / shell, state[1] * shell, state[2] / shell)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_relative_eq;
+
+    use super::Green;
+    use crate::kernel::{Constant, Erased, Kernel, PowerLaw, Profile};
+
+    fn check<const D: usize>(expected: [[f64; 2]; 2]) {
+        let green = |kernel: &dyn Kernel<D>| Green::new(&Profile::of(&Erased::new(kernel)), 1.0).unwrap();
+        let constant = green(&Constant::laplacian(0.3).unwrap());
+        let fractional = green(&PowerLaw::fractional(7.0, 0.5).unwrap());
+        for (green, [near, far]) in [constant, fractional].iter().zip(expected) {
+            assert_relative_eq!(green.table.at(0.01), near, max_relative = 1e-9);
+            assert_relative_eq!(green.table.at(0.25), far, max_relative = 1e-9);
+            assert_eq!(green.table.at(1.0), 0.0);
+        }
+    }
+
+    #[test]
+    fn matches_the_closed_forms() {
+        check::<1>([[8.201250000e-2, 7.812500000e-3], [4.751292546e-2, 3.310064237e-3]]);
+        check::<2>([[1.764490049e-1, 8.808553008e-3], [1.049721136e-1, 3.160878511e-3]]);
+        check::<3>([[5.351604856e-1, 1.119058194e-2], [3.419638695e-1, 3.625426921e-3]]);
+    }
+}

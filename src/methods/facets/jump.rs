@@ -1,0 +1,48 @@
+//! The jumps of the normal derivatives across a facet.
+
+use super::face::Face;
+use crate::{mesh::facets::Side, space::dofs::Dofs};
+
+/// A facet e between two cells, with |e| Jₑ(φ) for the D + 2 basis functions of those cells.
+pub(super) struct Jump<const D: usize> {
+    pub face: Face<D>,
+    /// The facet's own functions, then those of the two tips.
+    dofs: [u32; 5],
+    values: [f64; 5],
+}
+
+impl<const D: usize> Jump<D> {
+    /// In a cell K, the facet opposite to vertex o has |e| n = −D |K| ∇λₒ.
+    pub fn new(dofs: &Dofs<D>, sides: [Side; 2]) -> Self {
+        let mesh = &dofs.mesh;
+        let nodes = mesh.facet_nodes(sides[0]);
+        let mut jump = Self { face: Face::new(&mesh.facet(sides[0])), dofs: [0; 5], values: [0.0; 5] };
+        for (tip, side) in sides.into_iter().enumerate() {
+            let cell = mesh.cell(side.cell());
+            let gradients = cell.gradients();
+            let normal = gradients[side.opposite()] * (-(D as f64) * cell.volume());
+            for (i, node) in mesh.cell_nodes(side.cell()).iter().enumerate() {
+                let index = nodes.iter().position(|other| other == node).unwrap_or(D + tip);
+                jump.dofs[index] = dofs.of_cell(side.cell())[i];
+                jump.values[index] += gradients[i].dot(&normal);
+            }
+        }
+        jump
+    }
+
+    #[inline(always)]
+    pub fn dofs(&self) -> &[u32] {
+        &self.dofs[..D + 2]
+    }
+
+    /// The functions at the face's vertices.
+    #[inline(always)]
+    pub fn vertex_dofs(&self) -> &[u32] {
+        &self.dofs[..D]
+    }
+
+    #[inline(always)]
+    pub fn values(&self) -> &[f64] {
+        &self.values[..D + 2]
+    }
+}

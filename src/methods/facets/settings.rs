@@ -1,0 +1,64 @@
+//! What the user chooses, and what the method cannot do.
+
+use crate::{
+    error::{Error, Result, Warning, require},
+    kernel::ErasedKernel,
+    mesh::Mesh,
+    space::{Space, element::Element},
+};
+
+/// The method of [`Assembler::facets`](crate::Assembler::facets): pairs of facets, and no ball.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Facets {
+    pub(crate) tolerance: f64,
+}
+
+/// The error for what the method `needs`.
+pub(super) fn refusal(needs: &str) -> Error {
+    Error::unsupported(
+        format!("the facet assembler needs {needs}"),
+        "use the cell assembler, `Assembler::new`",
+    )
+}
+
+impl Facets {
+    pub(crate) fn check<const D: usize>(
+        self,
+        kernel: &dyn ErasedKernel<D>,
+        mesh: &Mesh<D>,
+        element: Element<D>,
+    ) -> Result<()> {
+        const RADIAL: &str = "a kernel that declares itself radial";
+        require(
+            "the tolerance",
+            self.tolerance,
+            (1e-9..=1e-2).contains(&self.tolerance),
+            "from 1e-9 to 1e-2",
+        )?;
+        if !kernel.structure().is_radial() {
+            return Err(refusal(RADIAL));
+        } else if element != Space::P1.into() {
+            return Err(refusal("the space P1"));
+        } else if mesh.is_open() {
+            return Err(refusal("a full collar, with no free surface and no Neumann layer"));
+        }
+        mesh.try_region_pairs(kernel.horizon(), &mut |regions| {
+            if kernel.horizon_between(regions) == kernel.horizon() { Ok(()) } else { Err(refusal(RADIAL)) }
+        })
+    }
+
+    /// The terms of an entry are (δ/h)^(4−d−2s) times the diagonal, and a row has (δ/h)^d entries.
+    pub(super) fn round_off<const D: usize>(
+        self,
+        kernel: &dyn ErasedKernel<D>,
+        mesh: &Mesh<D>,
+    ) -> Option<Warning> {
+        /// The relative error of a term.
+        const NOISE: f64 = 1e-15;
+        let ratios = mesh.cells_outside_collar().map(|cell| kernel.horizon() / mesh.cell(cell).diameter());
+        let ratio = ratios.fold(0.0, f64::max);
+        let twice_s = kernel.structure().singularity().map_or(0.0, |order| (order - D as f64).max(0.0));
+        let estimate = NOISE * ratio.powf(4.0 - D as f64 / 2.0 - twice_s);
+        (estimate > self.tolerance).then_some(Warning::LargeHorizon { ratio, estimate })
+    }
+}

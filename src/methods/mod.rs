@@ -1,0 +1,11 @@
+//! The ways to integrate the form. Each turns a [`Job`] into sums in the rows of a sparse matrix, or into an operator.
+
+pub(crate) mod cells;
+pub(crate) mod facets;
+#[cfg(feature = "fft")]
+mod fft;
+mod job;
+#[cfg(feature = "fft")]
+pub(crate) mod stencil;
+
+pub(crate) use job::{Integrator, Job};

@@ -1,0 +1,97 @@
+//! From the functions f and g to vectors.
+
+use std::ops::Range;
+
+use nalgebra::DVector;
+
+use super::{choices::Dirichlet, dofs::Dofs};
+use crate::{
+    error::{Error, Result, at},
+    geometry::Point,
+    quadrature::rule::gauss_nodes,
+    value::Function,
+};
+
+/// A function of a point and its region, which writes the components of its value.
+pub(crate) type Source<'a, const D: usize> = &'a dyn Fn(Point<D>, i32, &mut [f64]);
+
+impl<const D: usize> Dofs<D> {
+    /// ∫ f φᵢ for i in `range`: over the collar for constrained functions, and otherwise over the other cells.
+    pub fn integrals(&self, range: Range<usize>, components: usize, f: Source<'_, D>) -> Result<Vec<f64>> {
+        let rule = gauss_nodes(D, 2 * self.element.degree + 3);
+        let bases: Vec<_> = rule.iter().map(|node| self.element.at(&node.0)).collect();
+        let mut integrals = vec![0.0; range.len() * components];
+        let mut value = vec![0.0; components];
+        for index in self.cells_for(&range) {
+            let cell = self.mesh.cell(index);
+            let volume = cell.volume();
+            for ((lambda, weight), basis) in rule.iter().zip(&bases) {
+                let point = cell.point(lambda);
+                f(point, self.mesh.region(index), &mut value);
+                check_finite(&value, &point, range.start >= self.free)?;
+                for (&dof, phi) in self.of_cell(index).iter().zip(basis) {
+                    if range.contains(&(dof as usize)) {
+                        let sums = &mut integrals[(dof as usize - range.start) * components..];
+                        sums.iter_mut()
+                            .zip(&value)
+                            .for_each(|(sum, value)| *sum += value * phi * weight * volume);
+                    }
+                }
+            }
+        }
+        Ok(integrals)
+    }
+
+    /// The values of the constrained functions, for the datum `g`.
+    pub fn constrain(&self, dirichlet: Dirichlet, components: usize, g: Function<'_, D>) -> Result<Vec<f64>> {
+        if dirichlet == Dirichlet::Projected {
+            return self.project(components, g);
+        }
+        let points = &self.points[self.free..];
+        let mut values = vec![0.0; points.len() * components];
+        for (point, value) in points.iter().zip(values.chunks_exact_mut(components)) {
+            g(*point, value);
+            check_finite(value, point, true)?;
+        }
+        Ok(values)
+    }
+
+    /// The L² projection of g on the collar, by conjugate gradients.
+    ///
+    /// Scaled by its diagonal, a mass matrix has a small condition number on any mesh.
+    fn project(&self, components: usize, g: Function<'_, D>) -> Result<Vec<f64>> {
+        /// The square of the residual's reduction: past all digits.
+        const GOAL: f64 = 1e-34;
+        let held = self.free..self.len();
+        let mass = self.mass(held.clone(), held.clone(), components);
+        let diagonal = DVector::from_fn(mass.rows(), |i, _| mass.get(i, i).copied().unwrap_or(1.0));
+        let mut values = DVector::zeros(mass.rows());
+        let mut residual =
+            DVector::from_vec(self.integrals(held, components, &|point, _, out| g(point, out))?);
+        let mut direction = residual.component_div(&diagonal);
+        let mut size = residual.dot(&direction);
+        let goal = size * GOAL;
+        while size > goal {
+            let mut image = DVector::zeros(mass.rows());
+            sprs::prod::mul_acc_mat_vec_csr(mass.view(), direction.as_slice(), image.as_mut_slice());
+            let step = size / direction.dot(&image);
+            values += &direction * step;
+            residual -= image * step;
+            let scaled = residual.component_div(&diagonal);
+            let previous = std::mem::replace(&mut size, residual.dot(&scaled));
+            direction = scaled + direction * (size / previous);
+        }
+        Ok(values.data.into())
+    }
+}
+
+fn check_finite<const D: usize>(value: &[f64], point: &Point<D>, in_collar: bool) -> Result<()> {
+    if value.iter().all(|component| component.is_finite()) {
+        return Ok(());
+    }
+    let (what, fix) = match in_collar {
+        true => ("the datum g", "define it on the whole collar"),
+        false => ("the source f", "define it on every cell outside the collar"),
+    };
+    Err(Error::NotFinite { what: what.into(), at: at(point), fix })
+}

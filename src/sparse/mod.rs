@@ -1,0 +1,37 @@
+//! A sparse matrix from dense blocks, on many threads. Nothing here knows of kernels.
+//!
+//! | step | from | to |
+//! | --- | --- | --- |
+//! | [`Pattern::new`] | the [`Supports`] of the basis functions | where entries can be |
+//! | [`Rows::zeros`] | that pattern | values to sum into |
+//! | [`Items::patches`] | cells or facets | a [`Patch`] for each task |
+//! | [`Sweep::run`] | patches, and a method that fills a [`Block`] for each | sums in the rows |
+//! | [`Rows::finish`] | the rows | a [`BitMatrix`] each for the matrix and the coupling block |
+
+mod block;
+mod columns;
+mod matrix;
+mod merge;
+mod patches;
+mod pattern;
+mod planes;
+mod product;
+mod rows;
+mod scalar;
+mod separation;
+mod supports;
+mod sweep;
+mod update;
+
+pub(crate) use block::Block;
+pub(crate) use matrix::BitMatrix;
+pub(crate) use patches::{Items, Pairs, Patch};
+pub(crate) use pattern::{Pattern, Shape};
+pub(crate) use planes::Planes;
+pub(crate) use product::Product;
+pub(crate) use rows::{Rows, Split};
+pub(crate) use scalar::Precision;
+pub use scalar::Scalar;
+pub(crate) use separation::{Insets, Reach};
+pub(crate) use supports::Supports;
+pub(crate) use sweep::Sweep;

@@ -1,0 +1,102 @@
+//! Patches of cells or facets.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::mesh::tree::{Sphere, Spheres, Tree, sort_in_space};
+
+/// The most items that a patch is paired with. So a thread's memory does not grow with the horizon.
+const MOST_NEAR: usize = 2048;
+
+/// One thread's task: the pairs of a compact run of items with those near it in another run.
+/// Both runs are ranges of ranks.
+pub(crate) struct Patch {
+    pub own: Range<usize>,
+    others: Range<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Pairs {
+    Ordered,
+    /// No item is paired with one before its patch.
+    Unordered,
+}
+
+/// Cells or facets, and how to find the sphere about one. With a small horizon, stored spheres would rival the matrix.
+struct Listed<'a, const D: usize, I> {
+    items: Vec<I>,
+    sphere: &'a (dyn Fn(I) -> Sphere<D> + Sync),
+}
+
+impl<const D: usize, I: Copy> Spheres<D> for Listed<'_, D, I> {
+    fn count(&self) -> usize {
+        self.items.len()
+    }
+
+    fn at(&self, rank: usize) -> Sphere<D> {
+        (self.sphere)(self.items[rank])
+    }
+}
+
+/// Cells or facets in a spatial order. An item's rank is its index in that order.
+/// The active ones, which touch a wanted row, come first.
+pub(crate) struct Items<'a, const D: usize, I = u32> {
+    tree: Tree<D, Listed<'a, D, I>>,
+    /// Items farther apart than this do not interact.
+    reach: f64,
+}
+
+impl<'a, const D: usize, I: Copy + Send + Sync> Items<'a, D, I> {
+    pub fn new(
+        mut items: Vec<I>,
+        sphere: &'a (dyn Fn(I) -> Sphere<D> + Sync),
+        is_active: &dyn Fn(I) -> bool,
+        reach: f64,
+    ) -> Self {
+        let mut active = 0;
+        for index in 0..items.len() {
+            if is_active(items[index]) {
+                items.swap(index, active);
+                active += 1;
+            }
+        }
+        sort_in_space(&mut items, active, &|item| sphere(item).centre);
+        Self { tree: Tree::new(Listed { items, sphere }, active), reach }
+    }
+
+    /// The item of each rank.
+    pub fn by_rank(&self) -> &[I] {
+        &self.tree.spheres.items
+    }
+
+    pub fn active_count(&self) -> usize {
+        self.tree.split
+    }
+
+    /// The patches for all `pairs`, with at most `size` items of their own.
+    /// A pair of two inactive items adds nothing, and is left out.
+    pub fn patches(&self, size: usize, pairs: Pairs) -> Vec<Patch> {
+        let with_others = |own: Range<usize>| {
+            let first = if pairs == Pairs::Ordered { 0 } else { own.start };
+            let end =
+                if own.start < self.active_count() { self.by_rank().len() } else { self.active_count() };
+            let near = self.near(&Patch { own: own.clone(), others: first..end });
+            let count = near.len().div_ceil(MOST_NEAR).max(1);
+            let patch = |ranks: &[u32]| Patch {
+                own: own.clone(),
+                others: ranks[0] as usize..ranks[ranks.len() - 1] as usize + 1,
+            };
+            near.chunks(near.len().div_ceil(count).max(1)).map(patch).collect::<Vec<_>>()
+        };
+        self.tree.patches(size, self.reach).into_par_iter().flat_map_iter(with_others).collect()
+    }
+
+    /// The increasing ranks of the other items of `patch` that may be within reach of its own.
+    pub fn near(&self, patch: &Patch) -> Vec<u32> {
+        let bounds = self.tree.spheres.bounds(patch.own.clone());
+        let mut near = Vec::new();
+        self.tree.visit(&bounds, self.reach, patch.others.clone(), |rank| near.push(rank as u32));
+        near
+    }
+}

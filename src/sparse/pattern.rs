@@ -1,0 +1,125 @@
+//! Where the entries of some rows can be.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::{
+    columns::{Columns, Row},
+    planes::Planes,
+    separation::Reach,
+    supports::{Neighbours, Supports},
+};
+use crate::{error::Result, progress::Progress, simd::Level};
+
+/// The rows and columns to build. With n components, function i has those from n i on.
+///
+/// A row has two halves. Half 0 has the columns of the free functions, and is in the matrix.
+/// Half 1 has those of the constrained ones, and is in the coupling block.
+#[derive(Clone)]
+pub(crate) struct Shape {
+    /// The free functions whose rows are wanted.
+    pub wanted: Range<usize>,
+    /// The functions in each half.
+    pub halves: [Range<usize>; 2],
+    pub planes: Planes,
+}
+
+/// A function's first column.
+#[derive(Clone, Copy)]
+pub(super) struct Column {
+    pub half: usize,
+    pub index: u32,
+}
+
+impl Shape {
+    #[inline]
+    pub(super) fn column(&self, dof: u32) -> Column {
+        let half = usize::from(dof as usize >= self.halves[1].start);
+        Column { half, index: (dof - self.halves[half].start as u32) * self.planes.components as u32 }
+    }
+
+    /// Splits the increasing `dofs` by their half.
+    pub(super) fn by_half<'a>(&self, dofs: &'a [u32]) -> [&'a [u32]; 2] {
+        dofs.split_at(dofs.partition_point(|&dof| (dof as usize) < self.halves[1].start)).into()
+    }
+
+    /// The indices in the increasing `dofs` of the wanted functions.
+    pub(super) fn wanted_among(&self, dofs: &[u32]) -> Range<usize> {
+        let before = |bound: usize| dofs.partition_point(|&dof| (dof as usize) < bound);
+        before(self.wanted.start)..before(self.wanted.end)
+    }
+}
+
+pub(crate) struct Pattern {
+    pub(super) shape: Shape,
+    pub(super) halves: [Columns; 2],
+}
+
+impl Pattern {
+    /// An entry for each pair of functions whose supports may be within `reach`.
+    pub fn new<const D: usize>(
+        shape: Shape,
+        supports: Supports<'_, D>,
+        reach: Reach,
+        level: Level,
+        progress: Progress<'_>,
+    ) -> Result<Self> {
+        /// So many rows share one search of the tree.
+        const RUN: usize = 32;
+        /// The lists of one wave are held beside the bits, so there are many waves. Each keeps threads busy.
+        const WAVES: usize = 40;
+        const LEAST_WAVE: usize = 16;
+        /// With a small horizon, where the pattern's size counts most, a row has up to so many words.
+        const WORDS_PER_ROW: usize = 4;
+        /// Round-off must not lose a pair that is just within reach.
+        const MARGIN: f64 = 1.0 + 1e-9;
+
+        let runs = supports.runs(&shape.wanted, RUN, reach.distance);
+        let reach = Reach { distance: reach.distance * MARGIN, ..reach };
+        let find = |run: &Range<usize>| supports.neighbours(level, run.clone(), reach);
+        let rows = shape.wanted.len() * shape.planes.components;
+        let halves = [Columns::with_capacity(rows, WORDS_PER_ROW * rows), Columns::with_capacity(rows, 0)];
+        let mut pattern = Self { shape, halves };
+
+        // One wave is turned into bits while the next is found.
+        let mut found = Vec::new();
+        for wave in runs.chunks(runs.len().div_ceil(WAVES).max(LEAST_WAVE)) {
+            ((), found) = rayon::join(|| pattern.append(found), || wave.par_iter().map(find).collect());
+            progress.report(0.0)?;
+        }
+        pattern.append(found);
+
+        // The rows' starts take the memory that the supports give up.
+        drop(supports);
+        pattern.halves.iter_mut().for_each(Columns::number_entries);
+        Ok(pattern)
+    }
+
+    fn append(&mut self, runs: Vec<Neighbours>) {
+        let components = self.shape.planes.components as u32;
+        for run in runs {
+            for neighbours in run.lists() {
+                for (half, dofs) in self.shape.by_half(neighbours).into_iter().enumerate() {
+                    let first_dof = self.shape.halves[half].start as u32;
+                    let firsts = dofs.iter().map(|dof| (dof - first_dof) * components);
+                    if components == 1 {
+                        self.halves[half].push_row(firsts);
+                        continue;
+                    }
+                    for _ in 0..components {
+                        self.halves[half]
+                            .push_row(firsts.clone().flat_map(|first| first..first + components));
+                    }
+                }
+            }
+        }
+    }
+
+    /// One half of the row for `component` of the function `dof`.
+    #[inline]
+    pub(super) fn row(&self, half: usize, dof: u32, component: usize) -> Row<'_> {
+        let Shape { wanted, planes, .. } = &self.shape;
+        self.halves[half].row((dof as usize - wanted.start) * planes.components + component)
+    }
+}

@@ -1,0 +1,89 @@
+//! The matrices while they are summed.
+
+use rayon::prelude::*;
+
+use super::{columns::Columns, matrix::BitMatrix, pattern::Pattern, scalar::Precision};
+use crate::{
+    error::{Error, Result, at},
+    geometry::Point,
+};
+
+const RESCALE: &str = "scale the kernel or the mesh to fit the matrix's number type";
+/// Terms outside the pattern may be this share of the largest entry, as round-off.
+const NEGLIGIBLE: f64 = 1e-10;
+
+/// The two halves of some rows.
+pub(crate) struct Split<M> {
+    /// The columns of the unknowns.
+    pub matrix: M,
+    /// The columns of the constrained values.
+    pub coupling: M,
+}
+
+impl<M> Split<M> {
+    pub fn map<N>(self, convert: fn(M) -> N) -> Split<N> {
+        Split { matrix: convert(self.matrix), coupling: convert(self.coupling) }
+    }
+}
+
+/// A value for each entry of a pattern.
+pub(crate) struct Rows {
+    pub(super) pattern: Pattern,
+    pub(super) values: [Vec<f64>; 2],
+    /// The most that a block had outside the pattern.
+    pub(super) lost: f64,
+}
+
+impl Rows {
+    pub fn zeros(pattern: Pattern) -> Self {
+        // Memory that is read before it is first written would be mapped twice.
+        let zeros = |half: &Columns| (0..half.entry_count()).into_par_iter().map(|_| 0.0).collect();
+        Self { values: pattern.halves.each_ref().map(zeros), pattern, lost: 0.0 }
+    }
+
+    /// The bytes that the entries will take with their columns.
+    pub fn bytes(&self) -> usize {
+        self.values.iter().map(|values| values.len() * (size_of::<u32>() + size_of::<f64>())).sum()
+    }
+
+    /// Drops the entries that stayed zero, and checks that the others fit the number type.
+    /// `points` has the node of each function, for messages.
+    pub fn finish<const D: usize>(
+        self,
+        precision: Precision,
+        points: &[Point<D>],
+    ) -> Result<Split<BitMatrix>> {
+        let Self { pattern: Pattern { shape, halves: [free, held] }, values: [matrix, coupling], lost } =
+            self;
+        let components = shape.planes.components;
+        let finish = |half: usize, mut columns: Columns, mut values: Vec<f64>| {
+            columns.drop_zeros(&mut values);
+            let matrix = BitMatrix { columns, values, width: shape.halves[half].len() * components };
+            let fits = |row: usize| matrix.values(row).iter().all(|value| value.abs() <= precision.most);
+            match (0..matrix.row_count()).find(|&row| !fits(row)) {
+                None => Ok(matrix),
+                Some(row) => Err(Error::NotFinite {
+                    what: "a matrix entry".into(),
+                    at: at(&points[shape.wanted.start + row / components]),
+                    fix: RESCALE,
+                }),
+            }
+        };
+        let (matrix, coupling) = rayon::join(|| finish(0, free, matrix), || finish(1, held, coupling));
+        let halves = Split { matrix: matrix?, coupling: coupling? };
+
+        let sizes = halves.matrix.values.par_iter().map(|value| value.abs());
+        let largest = sizes.reduce(|| 0.0, |a, b| if a > b { a } else { b });
+        if 0.0 < largest && largest < precision.least {
+            let what = format!("the largest entry of the matrix is {largest:.1e}, which underflows");
+            return Err(Error::unsupported(what, RESCALE));
+        }
+        if lost > NEGLIGIBLE * largest {
+            return Err(Error::Contract {
+                promise: "a ball keeps nothing of a cell beyond its reach",
+                evidence: "This one does: make `ApproxBall::reach` return how far it extends".into(),
+            });
+        }
+        Ok(halves)
+    }
+}

@@ -1,0 +1,160 @@
+//! The supports of the basis functions, and which of them are near each other.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::separation::{Reach, Support, SupportLanes};
+use crate::{
+    geometry::{Point, coords::set_lane, radius},
+    mesh::{
+        buckets::Buckets,
+        tree::{Sphere, Spheres, Tree},
+    },
+    simd::{LANES, Lanes, Level, push_lanes, vectorize},
+    space::dofs::Dofs,
+};
+
+/// For each basis function: its cells, and the radius of a sphere about its node that holds them.
+struct CellsOfDofs<'a, const D: usize> {
+    dofs: &'a Dofs<D>,
+    cells: Buckets<u32>,
+    radii: Vec<f64>,
+}
+
+impl<const D: usize> Spheres<D> for CellsOfDofs<'_, D> {
+    fn count(&self) -> usize {
+        self.radii.len()
+    }
+
+    #[inline]
+    fn at(&self, dof: usize) -> Sphere<D> {
+        Sphere { centre: self.dofs.points[dof], radius: self.radii[dof] }
+    }
+}
+
+impl<const D: usize> CellsOfDofs<'_, D> {
+    /// Sets `arms` to the vectors from the node of `dof` to the vertices of its support.
+    fn find_arms(&self, dof: usize, arms: &mut Vec<Point<D>>) {
+        // A repeat does no harm, so a hash table that forgets will do to drop most of them.
+        const HASH_BITS: u32 = 6;
+        const GOLDEN_MULTIPLIER: u32 = 0x9E37_79B9;
+        let mut seen = [u32::MAX; 1 << HASH_BITS];
+        let mesh = &self.dofs.mesh;
+        arms.clear();
+        for &cell in self.cells.of(dof) {
+            for &node in mesh.cell_nodes(cell as usize) {
+                let hash = node.wrapping_mul(GOLDEN_MULTIPLIER) >> (u32::BITS - HASH_BITS);
+                if std::mem::replace(&mut seen[hash as usize], node) != node {
+                    arms.push(mesh.nodes()[node as usize] - self.dofs.points[dof].coords);
+                }
+            }
+        }
+    }
+
+    /// Up to eight supports. `arms` is scratch space.
+    fn side_by_side(&self, dofs: &[u32], arms: &mut Vec<Point<D>>) -> SupportLanes<D> {
+        let mut lanes =
+            SupportLanes { centres: [Lanes::ZERO; D], radii: Lanes([f64::NAN; LANES]), arms: Vec::new() };
+        for (lane, &dof) in dofs.iter().enumerate() {
+            let sphere = self.at(dof as usize);
+            set_lane(&mut lanes.centres, lane, &sphere.centre);
+            lanes.radii.0[lane] = sphere.radius;
+            self.find_arms(dof as usize, arms);
+            lanes.arms.resize(lanes.arms.len().max(arms.len()), [Lanes::ZERO; D]);
+            lanes.arms.iter_mut().zip(&*arms).for_each(|(to, arm)| set_lane(to, lane, arm));
+        }
+        lanes
+    }
+}
+
+/// For each of some functions, the increasing list of those that may interact with it.
+#[derive(Default)]
+pub(super) struct Neighbours {
+    /// Where each list ends in `dofs`.
+    ends: Vec<usize>,
+    dofs: Vec<u32>,
+}
+
+impl Neighbours {
+    pub fn lists(&self) -> impl Iterator<Item = &[u32]> {
+        [0].iter().chain(&self.ends).zip(&self.ends).map(|(&start, &end)| &self.dofs[start..end])
+    }
+}
+
+/// The supports, with a search tree.
+pub(crate) struct Supports<'a, const D: usize> {
+    tree: Tree<D, CellsOfDofs<'a, D>>,
+}
+
+impl<'a, const D: usize> Supports<'a, D> {
+    pub fn new(dofs: &'a Dofs<D>) -> Self {
+        let in_cell = |cell: usize| dofs.of_cell(cell).iter().map(move |&dof| (dof, cell as u32));
+        let cells = Buckets::new(dofs.len(), (0..dofs.mesh.cell_count()).flat_map(in_cell));
+        let radius = |(dof, centre)| {
+            let of_cell = |&cell: &u32| radius(dofs.mesh.cell(cell as usize).vertices(), centre);
+            cells.of(dof).iter().map(of_cell).fold(0.0, f64::max)
+        };
+        let radii = dofs.points.par_iter().enumerate().map(radius).collect();
+        Self { tree: Tree::new(CellsOfDofs { dofs, cells, radii }, dofs.free) }
+    }
+
+    /// Cuts the functions in `wanted` into compact runs of at most `size`.
+    pub(super) fn runs(&self, wanted: &Range<usize>, size: usize, reach: f64) -> Vec<Range<usize>> {
+        let clipped = |run: Range<usize>| run.start.max(wanted.start)..run.end.min(wanted.end);
+        self.tree.patches(size, reach).into_iter().map(clipped).filter(|run| !run.is_empty()).collect()
+    }
+
+    /// The neighbours of each function in a compact `run`.
+    pub(super) fn neighbours(&self, level: Level, run: Range<usize>, reach: Reach) -> Neighbours {
+        let supports = &self.tree.spheres;
+        let mut candidates = Vec::new();
+        let bounds = supports.bounds(run.clone());
+        self.tree.visit(&bounds, reach.distance, 0..usize::MAX, |dof| candidates.push(dof as u32));
+        let mut own = Support { sphere: supports.at(run.start), arms: Vec::new() };
+        let others: Vec<SupportLanes<D>> =
+            candidates.chunks(LANES).map(|dofs| supports.side_by_side(dofs, &mut own.arms)).collect();
+
+        let mut found = Neighbours::default();
+        for dof in run {
+            own.sphere = supports.at(dof);
+            supports.find_arms(dof, &mut own.arms);
+            vectorize!(level, simd => for (index, others) in others.iter().enumerate() {
+                push_lanes(&mut found.dofs, (index * LANES) as u32, others.within(simd, &own, reach));
+            });
+            found.ends.push(found.dofs.len());
+        }
+        found.dofs.iter_mut().for_each(|index| *index = candidates[*index as usize]);
+        found.dofs.shrink_to_fit();
+        found
+    }
+
+    /// Share `index` of `count` consecutive ranges of the free functions, with about equal numbers of entries.
+    pub fn share_of_rows(&self, reach: f64, index: usize, count: usize) -> Range<usize> {
+        /// Rows are sampled: at least so many in all, and so many for each share.
+        const SAMPLES: usize = 2048;
+        const SAMPLES_PER_SHARE: usize = 32;
+        let rows = self.tree.split;
+        if count == 1 {
+            return 0..rows;
+        }
+        let stride = (rows / count.saturating_mul(SAMPLES_PER_SHARE).max(SAMPLES)).max(1);
+        let length = |row: usize| {
+            let mut length = 0_u128;
+            self.tree.visit(&self.tree.spheres.bounds(row..row + 1), reach, 0..usize::MAX, |_| length += 1);
+            length
+        };
+        let lengths: Vec<u128> = (0..rows).into_par_iter().step_by(stride).map(length).collect();
+        let work = |row: usize| lengths[row / stride];
+        let total: u128 = (0..rows).map(work).sum();
+        let start = |share: usize| {
+            let mut done = 0;
+            let is_before = |&row: &usize| {
+                done += work(row);
+                done * count as u128 <= total * share as u128
+            };
+            (0..rows).take_while(is_before).count()
+        };
+        start(index)..start(index + 1)
+    }
+}

@@ -1,0 +1,91 @@
+//! The source's imports point one way.
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    path::Path,
+};
+
+/// A module's path from the crate's root.
+type Module = Vec<String>;
+
+fn read_modules(directory: &Path, module: &Module, sources: &mut BTreeMap<Module, String>) {
+    for path in std::fs::read_dir(directory).unwrap().map(|entry| entry.unwrap().path()) {
+        let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
+        let own = if ["mod", "lib"].contains(&&*name) {
+            module.clone()
+        } else {
+            [module.clone(), vec![name]].concat()
+        };
+        if path.is_dir() {
+            read_modules(&path, &own, sources);
+        } else {
+            let text = std::fs::read_to_string(path).unwrap();
+            let lines = text.split("#[cfg(test)]").next().unwrap().lines();
+            sources.insert(
+                own,
+                lines.map(|line| line.split("//").next().unwrap()).collect::<Vec<_>>().join(" "),
+            );
+        }
+    }
+}
+
+/// The paths in the `use` declarations of a file, with their braces multiplied out.
+fn imported_paths(source: &str) -> Vec<Vec<String>> {
+    let mut paths = Vec::new();
+    for declaration in source.split(" use ").skip(1).map(|rest| rest.split(';').next().unwrap()) {
+        let mut prefixes = vec![Vec::new()];
+        for piece in declaration.split_inclusive(['{', '}', ',']) {
+            let names = piece.split([':', '{', '}', ',', ' ']).filter(|name| !name.is_empty());
+            let path: Vec<String> =
+                prefixes.last().unwrap().iter().cloned().chain(names.map(String::from)).collect();
+            if piece.ends_with('{') {
+                prefixes.push(path);
+                continue;
+            }
+            if path.len() > prefixes.last().unwrap().len() {
+                paths.push(path);
+            }
+            if piece.ends_with('}') {
+                prefixes.pop();
+            }
+        }
+    }
+    paths
+}
+
+/// The file in which a path ends, if it stays in the crate.
+fn resolve(from: &Module, path: &[String], sources: &BTreeMap<Module, String>) -> Option<Module> {
+    let mut module = from.clone();
+    for name in path {
+        match &**name {
+            "crate" => module.clear(),
+            "super" => drop(module.pop()),
+            _ if sources.contains_key(&[&module[..], std::slice::from_ref(name)].concat()) => {
+                module.push(name.clone())
+            }
+            _ => break,
+        }
+    }
+    (module != *from).then_some(module)
+}
+
+#[test]
+fn no_files_import_each_other_in_a_circle() {
+    let mut sources = BTreeMap::new();
+    read_modules(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &Vec::new(), &mut sources);
+    let mut imports: BTreeMap<Module, BTreeSet<Module>> = BTreeMap::new();
+    for (module, source) in &sources {
+        let targets = imported_paths(source).into_iter().filter_map(|path| resolve(module, &path, &sources));
+        imports.insert(module.clone(), targets.collect());
+    }
+    assert!(imports.values().map(BTreeSet::len).sum::<usize>() > 2 * sources.len());
+
+    // Take away files that import none of the rest, or that none of the rest imports.
+    while let Some(end) = imports.keys().find(|module| {
+        imports[*module].iter().all(|target| !imports.contains_key(target))
+            || imports.values().all(|targets| !targets.contains(*module))
+    }) {
+        imports.remove(&end.clone());
+    }
+    assert!(imports.is_empty(), "{:?}", imports.keys());
+}
