@@ -4,6 +4,7 @@
 //! that program's optimisation. Here it is compiled once for each dimension, and reached through a table.
 
 /// The generic `$function` for the dimension `D` that is in scope, as a pointer of the type `$pointer`.
+#[cfg(not(test))]
 macro_rules! compiled {
     ($function:path as $pointer:ty) => {{
         type Pointer<const D: usize> = $pointer;
@@ -14,6 +15,14 @@ macro_rules! compiled {
             .downcast_ref::<Pointer<D>>()
             .expect("the table is in the order of the dimensions")
     }};
+}
+
+/// With no table, the unit tests compile only what they call.
+#[cfg(test)]
+macro_rules! compiled {
+    ($function:path as $pointer:ty) => {
+        ($function as $pointer)
+    };
 }
 
 pub(crate) use compiled;

@@ -13,7 +13,7 @@ use crate::{
         distance::is_within,
         inscribed::polyhedron,
         piece::Sink,
-        sphere::cut_tetrahedron,
+        sphere::Tetrahedron,
     },
     simd::Real,
 };
@@ -50,9 +50,9 @@ impl Default for ApproxCaps {
     }
 }
 
-/// Emits the pieces of the lanes that are not whole, and returns those that are.
+/// In 1D and 2D: emits the pieces of the lanes that are not whole, and returns those that are.
 #[inline(always)]
-fn cut_in_closed_form<T: Real, const D: usize>(
+fn cut_flat<T: Real, const D: usize>(
     cell: &Simplex<D>,
     centre: Coords<T, D>,
     horizon: f64,
@@ -63,10 +63,8 @@ fn cut_in_closed_form<T: Real, const D: usize>(
     if T::any(!whole) {
         if const { D == 1 } {
             cut_interval(cell, centre, horizon, !whole, sink);
-        } else if const { D == 2 } {
-            cut_triangle(cell, centre, horizon, !whole, caps, sink);
         } else {
-            sink.lump(cut_tetrahedron(cell, centre, horizon, !whole));
+            cut_triangle(cell, centre, horizon, !whole, caps, sink);
         }
     }
     whole
@@ -79,27 +77,35 @@ fn cut<const D: usize>(
     caps: Caps,
     pieces: &mut Vec<Piece<D>>,
 ) -> Kept {
-    let whole = match caps {
-        Caps::Triangles(count) if D == 3 => {
-            let whole = is_within(cell, Coords::from(*centre), horizon);
-            if !whole && cell.distance(centre) < horizon {
-                pieces.extend(polyhedron(cell, centre, horizon, count).into_iter().map(Piece::Simplex));
-            }
-            whole
+    let centres = Coords::from(*centre);
+    if const { D < 3 } {
+        let whole = cut_flat(cell, centres, horizon, caps, pieces);
+        return Kept::new(whole, pieces);
+    }
+    let whole = is_within(cell, centres, horizon);
+    match caps {
+        _ if whole => {}
+        Caps::Exact => pieces.lump(Tetrahedron::new(cell, horizon).cut(centres, true)),
+        Caps::Triangles(count) if cell.distance(centre) < horizon => {
+            pieces.extend(polyhedron(cell, centre, horizon, count).into_iter().map(Piece::Simplex));
         }
-        _ => cut_in_closed_form(cell, Coords::from(*centre), horizon, caps, pieces),
-    };
+        Caps::Triangles(_) => {}
+    }
     Kept::new(whole, pieces)
 }
 
 fn cut_batches<const D: usize>(cell: &Simplex<D>, horizon: f64, caps: Caps, batches: &mut [Batch<D>]) {
-    match caps {
-        Caps::Triangles(_) if D == 3 => {
-            Batch::cut_each(batches, |centre, pieces| cut(cell, centre, horizon, caps, pieces))
-        }
-        _ => cut_lanes!(cell, batches, |batch, centres| cut_in_closed_form(
-            cell, centres, horizon, caps, batch
-        )),
+    if const { D < 3 } {
+        cut_lanes!(cell, batches, |batch, centres| cut_flat(cell, centres, horizon, caps, batch));
+    } else if matches!(caps, Caps::Exact) {
+        let tetrahedron = Tetrahedron::new(cell, horizon);
+        cut_lanes!(cell, batches, |batch, centres| {
+            let whole = is_within(cell, centres, horizon);
+            batch.lump(tetrahedron.cut(centres, !whole));
+            whole
+        });
+    } else {
+        Batch::cut_each(batches, |centre, pieces| cut(cell, centre, horizon, caps, pieces));
     }
 }
 

@@ -7,7 +7,7 @@ use super::{
     piece::Piece,
     points::{Point, SLACK, edges},
     simplex::Simplex,
-    sphere::cut_tetrahedron,
+    sphere::Tetrahedron,
 };
 
 /// The hull of the vertices in the ball and of the points where edges cross the sphere.
@@ -35,7 +35,7 @@ pub(crate) fn polyhedron<const D: usize>(
     if points_per_arc == 0 {
         return hull.tetrahedra;
     }
-    let exact = cut_tetrahedron(cell, (*centre).into(), radius, true).volume;
+    let exact = Tetrahedron::new(cell, radius).cut((*centre).into(), true).volume;
     let goal = (exact + hull.volume()) / 2.0 - SLACK * cell.volume().min(radius.powi(3));
     // Each round about doubles the points along an arc, and quarters what is missed.
     for round in 0..5 {

@@ -25,6 +25,19 @@ pub(crate) struct Lump<T, const D: usize> {
     pub covariance: [Coords<T, D>; D],
 }
 
+impl<T: Real, const D: usize> Lump<T, D> {
+    /// With every length times `factor`.
+    #[inline(always)]
+    pub fn scaled(mut self, factor: f64) -> Self {
+        self.volume = self.volume * factor.powi(D as i32);
+        self.centroid = self.centroid.scaled(factor);
+        for row in &mut self.covariance {
+            *row = row.scaled(factor * factor);
+        }
+        self
+    }
+}
+
 impl<const D: usize> From<Lump<f64, D>> for Moments<D> {
     fn from(lump: Lump<f64, D>) -> Self {
         let covariance = Matrix::from_fn(|i, j| lump.covariance[i][j]);

@@ -65,6 +65,11 @@ impl<const D: usize> Simplex<D> {
         squares.fold(0.0, f64::max).sqrt()
     }
 
+    /// The least distance from a vertex to the plane of the opposite facet.
+    pub(crate) fn least_height(&self) -> f64 {
+        self.gradients().iter().map(Vector::norm).fold(0.0, f64::max).recip()
+    }
+
     /// D! times the volume, negative for a clockwise or left-handed order.
     #[inline(always)]
     pub(crate) fn determinant(&self) -> f64 {

@@ -54,6 +54,10 @@ impl<const D: usize> Kernel<D, Vector<D>> for BondBased<D> {
         Structure::GENERAL.symmetric().translation_invariant().singular(1.0)
     }
 
+    fn has_symmetric_values(&self) -> bool {
+        true
+    }
+
     fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {
         compiled!(values as fn(&BondBased<D>, &Bonds<'_, D>, &mut [Lanes]))(self, bonds, out);
     }
@@ -64,8 +68,12 @@ fn values<const D: usize>(kernel: &BondBased<D>, bonds: &Bonds<'_, D>, out: &mut
         for (bonds, out) in bonds.lanes().iter().zip(out.chunks_exact_mut(D * D)) {
             let z = Coords::load(simd, &bonds.offset);
             let stiffness = kernel.stiffness(z.norm_squared());
-            for (entry, slot) in out.iter_mut().enumerate() {
-                *slot = Lanes::store(z[entry / D] * z[entry % D] * stiffness);
+            for i in 0..D {
+                let row = z[i] * stiffness;
+                for j in i..D {
+                    out[i * D + j] = Lanes::store(row * z[j]);
+                    out[j * D + i] = out[i * D + j];
+                }
             }
         }
     });

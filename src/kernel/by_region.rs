@@ -83,6 +83,10 @@ impl<const D: usize, U: Value, K: Kernel<D, U>> Kernel<D, U> for ByRegion<K> {
         own.chain(self.all().flat_map(K::named_regions)).collect()
     }
 
+    fn has_symmetric_values(&self) -> bool {
+        self.all().all(K::has_symmetric_values)
+    }
+
     fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {
         self.of(bonds.regions()).values(bonds, out);
     }

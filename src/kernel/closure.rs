@@ -27,6 +27,7 @@ use crate::{
 pub struct FromFn<F> {
     horizon: f64,
     structure: Structure,
+    has_symmetric_values: bool,
     value: F,
 }
 
@@ -36,13 +37,24 @@ impl<F> FromFn<F> {
     /// # Errors
     /// If the horizon is not positive and finite.
     pub fn new(horizon: f64, value: F) -> Result<Self> {
-        Ok(Self { horizon: positive("the horizon", horizon)?, structure: Structure::GENERAL, value })
+        Ok(Self {
+            horizon: positive("the horizon", horizon)?,
+            structure: Structure::GENERAL,
+            has_symmetric_values: false,
+            value,
+        })
     }
 
     /// Declares what the closure keeps to.
     #[must_use]
     pub fn with_structure(self, structure: Structure) -> Self {
         Self { structure, ..self }
+    }
+
+    /// Declares that the closure returns symmetric matrices: see [`Kernel::has_symmetric_values`].
+    #[must_use]
+    pub fn with_symmetric_values(self) -> Self {
+        Self { has_symmetric_values: true, ..self }
     }
 }
 
@@ -62,6 +74,10 @@ where
 
     fn structure(&self) -> Structure {
         self.structure
+    }
+
+    fn has_symmetric_values(&self) -> bool {
+        self.has_symmetric_values
     }
 }
 

@@ -21,6 +21,7 @@ pub(crate) trait ErasedKernel<const D: usize>: Sync {
     fn horizon_between(&self, regions: [i32; 2]) -> f64;
     fn singularity_between(&self, regions: [i32; 2]) -> Option<f64>;
     fn named_regions(&self) -> Vec<i32>;
+    fn has_symmetric_values(&self) -> bool;
     /// Writes the entries row by row.
     fn value(&self, bond: &Bond<D>, out: &mut [f64]);
     fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]);
@@ -60,6 +61,10 @@ impl<const D: usize, U: Value, K: Kernel<D, U> + ?Sized> ErasedKernel<D> for Era
 
     fn named_regions(&self) -> Vec<i32> {
         self.kernel.named_regions()
+    }
+
+    fn has_symmetric_values(&self) -> bool {
+        self.kernel.has_symmetric_values()
     }
 
     fn value(&self, bond: &Bond<D>, out: &mut [f64]) {

@@ -54,6 +54,11 @@ pub trait Kernel<const D: usize, U: Value = f64>: Send + Sync {
         Vec::new()
     }
 
+    /// Whether each value is a symmetric matrix, as z⊗z is. Then only one triangle of it is integrated.
+    fn has_symmetric_values(&self) -> bool {
+        false
+    }
+
     /// [`value`](Self::value) for many bonds. With n components, entry (i, j) for the lanes
     /// `bonds.lanes()[k]` goes to `out[(k * n + i) * n + j]`.
     ///
@@ -91,6 +96,10 @@ impl<const D: usize, U: Value, K: Kernel<D, U> + ?Sized> Kernel<D, U> for Box<K>
 
     fn named_regions(&self) -> Vec<i32> {
         (**self).named_regions()
+    }
+
+    fn has_symmetric_values(&self) -> bool {
+        (**self).has_symmetric_values()
     }
 
     fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {

@@ -14,7 +14,9 @@ mod meshing;
 pub(crate) mod raw;
 mod refine;
 mod regions;
+mod remove;
 mod selection;
+pub(crate) mod tiling;
 pub(crate) mod tree;
 mod weld;
 

@@ -9,7 +9,7 @@ use crate::{
     progress::Progress,
     simd::Level,
     space::dofs::Dofs,
-    sparse::{Insets, Planes, Rows, Shape},
+    sparse::{Insets, Planes, Rows, Shape, Symmetry},
 };
 
 /// One assembly, once its mesh is checked and its functions are numbered.
@@ -28,7 +28,11 @@ pub(crate) struct Job<'a, const D: usize> {
 
 impl<const D: usize> Job<'_, D> {
     pub fn planes(&self) -> Planes {
-        Planes::new(self.kernel.components(), self.kernel.structure().is_symmetric())
+        let symmetry = Symmetry {
+            of_form: self.kernel.structure().is_symmetric(),
+            of_terms: self.kernel.has_symmetric_values(),
+        };
+        Planes::new(self.kernel.components(), symmetry)
     }
 
     pub fn shape(&self) -> Shape {

@@ -11,8 +11,10 @@ use crate::error::Result;
 ///
 /// With basis functions of degree p, the inner rule has degree 2p for a constant kernel. For any other
 /// it has 9, 2 or 1 more, in 1D, 2D and 3D. The outer rule has degree 5, or 8 for P2, and in 1D 31.
-/// With a singular kernel both rise as the cells
-/// come close.
+/// With a singular kernel both rise as the cells come close.
+///
+/// In 2D and 3D a kernel that grows no faster than 1/r needs less. Its rules rise later, its touching rule has
+/// two degrees fewer, and far cells get an inner rule of degree 2p. Raised rules take none of these savings.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Matched {
     extra: usize,
@@ -20,6 +22,11 @@ pub struct Matched {
 
 /// Under each of these ratios of distance to size, a singular kernel gets the next finer rule.
 const SEPARATIONS: [f64; 4] = [2.51, 1.51, 1.01, 0.71];
+
+/// For a mild singularity those ratios shrink by this factor, and beyond the other the kernel is nearly constant.
+/// With them the error of the matrix is still that of the outer rule on the ball's rim.
+const MILD_SHARE: f64 = 0.45;
+const MILD_FAR: f64 = 3.01;
 
 impl Matched {
     /// The default rules with every degree raised by `extra`.
@@ -37,11 +44,22 @@ impl Matched {
         [far].iter().chain(near).map(|&degree| Rule::gauss(degree.max(far) + self.extra)).collect()
     }
 
-    fn rung(integrand: &Integrand, pair: &Pair) -> usize {
-        let size = 2.0 * pair.radii[0].max(pair.radii[1]);
+    #[inline]
+    fn is_mild<const D: usize>(&self, integrand: &Integrand) -> bool {
+        D > 1 && self.extra == 0 && integrand.singularity.is_some_and(|order| order <= 1.0)
+    }
+
+    #[inline]
+    fn rung<const D: usize>(&self, integrand: &Integrand, pair: &Pair) -> usize {
+        let size = size(pair) * if self.is_mild::<D>(integrand) { MILD_SHARE } else { 1.0 };
         let closer = SEPARATIONS.iter().filter(|&&ratio| pair.distance < ratio * size);
         integrand.singularity.map_or(0, |_| closer.count())
     }
+}
+
+#[inline]
+fn size(pair: &Pair) -> f64 {
+    2.0 * pair.radii[0].max(pair.radii[1])
 }
 
 impl<const D: usize> OuterQuadrature<D> for Matched {
@@ -58,25 +76,32 @@ impl<const D: usize> OuterQuadrature<D> for Matched {
     }
 
     fn choose(&self, integrand: &Integrand, pair: &Pair) -> usize {
-        Self::rung(integrand, pair)
+        self.rung::<D>(integrand, pair)
     }
 }
 
 impl<const D: usize> InnerQuadrature<D> for Matched {
     fn rules(&self, integrand: &Integrand) -> Result<Vec<Rule<D>>> {
         let for_kernel = if integrand.constant { 0 } else { [9, 2, 1][D - 1] };
-        self.ladder(integrand, 2 * integrand.degree.max(1) + for_kernel)
+        let for_basis = 2 * integrand.degree.max(1);
+        let mut rules = self.ladder(integrand, for_basis + for_kernel)?;
+        if self.is_mild::<D>(integrand) {
+            rules.push(Rule::gauss(for_basis)?);
+        }
+        Ok(rules)
     }
 
     fn choose(&self, integrand: &Integrand, pair: &Pair) -> usize {
-        Self::rung(integrand, pair)
+        let is_far = self.is_mild::<D>(integrand) && pair.distance > MILD_FAR * size(pair);
+        // The rule for far cells follows the ladder.
+        if is_far { SEPARATIONS.len() + 1 } else { self.rung::<D>(integrand, pair) }
     }
 
     fn cap_rule(&self, integrand: &Integrand) -> CapRule {
         CapRule::Degree(2 * integrand.degree + if integrand.constant { 0 } else { self.extra })
     }
 
-    fn touching_degree(&self, _: &Integrand) -> usize {
-        touching::DEGREE[D - 1] + self.extra
+    fn touching_degree(&self, integrand: &Integrand) -> usize {
+        touching::DEGREE[D - 1] + self.extra - if self.is_mild::<D>(integrand) { 2 } else { 0 }
     }
 }

@@ -5,13 +5,19 @@
 
 use std::collections::VecDeque;
 
-use crate::geometry::{Point, Simplex, edges, gap::are_apart};
+use crate::geometry::{Point, Simplex, Vector, edges, gap::are_apart};
 
 /// Where halving stops early, bonds count down to this share of the wanted gap.
 const SHORTEST_BOND: f64 = 0.1;
 
 /// Parts about a point of contact would shrink for ever. They stop at this share of their cells' size.
 const SMALLEST_PART: f64 = 1e-9;
+
+/// The component of `vector` along a line that no grid follows. It breaks ties by position, not by numbering.
+pub(crate) fn along_skew_line<const D: usize>(vector: &Vector<D>) -> f64 {
+    const DIRECTION: [f64; 3] = [1.0, std::f64::consts::LN_2, std::f64::consts::FRAC_1_PI];
+    vector.iter().zip(DIRECTION).map(|(x, weight)| x * weight).sum()
+}
 
 /// A simplex in a cell, of the cell's dimension or lower.
 #[derive(Clone, Copy)]
@@ -82,12 +88,15 @@ impl PartPair {
 
     fn edge_to_halve<const D: usize>(&self, cells: &[Simplex<D>; 2], gap: f64) -> Option<Edge> {
         /// Among edges of one length, round-off must not choose.
-        const LONGER: f64 = 1.0 + 1e-9;
+        const LONGER: f64 = 1.0 + 1e-8;
+        /// So their directions do, and between parallel ones the side.
+        const BY_DIRECTION: f64 = 1e-5;
         let vertices = [0, 1].map(|side| self.parts[side].vertices(&cells[side]));
         let mut longest = Edge { side: 0, ends: [0, 0], length: 0.0 };
-        for side in 0..2 {
+        for (side, vertices) in vertices.iter().enumerate() {
             for &ends in edges(self.parts[side].dimension) {
-                let length = (vertices[side][ends[0]] - vertices[side][ends[1]]).norm();
+                let edge = vertices[ends[0]] - vertices[ends[1]];
+                let length = edge.norm() + BY_DIRECTION * along_skew_line(&edge).abs();
                 if length > longest.length * LONGER {
                     longest = Edge { side, ends, length };
                 }

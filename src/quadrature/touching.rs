@@ -135,6 +135,7 @@ pub(crate) struct SharedVertices {
 
 impl SharedVertices {
     /// From the numbers of their nodes.
+    #[inline]
     pub fn new(a: &[u32], b: &[u32]) -> Self {
         let mut orders = [[0, 1, 2, 3]; 2];
         let mut count = 0;

@@ -2,10 +2,8 @@
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2};
 
-use super::real::Real;
+use super::real::{ROUNDER, Real};
 
-/// Adding this rounds to an integer, and leaves that integer in the low bits.
-pub(super) const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 /// ln 2 = `LN_2_HEAD` + `LN_2_TAIL`, where the head times a small integer is exact.
 const LN_2_HEAD: f64 = f64::from_bits(LN_2.to_bits() & !0xff_ffff);
 const LN_2_TAIL: f64 = (LN_2 - LN_2_HEAD) + 2.319_046_813_846_299_6e-17;

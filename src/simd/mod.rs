@@ -17,4 +17,4 @@ pub use level::InstructionSet;
 pub(crate) use level::vectorize;
 pub(crate) use lists::{lanes_in, push_if, push_lanes};
 pub(crate) use real::Real;
-pub(crate) use wide::Wide;
+pub(crate) use wide::{MANTISSA_BITS, Wide};

@@ -2,6 +2,9 @@
 
 use std::ops::{Add, AddAssign, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
+/// Adding this rounds to an integer, and leaves that integer in the low bits.
+pub(super) const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+
 /// `f64`, or one `f64` a lane. Branches become masks and [`Real::pick`].
 pub(crate) trait Real:
     Copy
@@ -58,6 +61,12 @@ pub(crate) trait Real:
     #[inline(always)]
     fn clamped(self, low: f64, high: f64) -> Self {
         self.max(self.constant(low)).min(self.constant(high))
+    }
+
+    /// The nearest integer, for values under 2⁵¹.
+    #[inline(always)]
+    fn rounded(self) -> Self {
+        self + ROUNDER - ROUNDER
     }
 
     /// `self` where `mask` holds, and zero elsewhere.

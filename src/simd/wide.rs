@@ -2,15 +2,17 @@
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
-use fearless_simd::{Bytes, Select, Simd, SimdBase, SimdFloat, SimdMask, f64x8, mask64x8, u64x8};
-
-use super::{
-    functions::{self, Binary, ROUNDER},
-    lanes::Lanes,
-    real::{Real, methods},
+use fearless_simd::{
+    Bytes, Select, Simd, SimdBase, SimdCombine, SimdFloat, SimdMask, f64x2, f64x8, mask64x8, u64x8,
 };
 
-const MANTISSA_BITS: u32 = 52;
+use super::{
+    functions::{self, Binary},
+    lanes::{LANES, Lanes},
+    real::{ROUNDER, Real, methods},
+};
+
+pub(crate) const MANTISSA_BITS: u32 = 52;
 const EXPONENT_BIAS: u64 = 1023;
 
 /// One operation, as a function of its own that the optimiser inlines.
@@ -50,6 +52,46 @@ impl<S: Simd> Wide<S> {
     #[inline(always)]
     pub fn bits(mask: mask64x8<S>) -> u64 {
         mask.to_bitmask()
+    }
+
+    /// The exponent and the first `count` bits of the mantissa as an integer, less `first`.
+    #[inline(always)]
+    pub fn leading_bits(self, count: u32, first: u64) -> [u64; LANES] {
+        operation!(self.simd(), {
+            let bits: u64x8<S> = self.0.bitcast();
+            ((bits >> (MANTISSA_BITS - count)) - first).to_array()
+        })
+    }
+
+    /// The mantissa without its first `count` bits, as a number from 1 to 2.
+    #[inline(always)]
+    pub fn trailing_bits(self, count: u32) -> Self {
+        Self(operation!(self.simd(), {
+            let bits: u64x8<S> = self.0.bitcast();
+            ((bits << count) & ((1 << MANTISSA_BITS) - 1) | 1_f64.to_bits()).bitcast()
+        }))
+    }
+
+    /// The four columns of the `rows` at `indices`. Short loads and shuffles beat a gather instruction.
+    #[inline(always)]
+    pub fn columns(simd: S, rows: &[[f64; 4]], indices: &[u64; LANES]) -> [Self; 4] {
+        let [first, second] = Self::two_columns::<0>(simd, rows, indices);
+        let [third, fourth] = Self::two_columns::<2>(simd, rows, indices);
+        [first, second, third, fourth]
+    }
+
+    #[inline(always)]
+    fn two_columns<const FIRST: usize>(simd: S, rows: &[[f64; 4]], indices: &[u64; LANES]) -> [Self; 2] {
+        operation!(simd, {
+            let mut pairs = [f64x2::splat(simd, 0.0); LANES];
+            for (pair, &index) in pairs.iter_mut().zip(indices) {
+                *pair = f64x2::from_slice(simd, &rows[index as usize][FIRST..FIRST + 2]);
+            }
+            let low = pairs[0].combine(pairs[1]).combine(pairs[2].combine(pairs[3]));
+            let high = pairs[4].combine(pairs[5]).combine(pairs[6].combine(pairs[7]));
+            let (even, odd) = low.deinterleave(high);
+            [Self(even), Self(odd)]
+        })
     }
 }
 

@@ -27,7 +27,7 @@ pub(crate) use block::Block;
 pub(crate) use matrix::BitMatrix;
 pub(crate) use patches::{Items, Pairs, Patch};
 pub(crate) use pattern::{Pattern, Shape};
-pub(crate) use planes::Planes;
+pub(crate) use planes::{Planes, Symmetry};
 pub(crate) use product::Product;
 pub(crate) use rows::{Rows, Split};
 pub(crate) use scalar::Precision;

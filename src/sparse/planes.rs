@@ -2,7 +2,7 @@
 
 /// A term between two basis functions is a small matrix, with a row and a column for each component.
 /// Each of its entries has a plane for the bond from x to y, and one for the bond back from y to x.
-/// A symmetric form stores one set of planes for both.
+/// A symmetric form stores one set of planes for both. Symmetric terms store only their lower triangle.
 #[derive(Clone, Copy)]
 pub(crate) struct Planes {
     pub components: usize,
@@ -10,12 +10,32 @@ pub(crate) struct Planes {
     pub entries: usize,
     /// Zero for a symmetric form, or else `entries`.
     first_backward: usize,
+    is_triangle: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Symmetry {
+    /// Whether a bond and its reverse have the same term.
+    pub of_form: bool,
+    /// Whether each term is a symmetric matrix.
+    pub of_terms: bool,
 }
 
 impl Planes {
-    pub fn new(components: usize, is_symmetric: bool) -> Self {
-        let entries = components * components;
-        Self { components, entries, first_backward: if is_symmetric { 0 } else { entries } }
+    pub fn new(components: usize, symmetry: Symmetry) -> Self {
+        let entries =
+            if symmetry.of_terms { components * (components + 1) / 2 } else { components * components };
+        let first_backward = if symmetry.of_form { 0 } else { entries };
+        Self { components, entries, first_backward, is_triangle: symmetry.of_terms }
+    }
+
+    /// For each entry, its index in a whole matrix that is written row by row.
+    pub fn sources(self) -> Vec<usize> {
+        let mut sources = vec![0; self.entries];
+        for index in 0..self.components.pow(2) {
+            sources[self.entry(index / self.components, index % self.components)] = index;
+        }
+        sources
     }
 
     #[inline(always)]
@@ -31,7 +51,12 @@ impl Planes {
     /// The entry between two components. It is also the number of its forward plane.
     #[inline(always)]
     pub fn entry(self, row: usize, column: usize) -> usize {
-        row * self.components + column
+        if self.is_triangle {
+            let last = row.max(column);
+            last * (last + 1) / 2 + row.min(column)
+        } else {
+            row * self.components + column
+        }
     }
 
     #[inline(always)]

@@ -77,6 +77,12 @@ fn check_structure<const D: usize, U: Value>(
         !structure.is_symmetric() || are_close::<U>(value, kernel.value(&bond.reversed())),
         "a symmetric kernel has γ(x, y) = γ(y, x)",
     )?;
+    let n = U::COMPONENTS;
+    let transposed = U::Coupling::from_fn(|entry| value.entry(entry % n * n + entry / n));
+    promise(
+        !kernel.has_symmetric_values() || are_close::<U>(value, transposed),
+        "a kernel with symmetric values equals its transpose",
+    )?;
     promise(
         !structure.is_translation_invariant() || is_same(bond.offset(), other.regions()),
         "a translation-invariant kernel depends on y − x alone",

@@ -56,13 +56,35 @@ fn keeps_its_tolerance_for_any_horizon() {
 
 #[test]
 fn keeps_its_tolerance_in_3d() {
-    let mesh = Mesh::<3>::unit_grid(2, 0.5)
-        .unwrap()
-        .mapped(|p| p + Vector::from([(9.0 * p.y).sin(), (7.0 * p.z).cos(), p.x * p.x]) * 0.02)
-        .unwrap();
-    for (name, horizon) in [("constant", 0.45), ("fractional-0.5", 0.45), ("constant", 0.1)] {
-        keeps_its_tolerance(&mesh, name, horizon, &[1e-3, 1e-5]);
+    let bent = |p: Point<3>| p + Vector::from([(9.0 * p.y).sin(), (7.0 * p.z).cos(), p.x * p.x]) * 0.02;
+    // δ/h goes from 0.02 to 4.
+    for (name, horizon) in [
+        ("constant", 0.01),
+        ("constant", 0.1),
+        ("fractional-0.5", 0.45),
+        ("gaussian", 0.9),
+        ("constant", 2.0),
+    ] {
+        let mesh = Mesh::<3>::unit_grid(2, horizon + 0.05).unwrap().mapped(bent).unwrap();
+        keeps_its_tolerance(&mesh, name, horizon, &[1e-2, 1e-3, 1e-5]);
     }
+    // On a grid, the errors of many pairs have one sign.
+    keeps_its_tolerance(&Mesh::<3>::unit_grid(3, 0.66).unwrap(), "constant", 0.66, &[1e-2, 1e-3, 1e-4]);
+}
+
+#[test]
+fn keeps_its_tolerance_on_stretched_and_graded_meshes() {
+    let flat =
+        Grid::new([6, 6], 0.05).between(Point2::origin(), Point2::new(1.0, 1.0 / 30.0)).mesh().unwrap();
+    let towards_floor =
+        |p: Point2| Point2::new(p.x, if (0.0..1.0).contains(&p.y) { p.y.powi(3) } else { p.y });
+    let graded = Mesh::<2>::unit_grid(10, 0.2).unwrap().mapped(towards_floor).unwrap();
+    for name in ["constant", "fractional-0.25"] {
+        keeps_its_tolerance(&flat, name, 0.05, &[1e-3, 1e-5]);
+        keeps_its_tolerance(&graded, name, 0.2, &[1e-3, 1e-5]);
+    }
+    let slab = Grid::new([2; 3], 0.2).between(Point::origin(), Point::from([1.0, 1.0, 0.25])).mesh().unwrap();
+    keeps_its_tolerance(&slab, "constant", 0.2, &[1e-3, 1e-4]);
 }
 
 #[test]

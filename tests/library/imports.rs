@@ -32,7 +32,9 @@ fn read_modules(directory: &Path, module: &Module, sources: &mut BTreeMap<Module
 /// The paths in the `use` declarations of a file, with their braces multiplied out.
 fn imported_paths(source: &str) -> Vec<Vec<String>> {
     let mut paths = Vec::new();
-    for declaration in source.split(" use ").skip(1).map(|rest| rest.split(';').next().unwrap()) {
+    let declarations = source.split(" use ").skip(1).map(|rest| rest.split(';').next().unwrap());
+    // The word also occurs in messages.
+    for declaration in declarations.filter(|text| !text.contains('"')) {
         let mut prefixes = vec![Vec::new()];
         for piece in declaration.split_inclusive(['{', '}', ',']) {
             let names = piece.split([':', '{', '}', ',', ' ']).filter(|name| !name.is_empty());

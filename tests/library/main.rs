@@ -4,6 +4,7 @@ mod awkward;
 mod blocks;
 mod close_cells;
 mod combinations;
+mod congruent;
 mod constraints;
 mod convergence;
 mod errors;

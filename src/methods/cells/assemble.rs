@@ -2,8 +2,9 @@
 
 use super::{
     check,
+    congruent::Congruent,
     own_terms::OwnTerms,
-    patch::{PatchTerms, integrate_patch},
+    patch::{CellTerms, integrate_cells},
     plan::Plan,
     recipe::Cells,
 };
@@ -11,7 +12,7 @@ use crate::{
     error::{Result, Warning, at},
     methods::{Integrator, Job},
     space::Space,
-    sparse::{Insets, Items, Pairs, Rows, Sweep},
+    sparse::{Block, Insets, Items, Pairs, Patch, Rows, Sweep},
 };
 
 /// The most cells in a patch, for scalar P1. Its block then stays in the second cache.
@@ -22,6 +23,12 @@ const MOST_GROUPS: usize = 4096;
 const PATCHES_PER_ROUND: usize = 128;
 /// They do if they take more than this fraction of the matrix, as they would with a small horizon.
 const OWN_TERMS_FRACTION: usize = 32;
+
+struct PatchTerms {
+    /// The rank of the cell in each slot.
+    ranks: Vec<u32>,
+    terms: CellTerms,
+}
 
 impl<'a, const D: usize> Cells<'a, D> {
     pub(crate) fn prepare(
@@ -61,7 +68,21 @@ impl<const D: usize> Integrator for Plan<'_, D> {
         let sphere = |cell: u32| dofs.mesh.sphere(cell as usize);
         let all_cells = (0..dofs.mesh.cell_count() as u32).collect();
         let items = Items::new(all_cells, &sphere, &|cell| self.job.is_active(cell as usize), reach);
-        let patches = items.patches(self.patch_size(), Pairs::Ordered);
+        let congruent = Congruent::new(self, items.active_count())?;
+        let patches = items.patches(self.patch_size(congruent.is_some()), Pairs::Ordered);
+        let fill = |patch: &Patch, block: &mut Block| {
+            // The cells near the patch are the inner ones, and its own the outer ones.
+            let mut ranks = items.near(patch);
+            let inner_count = ranks.len();
+            ranks.extend(patch.own.clone().map(|rank| rank as u32));
+            let cells: Vec<usize> =
+                ranks.iter().map(|&rank| items.by_rank()[rank as usize] as usize).collect();
+            let terms = match &congruent {
+                Some(table) => table.copy_terms(self, &cells, inner_count, block),
+                None => integrate_cells(self, &cells, inner_count, block)?,
+            };
+            Ok(PatchTerms { ranks, terms })
+        };
 
         let mut sweep = Sweep::new(progress, patches.len());
         let mut own_terms = OwnTerms::new(items.active_count(), self.own_terms_len());
@@ -70,16 +91,11 @@ impl<const D: usize> Integrator for Plan<'_, D> {
             if own_terms.bytes() > rows.bytes() / OWN_TERMS_FRACTION {
                 own_terms.move_to(rows, dofs, items.by_rank());
             }
-            let mut collect = |terms: PatchTerms| {
+            let mut collect = |PatchTerms { ranks, terms }| {
                 unresolved = unresolved.or(terms.unresolved);
-                own_terms.add(&terms.ranks, &terms.own_terms)
+                own_terms.add(&ranks, &terms.own_terms)
             };
-            sweep.run(
-                rows,
-                patches,
-                &|patch, block| integrate_patch(self, &items, patch, block),
-                &mut collect,
-            )?;
+            sweep.run(rows, patches, &fill, &mut collect)?;
         }
         own_terms.move_to(rows, dofs, items.by_rank());
 
@@ -91,8 +107,12 @@ impl<const D: usize> Integrator for Plan<'_, D> {
 
 impl<const D: usize> Plan<'_, D> {
     /// A block grows with the square of the unknowns on a cell, so richer spaces get smaller patches.
-    fn patch_size(&self) -> usize {
+    /// A patch that only copies terms holds no points, and gains from reading each term for more cells.
+    fn patch_size(&self, is_copied: bool) -> usize {
         let per_node = if self.element == Space::P1.into() { 1 } else { self.element.len().max(2) };
+        if is_copied {
+            return MOST_CELLS / per_node;
+        }
         (MOST_CELLS / (self.planes.components * per_node)).min(MOST_GROUPS / self.outer_nodes.len())
     }
 }

@@ -1,11 +1,16 @@
 //! Bonds that wait for one call to the kernel, and its values on them.
 
+use std::ops::Range;
+
 use super::plan::Plan;
 use crate::{
     geometry::coords::Coords,
     kernel::{BondLanes, Bonds},
     simd::{Lanes, Real, Simd, Wide},
 };
+
+/// So many times eight bonds make a call to the kernel worth its cost, and stay in the fastest cache.
+pub(super) const BONDS_PER_CALL: usize = 24;
 
 /// Each item is eight bonds.
 #[derive(Default)]
@@ -52,7 +57,7 @@ impl<const D: usize> BondBuffer<D> {
     /// Calls the kernel. `regions` are those of every x and of every y.
     #[inline(always)]
     pub fn evaluate<S: Simd>(&mut self, simd: S, plan: &Plan<'_, D>, regions: [i32; 2]) {
-        let count = self.bonds.len() * plan.planes.entries;
+        let count = self.bonds.len() * plan.planes.components.pow(2);
         if self.values.len() < 2 * count {
             self.values.resize(2 * count, Lanes::ZERO);
         }
@@ -74,10 +79,10 @@ impl<const D: usize> BondBuffer<D> {
     /// What [`evaluate`](Self::evaluate) found for one plane.
     #[inline(always)]
     pub fn plane(&self, plan: &Plan<'_, D>, plane: usize) -> PlaneValues<'_> {
-        let stride = plan.planes.entries;
+        let stride = plan.planes.components.pow(2);
         let first = match plan.planes.forward_entry(plane) {
-            Some(entry) => entry,
-            None => self.bonds.len() * stride + plane - plan.planes.backward_plane(0),
+            Some(entry) => plan.sources[entry],
+            None => self.bonds.len() * stride + plan.sources[plane - plan.planes.backward_plane(0)],
         };
         PlaneValues { values: self.values.get(first..).unwrap_or_default(), stride, weights: &self.weights }
     }
@@ -94,5 +99,14 @@ impl PlaneValues<'_> {
     pub fn weighted<S: Simd>(self, simd: S, item: usize) -> Wide<S> {
         let weight = self.weights[item].load(simd);
         (weight * self.at(simd, item)).only(!weight.abs().under(f64::MIN_POSITIVE))
+    }
+
+    #[inline(always)]
+    pub fn weighted_sum<S: Simd>(self, simd: S, items: Range<usize>) -> Wide<S> {
+        let mut sum = Wide::splat(simd, 0.0);
+        for item in items {
+            sum += self.weighted(simd, item);
+        }
+        sum
     }
 }

@@ -12,6 +12,7 @@ mod bonds;
 mod cell;
 mod check;
 mod closed_form;
+mod congruent;
 mod cut;
 mod inner;
 mod outer;

@@ -32,8 +32,10 @@ impl RegionPair {
         let mut constants = vec![0.0; plan.planes.count()];
         if plan.inner_is_exact {
             let bond = Bond::new(Point::origin(), along_first_axis(horizon / 2.0), tags);
+            let mut value = vec![0.0; plan.planes.components.pow(2)];
             for (set, bond) in constants.chunks_exact_mut(plan.planes.entries).zip([bond, bond.reversed()]) {
-                plan.kernel.value(&bond, set);
+                plan.kernel.value(&bond, &mut value);
+                set.iter_mut().zip(&plan.sources).for_each(|(constant, &source)| *constant = value[source]);
             }
         }
         Self {

@@ -16,44 +16,49 @@ use super::{
 use crate::{
     error::{Error, Result, at},
     simd::vectorize,
-    sparse::{Block, Items, Patch},
+    sparse::Block,
 };
 
-/// What a patch gives beside its block.
-pub(super) struct PatchTerms {
-    /// The rank of the cell in each slot, and its own terms.
-    pub ranks: Vec<u32>,
+/// What the cells of a patch give beside its block. A cell's index among them is its slot.
+pub(super) struct CellTerms {
+    /// For each slot, its own terms, and the offsets of its functions in the block.
     pub own_terms: Vec<f64>,
+    pub offsets: Vec<u32>,
     /// A cell whose pair with another was too close for the rules.
     pub unresolved: Option<usize>,
 }
 
-/// Fills `block` with the cross terms of `patch`, whose own cells are the outer ones.
-pub(super) fn integrate_patch<const D: usize>(
+/// Clears `block` for `cells`, of which the first `inner_count` are inner and the rest outer.
+/// Returns the offsets of their functions.
+pub(super) fn reset_block<const D: usize>(
     plan: &Plan<'_, D>,
-    items: &Items<'_, D>,
-    patch: &Patch,
+    cells: &[usize],
+    inner_count: usize,
     block: &mut Block,
-) -> Result<PatchTerms> {
+) -> Vec<u32> {
+    let dofs_of =
+        |cells: &[usize]| cells.iter().map(|&cell| plan.job.dofs.of_cell(cell)).collect::<Vec<_>>().concat();
+    let offsets = block.reset(dofs_of(&cells[..inner_count]), dofs_of(&cells[inner_count..]), plan.planes);
+    [offsets.major, offsets.minor].concat()
+}
+
+/// Fills `block` with the cross terms of each outer cell with each inner one. The inner ones come first in `indices`.
+pub(super) fn integrate_cells<const D: usize>(
+    plan: &Plan<'_, D>,
+    indices: &[usize],
+    inner_count: usize,
+    block: &mut Block,
+) -> Result<CellTerms> {
     let dofs = plan.job.dofs;
     let n = plan.element.len();
-
-    // The inner cells take the first slots, and the outer ones the rest.
-    let mut ranks = items.near(patch);
-    let inner_count = ranks.len();
-    ranks.extend(patch.own.clone().map(|rank| rank as u32));
-    let indices: Vec<usize> = ranks.iter().map(|&rank| items.by_rank()[rank as usize] as usize).collect();
-    let dofs_of = |cells: &[usize]| cells.iter().map(|&cell| dofs.of_cell(cell)).collect::<Vec<_>>().concat();
-    let offsets =
-        block.reset(dofs_of(&indices[..inner_count]), dofs_of(&indices[inner_count..]), plan.planes);
-    let offsets = [offsets.major, offsets.minor].concat();
+    let offsets = reset_block(plan, indices, inner_count, block);
 
     let origin = dofs.mesh.cell(indices[inner_count]).vertices()[0];
     let cell = |slot: usize| Cell::new(&dofs.mesh, &origin, indices[slot], slot, &offsets[slot * n..][..n]);
-    let mut outer_cells: Vec<Cell<D>> = (inner_count..ranks.len()).map(cell).collect();
+    let mut outer_cells: Vec<Cell<D>> = (inner_count..indices.len()).map(cell).collect();
     outer_cells.sort_by_key(|cell| cell.region);
 
-    let mut sums = PatchSums::new(plan, block, ranks.len());
+    let mut sums = PatchSums::new(plan, block, indices.len());
     let mut workspace = Workspace::new(plan, sums.block.width());
     for cells in outer_cells.chunk_by(|a, b| a.region == b.region) {
         workspace.add_pairs(
@@ -70,7 +75,7 @@ pub(super) fn integrate_patch<const D: usize>(
         let fix = "declare its singularity, or keep it finite as far as the ball reaches";
         return Err(Error::NotFinite { what: "the kernel".into(), at: at(&barycenter), fix });
     }
-    Ok(PatchTerms { ranks, own_terms, unresolved: workspace.singular.unresolved() })
+    Ok(CellTerms { own_terms, offsets, unresolved: workspace.singular.unresolved() })
 }
 
 /// The scratch space of each step.

@@ -45,6 +45,8 @@ pub(super) struct Plan<'a, const D: usize> {
     recipe: &'a Cells<'a, D>,
     pub level: Level,
     pub planes: Planes,
+    /// The index in the kernel's value of each entry of the planes.
+    pub sources: Vec<usize>,
     pub integrand: Integrand,
 
     pub element: Element<D>,
@@ -123,6 +125,7 @@ impl<'a, const D: usize> Plan<'a, D> {
             recipe,
             level: job.level,
             planes: job.planes(),
+            sources: job.planes().sources(),
             integrand,
             element,
             mass,

@@ -1,15 +1,17 @@
 //! The inner integrals over all of one cell, when they have no closed form.
 
-use super::{bonds::BondBuffer, inner::InnerIntegrals, pairs::CellPairs, plan::InnerRule};
+use super::{
+    bonds::{BONDS_PER_CALL, BondBuffer},
+    inner::InnerIntegrals,
+    pairs::CellPairs,
+    plan::InnerRule,
+};
 use crate::{
     geometry::{Point, coords::Coords},
     kernel::BondLanes,
     simd::{Lanes, Real, Simd, Wide, push_if},
     space::element::MAX_BASIS,
 };
-
-/// So many times eight bonds make a call to the kernel worth its cost, and stay in the fastest cache.
-const BONDS_PER_CALL: usize = 24;
 
 /// One rule on one inner cell. Its points y are the same for every x.
 #[derive(Default)]

@@ -2,42 +2,55 @@
 
 use nalgebra::Vector4;
 
-use super::table::Table;
+use super::table::{Cubic, Pieces, Quintic};
 use crate::{
     error::{Error, Result},
     geometry::sphere_area,
     kernel::Profile,
     quadrature::jacobi::gauss_jacobi,
-    simd::{LANES, Lanes},
+    simd::{LANES, Lanes, Real},
 };
 
-/// The range of r² in the tables. The lowest value stands for G nearer to zero. A large δ/h magnifies
-/// that error as it does round-off, so the range goes down to r = 2⁻⁵⁰.
-const OCTAVES: [i32; 2] = [-100, 0];
+/// The lowest value stands for G nearer to zero. A large δ/h magnifies that error as it does round-off,
+/// so the table goes down to r = 2⁻⁵⁰.
+const PIECES: Pieces = Pieces { lowest: -100, highest: 0, bits: 6 };
+/// The variation of γ is only an estimate, and near zero it counts for nothing beside G's singularity.
+const VARIATION_PIECES: Pieces = Pieces { lowest: -20, highest: 0, bits: 6 };
+/// A change of γ under this share of it is round-off.
+const ROUND_OFF: f64 = 1e-12;
 
 /// G and what follows from it, for the kernel scaled to δ = 1 and κ = 1.
+///
+/// The fourth derivative of G is about 2γ. So G is as rough as γ is.
 pub(super) struct Green {
-    pub table: Table,
-    /// The total variation of γ from r outward. The fourth derivative of G is about 2γ.
-    pub variation: Table,
+    table: Quintic,
+    /// The step of γ to zero at the horizon.
+    step: f64,
+    /// The total variation of γ from r to that step, if it has any beside the power that it declares.
+    variation: Option<Cubic>,
 }
 
 impl Green {
     /// Integrates inward from the horizon, where all four vanish:
     /// Γ′ = −|S| γ r^(d−1),  K′ = −2Γ r^(1−d)/|S|,  M′ = −|S| K r^(d−1),  G′ = −M r^(1−d)/|S|.
-    pub fn new(kernel: &Profile<'_>, kappa: f64) -> Result<Self> {
+    ///
+    /// γ declares that it grows like r^(−`order`).
+    pub fn new(kernel: &Profile<'_>, kappa: f64, order: f64) -> Result<Self> {
         let system = RadialSystem { kernel, scale: kernel.horizon.powi(kernel.dimension as i32 + 2) / kappa };
-        let radii = Table::radii(OCTAVES);
+        let radii: Vec<f64> = Quintic::radii(PIECES).collect();
         let mut values = vec![0.0; radii.len()];
         let mut variations = vec![0.0; radii.len()];
 
         let mut state = Vector4::zeros();
         let start = 1.0 - f64::EPSILON;
         let mut from = Sample { r: start, gamma: kernel.at(start * kernel.horizon) * system.scale };
-        let mut variation = from.gamma.abs();
+        let step = from.gamma.abs();
+        let mut variation = 0.0;
         for (index, &r) in radii.iter().enumerate().rev() {
             let to = system.advance(&mut state, from, r, 0);
-            variation += (to.gamma - from.gamma).abs();
+            let by_power = if order == 0.0 { 1.0 } else { (from.r / to.r).powf(order) };
+            let change = (to.gamma - from.gamma * by_power).abs();
+            variation += (change - ROUND_OFF * to.gamma.abs()).max(0.0);
             values[index] = state[3];
             variations[index] = variation;
             from = to;
@@ -50,28 +63,57 @@ impl Green {
                 });
             }
         }
-        Ok(Self { table: Table::new(OCTAVES, &values), variation: Table::new(OCTAVES, &variations) })
+        let variation_at =
+            |r: f64| variations[radii.partition_point(|&other| other < r).min(radii.len() - 1)];
+        Ok(Self {
+            table: Quintic::new(PIECES, &values),
+            step,
+            variation: (variation > 0.0).then(|| Cubic::from_fn(VARIATION_PIECES, variation_at)),
+        })
     }
 
-    /// ρ ↦ ∫₀¹ (1 − ξ)ᵐ ξᵖ G(ξρ) dξ up to ρ = `longest`: the radial integral for facets that touch.
-    pub fn along_rays(&self, m: usize, p: usize, longest: f64) -> Table {
-        let octaves = [OCTAVES[0], (2.0 * longest.log2()).ceil().max(0.0) as i32 + 1];
-        let (radii, gauss) = (Table::radii(octaves), gauss_jacobi(3, 0.0));
+    /// How much γ varies from `nearest` to `farthest`.
+    #[inline(always)]
+    pub fn variation<T: Real>(&self, nearest: T, farthest: T) -> T {
+        let mut variation = nearest.constant(self.step).only(farthest.over(1.0));
+        if let Some(table) = &self.variation {
+            let from = |r: f64| table.at(r * r);
+            variation += (nearest.each(from) - farthest.each(from)).abs();
+        }
+        variation
+    }
+
+    /// G, with 2^`bits` pieces to an octave of r².
+    pub fn cubic(&self, bits: u32) -> Cubic {
+        Cubic::from_fn(Pieces { bits, ..PIECES }, |r| self.table.at(r * r))
+    }
+
+    /// ρ ↦ ∫₀¹ (1 − ξ)ᵐ ξᵖ G(ξρ) dξ on `pieces` that start within the horizon: the radial
+    /// integral for facets that touch.
+    pub fn along_rays(&self, m: usize, p: usize, pieces: Pieces) -> Cubic {
+        /// So many halvings of r leave out less than round-off.
+        const HALVINGS: i32 = 60;
+        /// Each is done in so many steps.
+        const STEPS: i32 = 32;
+        let gauss = gauss_jacobi(3, 0.0);
         // ∫ rᵖ⁺ʲ G from 0 to the last radius.
-        let mut last = radii[0];
-        let mut moments = [0, 1, 2]
-            .map(|j| self.table.at(last * last) * last.powi((p + j + 1) as i32) / (p + j + 1) as f64);
+        let mut moments = [0.0; 3];
+        let mut last = 0.0;
         let binomial = [[1.0, 0.0, 0.0], [1.0, -1.0, 0.0], [1.0, -2.0, 1.0]][m];
-        let value = |&rho: &f64| {
+        let mut value = |rho: f64| {
             for (t, weight) in &gauss {
                 let r = last + t * (rho - last);
                 let term = self.table.at(r * r) * r.powi(p as i32) * weight * (rho - last);
                 moments = [moments[0] + term, moments[1] + term * r, moments[2] + term * r * r];
             }
             last = rho;
-            (0..=m).map(|j| binomial[j] * moments[j] / rho.powi((p + j + 1) as i32)).sum()
+            (0..=m).map(|j| binomial[j] * moments[j] / rho.powi((p + j + 1) as i32)).sum::<f64>()
         };
-        Table::new(octaves, &radii.iter().map(value).collect::<Vec<f64>>())
+        // The moments up to the table's first radius.
+        for step in -HALVINGS * STEPS..=0 {
+            value((f64::from(pieces.lowest) / 2.0 + f64::from(step) / f64::from(STEPS)).exp2());
+        }
+        Cubic::from_fn(pieces, value)
     }
 }
 
@@ -135,7 +177,8 @@ mod tests {
     use crate::kernel::{Constant, Erased, Kernel, PowerLaw, Profile};
 
     fn check<const D: usize>(expected: [[f64; 2]; 2]) {
-        let green = |kernel: &dyn Kernel<D>| Green::new(&Profile::of(&Erased::new(kernel)), 1.0).unwrap();
+        let green =
+            |kernel: &dyn Kernel<D>| Green::new(&Profile::of(&Erased::new(kernel)), 1.0, 0.0).unwrap();
         let constant = green(&Constant::laplacian(0.3).unwrap());
         let fractional = green(&PowerLaw::fractional(7.0, 0.5).unwrap());
         for (green, [near, far]) in [constant, fractional].iter().zip(expected) {

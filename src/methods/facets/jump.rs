@@ -1,11 +1,14 @@
 //! The jumps of the normal derivatives across a facet.
 
-use super::face::Face;
-use crate::{mesh::facets::Side, space::dofs::Dofs};
+use super::{face::Face, plan::Plan};
+use crate::mesh::facets::Side;
 
 /// A facet e between two cells, with |e| Jₑ(φ) for the D + 2 basis functions of those cells.
 pub(super) struct Jump<const D: usize> {
     pub face: Face<D>,
+    pub sides: [Side; 2],
+    /// That of the more sensitive of its cells.
+    pub sensitivity: f64,
     /// The facet's own functions, then those of the two tips.
     dofs: [u32; 5],
     values: [f64; 5],
@@ -13,10 +16,17 @@ pub(super) struct Jump<const D: usize> {
 
 impl<const D: usize> Jump<D> {
     /// In a cell K, the facet opposite to vertex o has |e| n = −D |K| ∇λₒ.
-    pub fn new(dofs: &Dofs<D>, sides: [Side; 2]) -> Self {
+    pub fn new(plan: &Plan<'_, D>, sides: [Side; 2]) -> Self {
+        let dofs = plan.job.dofs;
         let mesh = &dofs.mesh;
         let nodes = mesh.facet_nodes(sides[0]);
-        let mut jump = Self { face: Face::new(&mesh.facet(sides[0])), dofs: [0; 5], values: [0.0; 5] };
+        let mut jump = Self {
+            face: Face::new(nodes.map(|node| mesh.nodes()[node as usize]), D - 1),
+            sides,
+            sensitivity: plan.sensitivities[sides[0].cell()].max(plan.sensitivities[sides[1].cell()]),
+            dofs: [0; 5],
+            values: [0.0; 5],
+        };
         for (tip, side) in sides.into_iter().enumerate() {
             let cell = mesh.cell(side.cell());
             let gradients = cell.gradients();

@@ -2,13 +2,19 @@
 //!
 //! S is the ordinary stiffness matrix, J holds the jumps of the normal derivatives across facets, and
 //! W the integrals of G(|x − y|) over pairs of facets. `docs/facets.md` has the derivation.
+//!
+//! `assemble` goes through the patches, and `patch` through the pairs of one. Below those two,
+//! lengths are in horizons.
 
 mod assemble;
+mod close;
+mod error_model;
 mod face;
 mod green;
 mod jump;
-mod pairs;
-mod rule_choice;
+mod ladder;
+mod patch;
+mod plan;
 mod settings;
 mod table;
 

@@ -48,6 +48,7 @@ impl Facets {
     }
 
     /// The terms of an entry are (δ/h)^(4−d−2s) times the diagonal, and a row has (δ/h)^d entries.
+    /// In a stretched cell, it is the height that makes the terms large.
     pub(super) fn round_off<const D: usize>(
         self,
         kernel: &dyn ErasedKernel<D>,
@@ -55,10 +56,15 @@ impl Facets {
     ) -> Option<Warning> {
         /// The relative error of a term.
         const NOISE: f64 = 1e-15;
-        let ratios = mesh.cells_outside_collar().map(|cell| kernel.horizon() / mesh.cell(cell).diameter());
-        let ratio = ratios.fold(0.0, f64::max);
         let twice_s = kernel.structure().singularity().map_or(0.0, |order| (order - D as f64).max(0.0));
-        let estimate = NOISE * ratio.powf(4.0 - D as f64 / 2.0 - twice_s);
+        let mut ratio: f64 = 0.0;
+        let mut estimate: f64 = 0.0;
+        for cell in mesh.cells_outside_collar().map(|cell| mesh.cell(cell)) {
+            let across = kernel.horizon() / cell.least_height();
+            let volume = cell.volume() / kernel.horizon().powi(D as i32);
+            ratio = ratio.max(across);
+            estimate = estimate.max(NOISE * volume.sqrt() * across.powf(4.0 - twice_s));
+        }
         (estimate > self.tolerance).then_some(Warning::LargeHorizon { ratio, estimate })
     }
 }

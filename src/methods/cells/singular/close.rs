@@ -141,6 +141,7 @@ impl<S: Simd, const D: usize> Points<Wide<S>, D> for ToDifferences<'_, S, D> {
 
         let offset = y - self.x;
         let weight = (volume * self.weight).only(offset.norm_squared().over(self.shortest_squared));
-        self.sums.push(self.true_x, offset, weight, BondEnds { x: self.lambda_x, y: lambda_y });
+        self.sums.push_bonds(self.true_x, offset, weight);
+        self.sums.push_ends(BondEnds { x: self.lambda_x, y: lambda_y });
     }
 }

@@ -56,14 +56,18 @@ impl<const D: usize> Differences<D> {
 
     /// The `weight` of a bond is its share of the mean over both cells.
     #[inline(always)]
-    pub fn push<S: Simd>(
+    pub fn push_bonds<S: Simd>(
         &mut self,
         x: Coords<Wide<S>, D>,
         offset: Coords<Wide<S>, D>,
         weight: Wide<S>,
-        ends: BondEnds,
     ) {
         self.bonds.push(x, offset, weight);
+    }
+
+    /// The ends for the bonds that were pushed since the last ends. They must be as many each time.
+    #[inline(always)]
+    pub fn push_ends(&mut self, ends: BondEnds) {
         self.ends.push(ends);
     }
 
@@ -86,7 +90,9 @@ impl<const D: usize> Differences<D> {
         let mut differences = [zero; 2 * MAX_BASIS];
         let mut at_y = [zero; 2 * MAX_BASIS];
         let mut inner_basis = [zero; MAX_BASIS];
-        for (item, ends) in self.ends.iter().enumerate() {
+        let bonds_per_ends = self.bonds.bonds().len() / self.ends.len().max(1);
+        for (index, ends) in self.ends.iter().enumerate() {
+            let items = index * bonds_per_ends..(index + 1) * bonds_per_ends;
             plan.element.basis(&Coords::<Wide<S>, 4>::load(simd, &ends.x).0, &mut differences);
             plan.element.basis(&Coords::<Wide<S>, 4>::load(simd, &ends.y).0, &mut inner_basis);
             differences[n..size].fill(zero);
@@ -95,13 +101,24 @@ impl<const D: usize> Differences<D> {
                 at_y[index] = phi;
             }
             for (entry, sums) in self.sums.chunks_exact_mut(size * size).enumerate() {
-                let forward = self.bonds.plane(plan, entry).weighted(simd, item);
-                let backward = self.bonds.plane(plan, plan.planes.backward_plane(entry)).weighted(simd, item);
+                let forward = self.bonds.plane(plan, entry).weighted_sum(simd, items.clone());
+                if plan.planes.is_symmetric() {
+                    // One triangle is enough.
+                    for (b, column) in sums.chunks_exact_mut(size).enumerate() {
+                        let trial = forward * differences[b];
+                        for (sum, &test) in column[..=b].iter_mut().zip(&differences) {
+                            sum.add_product(test, trial);
+                        }
+                    }
+                    continue;
+                }
+                let backward = self
+                    .bonds
+                    .plane(plan, plan.planes.backward_plane(entry))
+                    .weighted_sum(simd, items.clone());
                 for (b, column) in sums.chunks_exact_mut(size).enumerate() {
                     let trial = forward.times_plus(differences[b], (forward - backward) * at_y[b]);
-                    // A symmetric kernel needs one triangle only.
-                    let rows = if plan.planes.is_symmetric() { b + 1 } else { size };
-                    for (sum, &test) in column[..rows].iter_mut().zip(&differences) {
+                    for (sum, &test) in column.iter_mut().zip(&differences) {
                         sum.add_product(test, trial);
                     }
                 }

@@ -9,7 +9,11 @@ use super::{
 use crate::{
     error::Result,
     methods::cells::{pairs::CellPairs, plan::Plan, sums::PatchSums},
-    quadrature::{Pair, parts::PartPair, touching::SharedVertices},
+    quadrature::{
+        Pair,
+        parts::{PartPair, along_skew_line},
+        touching::SharedVertices,
+    },
 };
 
 #[derive(Clone, Copy)]
@@ -18,6 +22,8 @@ pub(crate) enum Treatment {
     Touching(SharedVertices),
     /// They lie close for their length.
     Close,
+    /// They are one or the other, and the pair is added in its other order.
+    Reversed,
 }
 
 pub(crate) struct SpecialPair {
@@ -49,12 +55,20 @@ fn look_closely<const D: usize>(plan: &Plan<'_, D>, [k, l]: [usize; 2], trigger:
     let places =
         [k, l].map(|cell| [0, 1, 2, 3].map(|i| plan.places[mesh.cell_nodes(cell)[i.min(D)] as usize]));
     let shared = SharedVertices::new(&places[0][..=D], &places[1][..=D]);
-    if shared.count > 0 {
-        return Some(Treatment::Touching(shared));
-    }
     // Both orders of the pair must decide alike, so this takes neither their order nor their origin.
-    let cells = [k.min(l), k.max(l)].map(|cell| mesh.cell(cell));
-    PartPair::whole(D).is_close(&cells, trigger).then_some(Treatment::Close)
+    // Nor does it take their indices, so that congruent pairs agree.
+    let mut cells = [k, l].map(|cell| mesh.cell(cell));
+    let advance = along_skew_line(&(cells[1].barycenter() - cells[0].barycenter()));
+    let is_reversed = if advance == 0.0 { k > l } else { advance < 0.0 };
+    if is_reversed {
+        cells.reverse();
+    }
+    let is_special = shared.count > 0 || PartPair::whole(D).is_close(&cells, trigger);
+    is_special.then_some(match shared.count {
+        _ if is_reversed => Treatment::Reversed,
+        0 => Treatment::Close,
+        _ => Treatment::Touching(shared),
+    })
 }
 
 #[derive(Default)]
@@ -65,7 +79,7 @@ pub(crate) struct Singular<const D: usize> {
 }
 
 impl<const D: usize> Singular<D> {
-    /// Adds both orders of the pair at once, when its cells come in increasing order.
+    /// Adds both orders of the pair at once, unless it is [`Treatment::Reversed`].
     pub(in crate::methods::cells) fn add(
         &mut self,
         pairs: CellPairs<'_, D>,
@@ -77,7 +91,7 @@ impl<const D: usize> Singular<D> {
         let (Some(rules), Some(singularity)) = (&plan.touching_rules, regions.singularity) else {
             return Ok(());
         };
-        if cells[0].index > cells[1].index {
+        if matches!(special.treatment, Treatment::Reversed) {
             return Ok(());
         }
 
@@ -89,7 +103,7 @@ impl<const D: usize> Singular<D> {
                 let contact = Contact { cells, shared, origin, horizon, singularity };
                 self.touching.integrate(plan, &rules[shared.count - 1], &contact, &mut self.differences)
             }
-            Treatment::Close => {
+            Treatment::Close | Treatment::Reversed => {
                 let pair = ClosePair {
                     cells,
                     origin,

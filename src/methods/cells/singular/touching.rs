@@ -12,6 +12,7 @@ use crate::{
         Point, Simplex, Vector,
         coords::{Coords, lane_of},
     },
+    methods::cells::bonds::BONDS_PER_CALL,
     methods::cells::{cell::Cell, plan::Plan},
     quadrature::{
         jacobi::gauss_jacobi,
@@ -19,7 +20,7 @@ use crate::{
         rule::Node,
         touching::{Ends, SharedVertices, TouchingRule},
     },
-    simd::{Lanes, Real, Simd, vectorize},
+    simd::{Lanes, Real, Simd, Wide, vectorize},
 };
 
 /// One pair of cells, in the regularising coordinates.
@@ -47,6 +48,8 @@ struct Rays<'a> {
     radial: &'a [(f64, f64)],
     /// Pairs with |y′ − x′| under this are left out.
     shortest_span: f64,
+    /// Whether φ(x) − φ(y) = ξ (φ(x′) − φ(y′)) is all that the form needs. Then a ray's bonds share their ends.
+    is_linear: bool,
 }
 
 /// The radial rules that have been needed so far.
@@ -70,10 +73,13 @@ impl Touching {
             (2 * D - contact.shared.count) as f64 - contact.singularity + if jumps { 0.0 } else { 2.0 };
         let radial = self.radial_rule(rule, contact.shared.count, power);
         let common = if jumps { &rule.common_jumping } else { &rule.common_continuous };
+        let is_linear = !jumps && plan.element.degree == 1 && plan.planes.is_symmetric();
         let mut add = |all_ends: &[Ends], shortest_span: f64| {
-            let rays = Rays { common, radial, shortest_span };
-            for ends in all_ends {
-                vectorize!(plan.level, simd => contact.place_bonds(simd, plan, ends, &rays, sums));
+            let rays = Rays { common, radial, shortest_span, is_linear };
+            for batch in all_ends.chunks(BONDS_PER_CALL.div_ceil(common.len() * radial.len())) {
+                vectorize!(plan.level, simd => for ends in batch {
+                    contact.place_bonds(simd, plan, ends, &rays, sums);
+                });
                 sums.add_bonds(plan);
             }
         };
@@ -153,22 +159,40 @@ impl<const D: usize> Contact<'_, D> {
             for factor in 1..2 * D {
                 weight = weight * if factor < self.shared.count { rest } else { xi };
             }
+            if rays.is_linear {
+                weight = weight * xi * xi;
+            }
             for (c, common_weight) in rays.common {
-                let mut lambda = [[Lanes::ZERO; 4]; 2];
-                for (side, lambda) in lambda.iter_mut().enumerate() {
-                    for i in 0..=D {
-                        lambda[self.shared.orders[side][i]] =
-                            Lanes::store(ends.lambda[side][i].load(simd) * xi + rest * c[i]);
-                    }
+                let mut centre = Vector::zeros();
+                for (i, &share) in c.iter().enumerate().take(self.shared.count).skip(1) {
+                    centre += (self.vertex(0, i).coords - pivot) * share;
                 }
-                let centre: Vector<D> =
-                    (0..self.shared.count).map(|i| (self.vertex(0, i).coords - pivot) * c[i]).sum();
                 let x = zero
                     .constant(&(self.origin + pivot))
                     .along(zero.constant(&centre.into()), rest)
                     .along(tips[0], xi);
-                sums.push(x, span * xi, weight * *common_weight, BondEnds { x: lambda[0], y: lambda[1] });
+                sums.push_bonds(x, span * xi, weight * *common_weight);
+                if !rays.is_linear {
+                    sums.push_ends(self.bond_ends(ends, c, xi));
+                }
             }
         }
+        if rays.is_linear {
+            sums.push_ends(self.bond_ends(ends, &[0.0; 4], limit.constant(1.0)));
+        }
+    }
+
+    /// x = (1 − ξ) c + ξ x′ and y = (1 − ξ) c + ξ y′.
+    #[inline(always)]
+    fn bond_ends<S: Simd>(&self, ends: &Ends, c: &[f64; 4], xi: Wide<S>) -> BondEnds {
+        let rest = -xi + 1.0;
+        let mut lambda = [[Lanes::ZERO; 4]; 2];
+        for (side, lambda) in lambda.iter_mut().enumerate() {
+            for i in 0..=D {
+                let on_face = ends.lambda[side][i].load(xi.simd());
+                lambda[self.shared.orders[side][i]] = Lanes::store(on_face * xi + rest * c[i]);
+            }
+        }
+        BondEnds { x: lambda[0], y: lambda[1] }
     }
 }

@@ -1,0 +1,9 @@
+//! Uniform grids: each congruent pair of cells is integrated once.
+//!
+//! If γ depends on y − x alone, the terms of a pair depend on its two shapes and the step between them.
+//! `table` integrates one pair of each kind with the general code, and `patch` copies the terms.
+
+mod patch;
+mod table;
+
+pub(super) use table::Congruent;

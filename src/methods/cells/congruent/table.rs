@@ -1,0 +1,197 @@
+//! The terms of one pair of cells of each kind.
+
+use rayon::prelude::*;
+
+use crate::{
+    error::Result,
+    mesh::tiling::{Directory, Site, Tiling},
+    methods::cells::{patch::integrate_cells, plan::Plan},
+    simd::Real,
+    space::element::MAX_BASIS,
+    sparse::Block,
+};
+
+/// The table pays from so many active cells of each shape on, in 1D, 2D and 3D. A lone pair costs as much as
+/// a fair share of that number do side by side.
+const LEAST_REPEATS: [usize; 3] = [256, 256, 16];
+/// A mesh must fill at least this fraction of the box about it.
+const SPARSEST: usize = 64;
+
+/// A cell's functions in the order of their places, which is the same in all cells of its shape.
+pub(super) type Order = [usize; MAX_BASIS];
+
+/// What a cell and its partner add in both of their orders. Functions are in each cell's [`Order`].
+pub(super) struct PairTerms<const D: usize> {
+    /// The partner's shape, and the step to it.
+    pub shape: u32,
+    pub step: Site<D>,
+    /// For each entry of γ, an n × n matrix.
+    pub own_terms: Vec<f64>,
+    pub partner_terms: Vec<f64>,
+    /// For each plane and each function of the partner, a term for each function of the cell.
+    pub cross_terms: Vec<f64>,
+    /// Whether the pair was too close for the rules.
+    pub is_unresolved: bool,
+}
+
+pub(crate) struct Congruent<const D: usize> {
+    pub(super) tiling: Tiling<D>,
+    /// For each shape, the partners that do not come before it. So each unordered pair is there once.
+    pub(super) pairs: Vec<Vec<PairTerms<D>>>,
+}
+
+impl<const D: usize> Congruent<D> {
+    /// The table, if the mesh and the kernel allow one and it saves time.
+    pub(in crate::methods::cells) fn new(plan: &Plan<'_, D>, active_cells: usize) -> Result<Option<Self>> {
+        let mesh = &plan.job.dofs.mesh;
+        if active_cells < LEAST_REPEATS[D - 1] || !depends_on_offset_alone(plan) {
+            return Ok(None);
+        }
+        let repeats = |tiling: &Tiling<D>| active_cells >= LEAST_REPEATS[D - 1] * tiling.shapes.len();
+        let Some(tiling) = Tiling::find(mesh).filter(repeats) else { return Ok(None) };
+        let Some(directory) =
+            Directory::new(&tiling.tiles, tiling.shapes.len(), SPARSEST * mesh.cell_count())
+        else {
+            return Ok(None);
+        };
+
+        let mut pairs = Vec::new();
+        for shape in 0..tiling.shapes.len() as u32 {
+            let cells: Vec<usize> =
+                (0..mesh.cell_count()).filter(|&cell| tiling.tiles[cell].shape == shape).collect();
+            let integrate = |&Partner { shape, step }: &Partner<D>| {
+                let with_partner =
+                    |&cell: &usize| Some([cell, directory.find(shape, tiling.tiles[cell].site, step)?]);
+                let cells = cells.iter().find_map(with_partner)?;
+                Some(PairTerms::new(plan, &tiling, cells, step))
+            };
+            // The first error in the list's order is reported, whichever thread was first.
+            let partners = partners(&tiling, shape, plan.job.reach, directory.extent);
+            let terms: Vec<Result<PairTerms<D>>> = partners.par_iter().filter_map(integrate).collect();
+            let mut terms = terms.into_iter().collect::<Result<Vec<_>>>()?;
+            terms.retain(|pair| pair.own_terms.iter().chain(&pair.cross_terms).any(|&term| term != 0.0));
+            pairs.push(terms);
+            plan.job.progress.report(0.0)?;
+        }
+        Ok(Some(Self { tiling, pairs }))
+    }
+}
+
+/// Whether congruent pairs have equal terms.
+fn depends_on_offset_alone<const D: usize>(plan: &Plan<'_, D>) -> bool {
+    let kernel = plan.kernel;
+    // Cells that touch have other terms where their nodes are doubled.
+    let has_doubled_nodes = plan.places.iter().enumerate().any(|(node, &first)| node != first as usize);
+    let mut is_uniform = kernel.structure().is_translation_invariant() && !has_doubled_nodes;
+    let mut compare = |regions| {
+        is_uniform &= kernel.horizon_between(regions) == kernel.horizon()
+            && kernel.singularity_between(regions) == kernel.structure().singularity();
+        Ok(())
+    };
+    plan.job.dofs.mesh.try_region_pairs(plan.job.reach, &mut compare).is_ok() && is_uniform
+}
+
+struct Partner<const D: usize> {
+    shape: u32,
+    step: Site<D>,
+}
+
+/// The tiles that may be within `reach` of one of `shape`, and do not come before it.
+fn partners<const D: usize>(
+    tiling: &Tiling<D>,
+    shape: u32,
+    reach: f64,
+    extent: [usize; D],
+) -> Vec<Partner<D>> {
+    let own = tiling.shapes[shape as usize];
+    // A shape's lowest vertex is on its sphere, or inside.
+    let farthest = reach + 4.0 * tiling.shapes.iter().map(|sphere| sphere.radius).fold(0.0, f64::max);
+    let most: [usize; D] = std::array::from_fn(|axis| {
+        ((farthest * tiling.to_sites.row(axis).norm()) as usize).min(extent[axis] - 1)
+    });
+    let mut partners = Vec::new();
+    for mut code in 0..most.iter().map(|most| 2 * most + 1).product() {
+        let step = most.map(|most| {
+            let digit = code % (2 * most + 1);
+            code /= 2 * most + 1;
+            digit as i32 - most as i32
+        });
+        for (other, sphere) in (0..).zip(&tiling.shapes) {
+            let distance = (sphere.centre + tiling.span(step) - own.centre).norm();
+            if (step, other) >= ([0; D], shape) && distance <= reach + own.radius + sphere.radius {
+                partners.push(Partner { shape: other, step });
+            }
+        }
+    }
+    partners
+}
+
+pub(super) fn order<const D: usize>(plan: &Plan<'_, D>, tiling: &Tiling<D>, cell: usize) -> Order {
+    /// Vertices, midpoints and barycenters lie at multiples of this fraction of a step.
+    const FRACTION: f64 = 12.0;
+    let dofs = plan.job.dofs;
+    let functions = dofs.of_cell(cell);
+    let mut places = [[0; D]; MAX_BASIS];
+    for (place, &dof) in places.iter_mut().zip(functions) {
+        let offset = tiling.to_sites * (dofs.points[dof as usize] - dofs.points[functions[0] as usize]);
+        *place = offset.data.0[0].map(|x| (x * FRACTION).rounded() as i32);
+    }
+    let mut order: Order = std::array::from_fn(|function| function);
+    order[..functions.len()].sort_unstable_by_key(|&function| places[function]);
+    order
+}
+
+impl<const D: usize> PairTerms<D> {
+    /// From two `cells` of the mesh.
+    fn new(plan: &Plan<'_, D>, tiling: &Tiling<D>, cells: [usize; 2], step: Site<D>) -> Result<Self> {
+        let n = plan.element.len();
+        let planes = plan.planes;
+        let length = plan.own_terms_len();
+        let orders = cells.map(|cell| order(plan, tiling, cell));
+        let mut own_terms = [vec![0.0; length], vec![0.0; length]];
+        let mut cross_terms = vec![0.0; planes.count() * n * n];
+        let mut is_unresolved = false;
+        let mut block = Block::default();
+
+        let outer_sides = if cells[0] == cells[1] { 0..1 } else { 0..2 };
+        for outer in outer_sides {
+            let inner = 1 - outer;
+            let terms = integrate_cells(plan, &[cells[inner], cells[outer]], 1, &mut block)?;
+            is_unresolved |= terms.unresolved.is_some();
+            for (side, given) in [inner, outer].into_iter().zip(terms.own_terms.chunks_exact(length)) {
+                for (index, term) in own_terms[side].iter_mut().enumerate() {
+                    *term += given[in_cell(index, n, &orders[side])];
+                }
+            }
+            let mut offsets = [&terms.offsets[n..], &terms.offsets[..n]];
+            offsets.swap(0, outer);
+            for (plane, cross_terms) in cross_terms.chunks_exact_mut(n * n).enumerate() {
+                // With the cells exchanged, so are the bonds there and back.
+                let given = block.plane_mut(if outer == 0 {
+                    plane
+                } else {
+                    (plane + planes.entries) % planes.count()
+                });
+                for (index, term) in cross_terms.iter_mut().enumerate() {
+                    *term +=
+                        given[(offsets[0][orders[0][index % n]] + offsets[1][orders[1][index / n]]) as usize];
+                }
+            }
+        }
+        let [own_terms, partner_terms] = own_terms;
+        Ok(Self {
+            shape: tiling.tiles[cells[1]].shape,
+            step,
+            own_terms,
+            partner_terms,
+            cross_terms,
+            is_unresolved,
+        })
+    }
+}
+
+/// From an index into own terms in the `order`, to one in the cell's own order of its `n` functions.
+fn in_cell(index: usize, n: usize, order: &Order) -> usize {
+    let entry = index / (n * n);
+    (entry * n + order[index / n % n]) * n + order[index % n]
+}

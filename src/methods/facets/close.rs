@@ -1,0 +1,124 @@
+//! Pairs of facets that touch or lie close, one pair at a time with its points across the lanes.
+
+use super::{
+    error_model::{Demand, Errors, Separation},
+    face::{Face, Frame},
+    jump::Jump,
+    ladder::{DEGREES, Points, Rung},
+    plan::Plan,
+    table::Cubic,
+};
+use crate::{
+    quadrature::touching::{SharedVertices, Split},
+    simd::{Real, Simd, Wide},
+};
+
+/// Errors on two halves partly cancel, so each may have this much more.
+const HALF_ALLOWANCE: f64 = 1.4;
+
+/// Two faces that do not meet.
+struct Parts<const D: usize> {
+    faces: [Face<D>; 2],
+    /// Their share of the mean over both facets.
+    weight: f64,
+    /// One over the error that their mean may have.
+    precision: f64,
+}
+
+/// Scratch space.
+#[derive(Default)]
+pub(super) struct Close<const D: usize> {
+    open: Vec<Parts<D>>,
+    points: Points<D>,
+}
+
+impl<const D: usize> Close<D> {
+    /// The mean of G over two facets.
+    #[inline(always)]
+    pub fn mean<S: Simd>(&mut self, simd: S, plan: &Plan<'_, D>, [a, b]: [&Jump<D>; 2]) -> f64 {
+        let frame = Frame { origin: a.face.vertices[0], unit: 1.0 / plan.horizon };
+        let faces = [a.face.in_frame(frame), b.face.in_frame(frame)];
+        let separation = Separation::between(&faces[0].shape(0.0), &faces[1].shape(0.0));
+        let crowd = separation.crowd::<D>(faces[0].sphere.radius.max(faces[1].sphere.radius));
+        let precision = a.sensitivity * b.sensitivity * crowd / plan.tolerance;
+
+        let SharedVertices { count, orders } = SharedVertices::new(a.vertex_dofs(), b.vertex_dofs());
+        let contact = count.checked_sub(1).and_then(|index| plan.contacts.get(index));
+        match contact {
+            None => self.open.push(Parts { faces, weight: 1.0, precision }),
+            Some(contact) => {
+                for Split { faces: [on_a, on_b], weight } in &contact.splits {
+                    let faces = [faces[0].part(&orders[0], on_a), faces[1].part(&orders[1], on_b)];
+                    self.open.push(Parts { faces, weight: *weight, precision });
+                }
+            }
+        }
+        self.sum_open(simd, plan, contact.map(|contact| &contact.along_rays))
+    }
+
+    /// Integrates each of the open parts, or halves it if no rule is good enough.
+    #[inline(always)]
+    fn sum_open<S: Simd>(&mut self, simd: S, plan: &Plan<'_, D>, along_rays: Option<&Cubic>) -> f64 {
+        let mut sum = Wide::splat(simd, 0.0);
+        while let Some(Parts { faces, weight, precision }) = self.open.pop() {
+            let separation = Separation::between(&faces[0].shape(0.0), &faces[1].shape(0.0));
+            if along_rays.is_none() && separation.nearest >= 1.0 {
+                continue;
+            }
+            let demand = Demand {
+                separation,
+                variation: plan.green.variation(separation.nearest, separation.farthest),
+                precision,
+                is_along_rays: along_rays.is_some(),
+            };
+            let small = usize::from(is_larger(&faces[0], &faces[1]));
+            let large = 1 - small;
+            let Some(on_large) = first_rung(plan, &demand, &faces[large]) else {
+                for half in faces[large].halves() {
+                    let faces = [half, faces[small]];
+                    self.open.push(Parts {
+                        faces,
+                        weight: weight / 2.0,
+                        precision: precision / HALF_ALLOWANCE,
+                    });
+                }
+                continue;
+            };
+            let on_small = first_rung(plan, &demand, &faces[small]).unwrap_or(on_large);
+
+            // The face with more points goes across the lanes.
+            let mut sides = [(&faces[small], on_small), (&faces[large], on_large)];
+            if faces[small].dimension > faces[large].dimension {
+                sides.reverse();
+            }
+            let [(for_x, x_rung), (for_y, y_rung)] = sides;
+            self.points.place(for_x, x_rung);
+            let table = along_rays.unwrap_or(&plan.table);
+            let mean =
+                self.points.sum(table, &for_y.shape(sum).vertices, &y_rung.side_by_side[for_y.dimension]);
+            sum = mean.times_plus(mean.constant(weight), sum);
+        }
+        sum.total()
+    }
+}
+
+/// Among faces of one size, round-off must not choose.
+#[inline(always)]
+fn is_larger<const D: usize>(a: &Face<D>, b: &Face<D>) -> bool {
+    a.sphere.radius > b.sphere.radius * (1.0 + 1e-9)
+}
+
+#[inline(always)]
+fn first_rung<'a, const D: usize>(
+    plan: &'a Plan<'_, D>,
+    demand: &Demand<f64>,
+    face: &Face<D>,
+) -> Option<&'a Rung> {
+    let mut errors = Errors::new::<D>(demand, face.sphere.radius);
+    for (rung, &degree) in plan.ladder.iter().zip(DEGREES[D - 1]) {
+        if errors.are_small(degree) {
+            return Some(rung);
+        }
+    }
+    None
+}

@@ -1,0 +1,135 @@
+//! What a rule on a pair of faces leaves as an error in the matrix.
+//!
+//! A rule of degree m on a face of radius r has two errors. G is singular at zero, which leaves about
+//! ρ^−(m+1) of it, for Bernstein's ellipse ρ through the other face. And its fourth derivative varies
+//! as γ does, which leaves that variation times r⁴/n⁵, for n = (m + 1)/2 points along a line.
+
+use super::face::Shape;
+use crate::{geometry::Simplex, simd::Real};
+
+/// The factors on the two errors, in 1D, 2D and 3D. The orders are derived, and these are measured.
+/// After a change, run the tests named `keeps_its_tolerance`.
+const SINGULAR: [f64; 3] = [0.0, 0.8, 0.08];
+const ROUGH: [f64; 3] = [0.0, 0.1, 0.015];
+/// G is under the variation of γ times (δ − r)⁴/12, and its mean over faces that barely interact far under.
+const SHALLOW: f64 = 0.01;
+/// The integral along rays is smoother than G, by about this factor.
+const ALONG_RAYS: f64 = 0.1;
+
+/// The factor from an error in G between two cells to a relative error of the matrix is the product of this
+/// number for each cell.
+///
+/// With the height t, a jump is |K|/t². A diagonal entry is |K|/δ², or |K|/t² for a small horizon.
+/// The errors of the 1/|K| facets in a unit volume add as squares.
+pub(super) fn sensitivity<const D: usize>(cell: &Simplex<D>, horizon: f64) -> f64 {
+    let height_squared = (cell.least_height() / horizon).powi(2);
+    let volume = cell.volume() / horizon.powi(D as i32);
+    (volume.sqrt() * height_squared.max(0.25)).sqrt() / height_squared
+}
+
+/// How two faces lie to each other.
+#[derive(Clone, Copy)]
+pub(super) struct Separation<T> {
+    /// Between the centres.
+    pub distance: T,
+    /// Bounds on |x − y|. The first is the gap along the line through the centres.
+    pub nearest: T,
+    pub farthest: T,
+    /// The gap times the distance. That is the square of the ellipse's short axis, both for faces side by side
+    /// and for faces in line.
+    short_squared: T,
+}
+
+impl<T: Real> Separation<T> {
+    #[inline(always)]
+    pub fn between<const D: usize>(a: &Shape<T, D>, b: &Shape<T, D>) -> Self {
+        let line = b.centre - a.centre;
+        let mut front_of_a = a.radius.zero();
+        let mut front_of_b = front_of_a;
+        for i in 0..D {
+            front_of_a = front_of_a.max((a.vertices[i] - a.centre).dot(line));
+            front_of_b = front_of_b.max((b.centre - b.vertices[i]).dot(line));
+        }
+        let square = line.norm_squared();
+        let short_squared = (square - front_of_a - front_of_b).max(square.zero());
+        let distance = square.sqrt();
+        Self {
+            distance,
+            nearest: short_squared / (distance + f64::MIN_POSITIVE),
+            farthest: distance + a.radius + b.radius,
+            short_squared,
+        }
+    }
+
+    /// The square root of the volume that the facets at this distance take up.
+    #[inline(always)]
+    pub fn crowd<const D: usize>(&self, radius: T) -> T {
+        let size = self.distance.max(radius);
+        if D == 3 { size * size.sqrt() } else { size }
+    }
+}
+
+/// The errors on one face, over what is allowed, as the rules go up the ladder.
+pub(super) struct Errors<T> {
+    /// For the rule of `degree`.
+    singular: T,
+    degree: usize,
+    /// 1/ρ.
+    decay: T,
+    /// For one point, and the most that it can be.
+    rough: T,
+    most_rough: T,
+}
+
+/// What is known of a pair, whichever face is looked at.
+#[derive(Clone, Copy)]
+pub(super) struct Demand<T> {
+    pub separation: Separation<T>,
+    /// How much γ varies over the pair's distances.
+    pub variation: T,
+    /// One over the error that the mean may have.
+    pub precision: T,
+    /// Whether the mean is of G's integral along rays.
+    pub is_along_rays: bool,
+}
+
+impl<T: Real> Errors<T> {
+    #[inline(always)]
+    pub fn new<const D: usize>(demand: &Demand<T>, radius: T) -> Self {
+        let Separation { distance, nearest, short_squared, .. } = demand.separation;
+        let mut size = demand.precision * SINGULAR[D - 1];
+        let mut variation = demand.variation * demand.precision;
+        if D == 3 {
+            size = size / distance.max(radius);
+        }
+        if demand.is_along_rays {
+            // Past the horizon it falls at least like 1/r.
+            size = size / distance.max(distance.constant(1.0));
+            variation = variation * ALONG_RAYS;
+        }
+        let radius_squared = radius * radius;
+        let decay =
+            radius / (short_squared.sqrt() + (short_squared + radius_squared).sqrt() + f64::MIN_POSITIVE);
+        let depth = (-nearest + 1.0).max(nearest.zero());
+        let depth_squared = depth * depth;
+        Self {
+            singular: size * decay,
+            degree: 0,
+            decay,
+            rough: variation * radius_squared * radius_squared * ROUGH[D - 1],
+            most_rough: variation * depth_squared * depth_squared * SHALLOW,
+        }
+    }
+
+    /// Where a rule of `degree` is good enough. Degrees must be asked in increasing order.
+    #[inline(always)]
+    pub fn are_small(&mut self, degree: usize) -> T::Mask {
+        for _ in self.degree..degree {
+            self.singular = self.singular * self.decay;
+        }
+        self.degree = degree;
+        let points = (degree + 1) as f64 / 2.0;
+        let rough = self.rough * points.powi(-5);
+        (self.singular + rough.min(self.most_rough)).under(1.0)
+    }
+}

@@ -1,0 +1,124 @@
+//! The fixed list of Gauss rules, and the sum over the product of two of them.
+
+use super::{
+    face::Face,
+    table::{Cubic, Positions},
+};
+use crate::{
+    geometry::{Point, coords::Coords},
+    quadrature::rule::{Node, gauss_nodes},
+    simd::{LANES, Lanes, Real, Simd, Wide},
+};
+
+/// The degrees of the rules on a facet, in 1D, 2D and 3D. A new rule is one more number here.
+pub(super) const DEGREES: [&[usize]; 3] = [&[1], &[5, 7, 9, 15, 31], &[2, 4, 5, 6, 8, 10, 12, 14, 17, 20]];
+/// So many of them have few points. They fill the lanes with eight facets, and the others with eight points.
+pub(super) const SHORT: [usize; 3] = [1, 3, 7];
+
+/// One step of the ladder.
+pub(super) struct Rung {
+    /// The rule on a face of each dimension.
+    pub nodes: Vec<Vec<Node>>,
+    /// The same with eight nodes side by side.
+    pub side_by_side: Vec<Vec<NodeLanes>>,
+    /// The rule on a facet, with each node in all lanes.
+    pub repeated: Vec<NodeLanes>,
+}
+
+/// Spare lanes repeat a node, with no weight.
+pub(super) struct NodeLanes {
+    /// The barycentric coordinates, but for the first.
+    lambda: [Lanes; 2],
+    weight: Lanes,
+}
+
+impl Rung {
+    /// One for each of the [`DEGREES`].
+    pub fn ladder(dimension: usize) -> Vec<Self> {
+        let rung = |&degree: &usize| {
+            // A segment has more of its weight near its ends than a triangle, so in 3D it gets one more point.
+            let on_face =
+                |face: usize| gauss_nodes(face, if face + 1 < dimension { degree + 2 } else { degree });
+            let nodes: Vec<Vec<Node>> = (0..dimension).map(on_face).collect();
+            let in_lanes = |nodes: &Vec<Node>| nodes.chunks(LANES).map(NodeLanes::new).collect();
+            Self {
+                side_by_side: nodes.iter().map(in_lanes).collect(),
+                repeated: nodes[dimension - 1].iter().map(|&node| NodeLanes::new(&[node; LANES])).collect(),
+                nodes,
+            }
+        };
+        DEGREES[dimension - 1].iter().map(rung).collect()
+    }
+}
+
+impl NodeLanes {
+    fn new(nodes: &[Node]) -> Self {
+        Self {
+            lambda: [1, 2].map(|i| Lanes::from_fn(|lane| nodes[lane.min(nodes.len() - 1)].0[i])),
+            weight: Lanes::from_fn(|lane| nodes.get(lane).map_or(0.0, |node| node.1)),
+        }
+    }
+}
+
+/// The weighted points x of a rule on one face, and scratch space for their bonds.
+#[derive(Default)]
+pub(super) struct Points<const D: usize> {
+    points: Vec<Point<D>>,
+    weights: Vec<f64>,
+    positions: Vec<Positions>,
+}
+
+impl<const D: usize> Points<D> {
+    #[inline(always)]
+    pub fn place(&mut self, face: &Face<D>, rung: &Rung) {
+        let vertices = &face.vertices;
+        self.points.clear();
+        self.weights.clear();
+        for (lambda, weight) in &rung.nodes[face.dimension] {
+            let mut x = vertices[0];
+            for i in 1..D {
+                x += (vertices[i] - vertices[0]) * lambda[i];
+            }
+            self.points.push(x);
+            self.weights.push(*weight);
+        }
+    }
+
+    /// Σ w(x) w(y) G(|y − x|) in each lane, for the `nodes` y on the faces with these `vertices`.
+    ///
+    /// Finding the pieces and reading them are two loops. One would be too long a chain for the processor to overlap.
+    #[inline(always)]
+    pub fn sum<S: Simd>(
+        &mut self,
+        green: &Cubic,
+        vertices: &[Coords<Wide<S>, D>; D],
+        nodes: &[NodeLanes],
+    ) -> Wide<S> {
+        /// The positions of so many times eight bonds stay in the fastest cache.
+        const MOST_POSITIONS: usize = 96;
+        let zero = vertices[0][0].zero();
+        let simd = zero.simd();
+        let count = self.points.len();
+        self.positions.resize(MOST_POSITIONS, Positions::default());
+        let mut sum = zero;
+        for nodes in nodes.chunks(MOST_POSITIONS / count) {
+            for (index, node) in nodes.iter().enumerate() {
+                let mut y = vertices[0];
+                for i in 1..D {
+                    y = y.along(vertices[i] - vertices[0], node.lambda[i - 1].load(simd));
+                }
+                for (x, positions) in self.points.iter().zip(&mut self.positions[index * count..]) {
+                    *positions = green.locate((y - y.constant(x)).norm_squared());
+                }
+            }
+            for (index, node) in nodes.iter().enumerate() {
+                let mut over_x = zero;
+                for (&weight, positions) in self.weights.iter().zip(&self.positions[index * count..]) {
+                    over_x = green.read(simd, positions).times_plus(zero.constant(weight), over_x);
+                }
+                sum = over_x.times_plus(node.weight.load(simd), sum);
+            }
+        }
+        sum
+    }
+}

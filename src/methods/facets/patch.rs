@@ -1,0 +1,252 @@
+//! One patch of facets against those near it, one own facet at a time.
+//!
+//! Each pair gets its rule from its own shape alone. So patches and blocks of rows do not change the result.
+
+use super::{
+    close::Close,
+    error_model::{Demand, Errors, Separation},
+    face::{FacetLanes, Frame},
+    jump::Jump,
+    ladder::{DEGREES, Points, SHORT},
+    plan::Plan,
+};
+use crate::{
+    geometry::coords::Coords,
+    mesh::facets::Side,
+    simd::{LANES, Lanes, Real, Simd, Wide, push_lanes, vectorize},
+    sparse::{Block, Items, Patch},
+};
+
+/// Facets whose gap is under this share of their size may touch.
+const TOUCHING: f64 = 1e-3;
+
+/// C = Jᵀ W J over the pairs (e, f) of `patch` with f ≥ e. The merge adds Cᵀ, so e = f counts half.
+pub(super) fn fill_block<const D: usize>(
+    plan: &Plan<'_, D>,
+    items: &Items<'_, D, [Side; 2]>,
+    patch: &Patch,
+    block: &mut Block,
+) {
+    let job = plan.job;
+    let jump = |rank: usize| Jump::new(plan, items.by_rank()[rank]);
+    let near_ranks = items.near(patch);
+    let own: Vec<Jump<D>> = patch.own.clone().map(jump).collect();
+    let near: Vec<Jump<D>> = near_ranks.iter().map(|&rank| jump(rank as usize)).collect();
+    let dofs = |jumps: &[Jump<D>]| jumps.iter().flat_map(Jump::dofs).copied().collect();
+    let offsets = block.reset(dofs(&own), dofs(&near), job.planes());
+
+    let near = Near::new(&near, &offsets.minor);
+    let mut row = Row::new(block.width());
+    for ((rank, facet), offsets) in patch.own.clone().zip(&own).zip(offsets.major.chunks_exact(D + 2)) {
+        let first = near_ranks.partition_point(|&other| (other as usize) < rank);
+        let pairs = FacetPairs { plan, facet, near: &near };
+        vectorize!(job.level, simd => row.sort(simd, pairs, first));
+        vectorize!(job.level, simd => row.add_listed(simd, pairs));
+        vectorize!(job.level, simd => row.add_close(simd, pairs));
+        vectorize!(job.level, _simd => row.move_to(block, facet, plan.scale, offsets));
+    }
+}
+
+/// A facet's row of J, with the offsets of its D + 2 functions in the block.
+#[derive(Clone, Copy, Default)]
+struct Columns {
+    offsets: [u32; 5],
+    values: [f64; 5],
+}
+
+/// The facets near a patch.
+struct Near<'a, const D: usize> {
+    facets: &'a [Jump<D>],
+    columns: Vec<Columns>,
+    lanes: Vec<FacetLanes<D>>,
+    sensitivities: Vec<Lanes>,
+}
+
+impl<'a, const D: usize> Near<'a, D> {
+    fn new(facets: &'a [Jump<D>], offsets: &[u32]) -> Self {
+        let count = facets.len().div_ceil(LANES);
+        let mut lanes = vec![FacetLanes::EMPTY; count];
+        let mut sensitivities = vec![Lanes::ZERO; count];
+        let mut columns = vec![Columns::default(); facets.len()];
+        for (index, facet) in facets.iter().enumerate() {
+            columns[index].offsets[..D + 2].copy_from_slice(&offsets[index * (D + 2)..][..D + 2]);
+            columns[index].values[..D + 2].copy_from_slice(facet.values());
+            lanes[index / LANES].set(index % LANES, &facet.face);
+            sensitivities[index / LANES].0[index % LANES] = facet.sensitivity;
+        }
+        Self { facets, columns, lanes, sensitivities }
+    }
+
+    /// Adds `mean` times the jumps of one facet to `potential`.
+    #[inline(always)]
+    fn spread(&self, index: usize, mean: f64, potential: &mut [f64]) {
+        let Columns { offsets, values } = self.columns[index];
+        for i in 0..D + 2 {
+            potential[offsets[i] as usize] += mean * values[i];
+        }
+    }
+}
+
+/// The unit of work: one own facet, paired with each near one.
+#[derive(Clone, Copy)]
+struct FacetPairs<'a, const D: usize> {
+    plan: &'a Plan<'a, D>,
+    facet: &'a Jump<D>,
+    near: &'a Near<'a, D>,
+}
+
+impl<const D: usize> FacetPairs<'_, D> {
+    #[inline(always)]
+    fn frame(self) -> Frame<D> {
+        Frame { origin: self.facet.face.vertices[0], unit: 1.0 / self.plan.horizon }
+    }
+}
+
+/// A group of eight near facets, of which some may be in reach.
+#[derive(Clone, Copy, Default)]
+struct Candidates {
+    group: u32,
+    /// A one for each lane that is in no list yet.
+    open: u8,
+    /// A one for each lane that each short rule suits.
+    suited: [u8; SHORT[2]],
+}
+
+/// One row of W J, and the scratch space for it.
+struct Row<const D: usize> {
+    /// Its entry for each minor function of the block.
+    potential: Vec<f64>,
+    candidates: Vec<Candidates>,
+    /// The near facets that each short rule suits, and those that none does.
+    listed: Vec<Vec<u32>>,
+    unlisted: Vec<u32>,
+    gathered: Vec<FacetLanes<D>>,
+    points: Points<D>,
+    close: Close<D>,
+}
+
+impl<const D: usize> Row<D> {
+    fn new(block_width: usize) -> Self {
+        Self {
+            potential: vec![0.0; block_width],
+            candidates: Vec::new(),
+            listed: vec![Vec::new(); SHORT[D - 1]],
+            unlisted: Vec::new(),
+            gathered: Vec::new(),
+            points: Points::default(),
+            close: Close::default(),
+        }
+    }
+
+    /// Looks at the spheres of the near facets from `first` on.
+    #[inline(always)]
+    fn find_candidates<S: Simd>(&mut self, simd: S, pairs: FacetPairs<'_, D>, first: usize) {
+        let sphere = pairs.facet.face.sphere;
+        let mut wanted = u64::MAX << (first % LANES);
+        self.candidates.clear();
+        for (group, lanes) in pairs.near.lanes.iter().enumerate().skip(first / LANES) {
+            let centres = Coords::load(simd, &lanes.centres);
+            let square = (centres - centres.constant(&sphere.centre)).norm_squared();
+            let bound = lanes.radii.load(simd) + (pairs.plan.horizon + sphere.radius);
+            let in_reach = Wide::bits(square.below(bound * bound)) & wanted;
+            self.candidates.push(Candidates {
+                group: group as u32,
+                open: in_reach as u8,
+                ..Candidates::default()
+            });
+            self.candidates.truncate(self.candidates.len() - usize::from(in_reach == 0));
+            wanted = u64::MAX;
+        }
+    }
+
+    /// Lists the near facets from `first` on by the first rule that is good enough.
+    #[inline(always)]
+    fn sort<S: Simd>(&mut self, simd: S, pairs: FacetPairs<'_, D>, first: usize) {
+        let FacetPairs { plan, facet, near } = pairs;
+        let frame = pairs.frame();
+        let own = facet.face.in_frame(frame).shape(Wide::splat(simd, 0.0));
+        self.find_candidates(simd, pairs, first);
+
+        for candidates in &mut self.candidates {
+            let group = candidates.group as usize;
+            let others = near.lanes[group].in_frame(simd, frame);
+            let separation = Separation::between(&own, &others);
+            let radius = own.radius.max(others.radius);
+            let sensitivity = near.sensitivities[group].load(simd) * (facet.sensitivity / plan.tolerance);
+            let demand = Demand {
+                separation,
+                variation: plan.green.variation(separation.nearest, separation.farthest),
+                precision: sensitivity * separation.crowd::<D>(radius),
+                is_along_rays: false,
+            };
+            let mut errors = Errors::new::<D>(&demand, radius);
+            let is_apart = Wide::bits((radius * TOUCHING + f64::MIN_POSITIVE).below(separation.nearest));
+            candidates.open &= Wide::bits(separation.nearest.under(1.0)) as u8;
+            for (suited, &degree) in candidates.suited.iter_mut().zip(&DEGREES[D - 1][..SHORT[D - 1]]) {
+                *suited = (is_apart & Wide::bits(errors.are_small(degree))) as u8;
+            }
+        }
+        for (rung, list) in self.listed.iter_mut().enumerate() {
+            list.clear();
+            for Candidates { group, open, suited } in &mut self.candidates {
+                push_lanes(list, *group * LANES as u32, u64::from(*open & suited[rung]));
+                *open &= !suited[rung];
+            }
+        }
+        self.unlisted.clear();
+        for Candidates { group, open, .. } in self.candidates.iter().filter(|candidates| candidates.open != 0)
+        {
+            push_lanes(&mut self.unlisted, group * LANES as u32, u64::from(*open));
+        }
+    }
+
+    /// Integrates eight pairs at a time.
+    #[inline(always)]
+    fn add_listed<S: Simd>(&mut self, simd: S, pairs: FacetPairs<'_, D>) {
+        let FacetPairs { plan, facet, near } = pairs;
+        let frame = pairs.frame();
+        let own = facet.face.in_frame(frame);
+        for (rung, list) in plan.ladder.iter().zip(&self.listed).filter(|(_, list)| !list.is_empty()) {
+            self.points.place(&own, rung);
+            // All are gathered first, so that the vector loads do not wait for the single stores.
+            if self.gathered.len() * LANES < list.len() {
+                self.gathered.resize(list.len().div_ceil(LANES), FacetLanes::EMPTY);
+            }
+            for (indices, lanes) in list.chunks(LANES).zip(&mut self.gathered) {
+                for (lane, &index) in indices.iter().enumerate() {
+                    lanes.set_vertices(lane % LANES, &near.facets[index as usize].face);
+                }
+            }
+            for (indices, lanes) in list.chunks(LANES).zip(&self.gathered) {
+                let vertices = lanes.in_frame(simd, frame).vertices;
+                let means = Lanes::store(self.points.sum(&plan.table, &vertices, &rung.repeated));
+                for (&index, mean) in indices.iter().zip(means.0) {
+                    near.spread(index as usize, mean, &mut self.potential);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_close<S: Simd>(&mut self, simd: S, pairs: FacetPairs<'_, D>) {
+        let FacetPairs { plan, facet, near } = pairs;
+        for index in self.unlisted.iter().map(|&index| index as usize) {
+            let other = &near.facets[index];
+            // Each pair is integrated in one order, so that blocks of rows agree.
+            let ordered = if facet.sides < other.sides { [facet, other] } else { [other, facet] };
+            let share = if facet.sides == other.sides { 0.5 } else { 1.0 };
+            near.spread(index, share * self.close.mean(simd, plan, ordered), &mut self.potential);
+        }
+    }
+
+    /// Adds the row, times the jumps of its `facet`, at that facet's `offsets`. Then starts afresh.
+    #[inline(always)]
+    fn move_to(&mut self, block: &mut Block, facet: &Jump<D>, scale: f64, offsets: &[u32]) {
+        for (&offset, value) in offsets.iter().zip(facet.values()) {
+            let factor = scale * value;
+            let sums = &mut block.plane_mut(0)[offset as usize..];
+            sums.iter_mut().zip(&self.potential).for_each(|(sum, term)| *sum += factor * term);
+        }
+        self.potential.fill(0.0);
+    }
+}

@@ -1,0 +1,86 @@
+//! What is decided once for an assembly: the tables and the rules.
+
+use super::{
+    error_model::sensitivity,
+    green::Green,
+    ladder::Rung,
+    table::{Cubic, Pieces},
+};
+use crate::{
+    error::Result,
+    kernel::Profile,
+    methods::Job,
+    quadrature::touching::{Split, splits},
+};
+
+pub(super) struct Plan<'a, const D: usize> {
+    pub job: &'a Job<'a, D>,
+    pub tolerance: f64,
+    pub horizon: f64,
+    /// How much an error near each cell weighs.
+    pub sensitivities: Vec<f64>,
+    pub kappa: f64,
+    pub green: Green,
+    /// G for the kernel scaled to δ = 1 and κ = 1, and the factor κ δ^(2−d) back.
+    pub table: Cubic,
+    pub scale: f64,
+    /// For each number of shared vertices from one on. Points need none.
+    pub contacts: Vec<Contact>,
+    pub ladder: Vec<Rung>,
+}
+
+/// The mean of G over facets that touch is a sum of means over faces that do not.
+pub(super) struct Contact {
+    pub splits: Vec<Split>,
+    pub along_rays: Cubic,
+}
+
+impl<'a, const D: usize> Plan<'a, D> {
+    pub fn new(job: &'a Job<'a, D>, tolerance: f64) -> Result<Self> {
+        /// Faces that do not meet are taken to be at least this share of the thinnest cell apart.
+        const NEAREST: f64 = 1e-3;
+        let mesh = &job.dofs.mesh;
+        let profile = Profile::of(job.kernel);
+        let horizon = profile.horizon;
+        let kappa = profile.diffusivity();
+        let green = Green::new(&profile, kappa, job.kernel.structure().singularity().unwrap_or(0.0))?;
+
+        let sensitivities: Vec<f64> = mesh.cells().map(|cell| sensitivity(&cell, horizon)).collect();
+        let most_sensitive = sensitivities.iter().copied().fold(0.0, f64::max);
+        let thinnest = mesh.cells().map(|cell| cell.least_height()).fold(horizon, f64::min);
+        let octave = |length: f64| 2 * (length / horizon).log2().ceil() as i32;
+        let bits = table_bits(D, most_sensitive.powi(2) / tolerance);
+        let rays =
+            Pieces { lowest: octave(NEAREST * thinnest), highest: octave(3.0 * mesh.longest_edge()), bits };
+        let contact = |shared: usize| Contact {
+            splits: splits(D - 1, shared),
+            along_rays: green.along_rays(shared - 1, 2 * (D - 1) - shared, rays),
+        };
+        Ok(Self {
+            job,
+            tolerance,
+            horizon,
+            sensitivities,
+            kappa,
+            table: green.cubic(bits),
+            scale: kappa * horizon.powi(2 - D as i32),
+            contacts: if D == 1 { Vec::new() } else { (1..=D).map(contact).collect() },
+            green,
+            ladder: Rung::ladder(D),
+        })
+    }
+}
+
+/// The bits of a cubic table whose error is far under one over `precision`.
+fn table_bits(dimension: usize, precision: f64) -> u32 {
+    /// On a piece of relative width w, a cubic misses 1/r by w⁴/500. This leaves a margin of 100.
+    const ERROR: f64 = 0.2;
+    /// A table with the first stays in the fastest cache. One with the second is exact to round-off.
+    const FEWEST: u32 = 5;
+    const MOST: u32 = 11;
+    match dimension {
+        // With no quadrature, the table's error would be the only one.
+        1 => MOST,
+        _ => (((ERROR * precision).log2() / 4.0).ceil() as u32).clamp(FEWEST, MOST),
+    }
+}
