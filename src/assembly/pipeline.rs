@@ -43,7 +43,7 @@ pub(super) fn assemble<const D: usize>(request: &Request<'_, D>) -> Result<Assem
     // From the numbering to the pattern.
     let integrator = method.prepare(&job, &mut warnings)?;
     let reach = Reach { distance: reach, insets: integrator.insets() };
-    let pattern = Pattern::new(job.shape(), supports, reach, level, progress)?;
+    let pattern = Pattern::new(job.layout(), supports, reach, level, progress)?;
 
     // From patches to blocks, and from blocks to the matrix.
     let mut rows = Rows::zeros(pattern);

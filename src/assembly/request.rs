@@ -37,6 +37,7 @@ pub(super) struct Request<'a, const D: usize> {
     pub kernel: &'a dyn ErasedKernel<D>,
     pub method: Chosen<'a, D>,
     pub options: Options<D>,
+    /// The range of the matrix's number type.
     pub precision: Precision,
     pub progress: Progress<'a>,
 }

@@ -156,7 +156,7 @@ impl<const D: usize> Batch<D> {
     }
 
     /// Writes `pieces` to one lane, and adds empty pieces to the others as needed.
-    fn put(&mut self, lane: usize, pieces: &[Piece<D>]) {
+    pub(super) fn put(&mut self, lane: usize, pieces: &[Piece<D>]) {
         let (mut vertices, mut caps, mut lumps, spot) = (0, 0, 0, self.centres);
         for piece in pieces {
             match piece {

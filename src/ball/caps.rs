@@ -8,14 +8,15 @@ use crate::{
     compiled::compiled,
     geometry::{
         Kept, Piece, Point, Simplex,
-        coords::Coords,
+        coords::{Coords, lane_of},
         disc::{Caps, cut_interval, cut_triangle},
         distance::is_within,
         inscribed::polyhedron,
         piece::Sink,
+        rim::cut_usual,
         sphere::Tetrahedron,
     },
-    simd::Real,
+    simd::{Real, Wide, lanes_in},
 };
 
 /// The cell's part of the ball, exactly: in 2D the inscribed polygon and its circular caps, and in 3D
@@ -49,6 +50,9 @@ impl Default for ApproxCaps {
         Self::new(1)
     }
 }
+
+/// In 3D, polyhedra with up to so many points on each arc are built on the vector lanes.
+const MOST_ON_LANES: usize = 1;
 
 /// In 1D and 2D: emits the pieces of the lanes that are not whole, and returns those that are.
 #[inline(always)]
@@ -86,10 +90,12 @@ fn cut<const D: usize>(
     match caps {
         _ if whole => {}
         Caps::Exact => pieces.lump(Tetrahedron::new(cell, horizon).cut(centres, true)),
-        Caps::Triangles(count) if cell.distance(centre) < horizon => {
-            pieces.extend(polyhedron(cell, centre, horizon, count).into_iter().map(Piece::Simplex));
+        Caps::Triangles(count) => {
+            let exact = (count > 0).then(|| Tetrahedron::new(cell, horizon));
+            if count > MOST_ON_LANES || cut_usual(cell, centres, horizon, exact.as_ref(), true, pieces) {
+                cut_by_hull(cell, centre, horizon, count, pieces);
+            }
         }
-        Caps::Triangles(_) => {}
     }
     Kept::new(whole, pieces)
 }
@@ -97,15 +103,48 @@ fn cut<const D: usize>(
 fn cut_batches<const D: usize>(cell: &Simplex<D>, horizon: f64, caps: Caps, batches: &mut [Batch<D>]) {
     if const { D < 3 } {
         cut_lanes!(cell, batches, |batch, centres| cut_flat(cell, centres, horizon, caps, batch));
-    } else if matches!(caps, Caps::Exact) {
-        let tetrahedron = Tetrahedron::new(cell, horizon);
-        cut_lanes!(cell, batches, |batch, centres| {
-            let whole = is_within(cell, centres, horizon);
-            batch.lump(tetrahedron.cut(centres, !whole));
-            whole
-        });
-    } else {
-        Batch::cut_each(batches, |centre, pieces| cut(cell, centre, horizon, caps, pieces));
+        return;
+    }
+    match caps {
+        Caps::Exact => {
+            let exact = Tetrahedron::new(cell, horizon);
+            cut_lanes!(cell, batches, |batch, centres| {
+                let whole = is_within(cell, centres, horizon);
+                batch.lump(exact.cut(centres, !whole));
+                whole
+            });
+        }
+        Caps::Triangles(count @ ..=MOST_ON_LANES) => {
+            let exact = (count > 0).then(|| Tetrahedron::new(cell, horizon));
+            let mut pieces = Vec::new();
+            cut_lanes!(cell, batches, |batch, centres| {
+                let whole = is_within(cell, centres, horizon);
+                for lane in
+                    lanes_in(Wide::bits(cut_usual(cell, centres, horizon, exact.as_ref(), !whole, batch)))
+                {
+                    pieces.clear();
+                    cut_by_hull(cell, &lane_of(&batch.centres, lane), horizon, count, &mut pieces);
+                    batch.put(lane, &pieces);
+                }
+                whole
+            });
+        }
+        Caps::Triangles(_) => {
+            Batch::cut_each(batches, |centre, pieces| cut(cell, centre, horizon, caps, pieces))
+        }
+    }
+}
+
+#[inline(never)]
+fn cut_by_hull<const D: usize>(
+    cell: &Simplex<D>,
+    centre: &Point<D>,
+    horizon: f64,
+    count: usize,
+    pieces: &mut Vec<Piece<D>>,
+) {
+    if cell.distance(centre) < horizon {
+        pieces.extend(polyhedron(cell, centre, horizon, count).into_iter().map(Piece::Simplex));
     }
 }
 

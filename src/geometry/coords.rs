@@ -63,6 +63,12 @@ impl<T: Real, const D: usize> Coords<T, D> {
         self[0] * other[1] - self[1] * other[0]
     }
 
+    /// The cross product, for `D` = 3.
+    #[inline(always)]
+    pub fn vector_product(self, other: Self) -> Self {
+        Self(by_axis!(i => self[(i + 1) % D] * other[(i + 2) % D] - self[(i + 2) % D] * other[(i + 1) % D]))
+    }
+
     /// A quarter turn clockwise in that plane.
     #[inline(always)]
     pub fn to_right(mut self) -> Self {

@@ -10,6 +10,7 @@ pub(crate) mod inscribed;
 pub(crate) mod moments;
 pub(crate) mod piece;
 mod points;
+pub(crate) mod rim;
 mod simplex;
 pub(crate) mod sphere;
 

@@ -128,6 +128,7 @@ impl<const D: usize> Tetrahedron<D> {
             let outward = -gradients[opposite].normalize();
             let across = |edge: usize| {
                 let [a, b] = edges(3)[edge];
+                // That of the fourth vertex, as the four indices sum to 6.
                 let inward = gradients[6 - opposite - a - b];
                 (outward * inward.dot(&outward) - inward).normalize().into()
             };

@@ -53,7 +53,7 @@ impl<const D: usize> Mesh<D> {
             roles: Arc::new(cells.iter().map(|&cell| self.role(cell)).collect()),
             groups: Arc::new(self.groups.iter().map(group).collect()),
             ungrouped: self.ungrouped,
-            has_listed_holes: true,
+            has_listed_holes: self.has_listed_holes || is_removed.contains(&true),
             free_surface: self.free_surface.clone(),
             warnings: self.warnings.clone(),
             ..smaller

@@ -122,18 +122,20 @@ pub(crate) struct Directory<const D: usize> {
 impl<const D: usize> Directory<D> {
     const ABSENT: u32 = u32::MAX;
 
-    /// Unless it would have over `most` places.
+    /// Unless it would have over `most` indices, or two tiles coincide.
     pub fn new(tiles: &[Tile<D>], shapes: usize, most: usize) -> Option<Self> {
         let along = |axis: usize| tiles.iter().map(move |tile| tile.site[axis]);
         let low: Site<D> = std::array::from_fn(|axis| along(axis).min().unwrap_or(0));
         let extent: [usize; D] =
             std::array::from_fn(|axis| (along(axis).max().unwrap_or(0) - low[axis]) as usize + 1);
-        let places = extent.iter().try_fold(shapes, |count, &sites| count.checked_mul(sites));
+        let length = extent.iter().try_fold(shapes, |count, &sites| count.checked_mul(sites));
         let mut directory =
-            Self { low, extent, shapes, indices: vec![Self::ABSENT; places.filter(|&count| count <= most)?] };
+            Self { low, extent, shapes, indices: vec![Self::ABSENT; length.filter(|&count| count <= most)?] };
         for (index, tile) in tiles.iter().enumerate() {
-            let place = directory.place(tile.shape, tile.site, [0; D])?;
-            directory.indices[place] = index as u32;
+            let address = directory.address(tile.shape, tile.site, [0; D])?;
+            if std::mem::replace(&mut directory.indices[address], index as u32) != Self::ABSENT {
+                return None;
+            }
         }
         Some(directory)
     }
@@ -141,20 +143,20 @@ impl<const D: usize> Directory<D> {
     /// The index of the tile of `shape` that lies a `step` from `site`.
     #[inline(always)]
     pub fn find(&self, shape: u32, site: Site<D>, step: Site<D>) -> Option<usize> {
-        let index = self.indices[self.place(shape, site, step)?];
+        let index = self.indices[self.address(shape, site, step)?];
         (index != Self::ABSENT).then_some(index as usize)
     }
 
     #[inline(always)]
-    fn place(&self, shape: u32, site: Site<D>, step: Site<D>) -> Option<usize> {
-        let mut place = 0;
+    fn address(&self, shape: u32, site: Site<D>, step: Site<D>) -> Option<usize> {
+        let mut address = 0;
         for axis in 0..D {
             let position = (site[axis] + step[axis] - self.low[axis]) as usize;
             if position >= self.extent[axis] {
                 return None;
             }
-            place = place * self.extent[axis] + position;
+            address = address * self.extent[axis] + position;
         }
-        Some(place * self.shapes + shape as usize)
+        Some(address * self.shapes + shape as usize)
     }
 }

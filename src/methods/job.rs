@@ -9,7 +9,7 @@ use crate::{
     progress::Progress,
     simd::Level,
     space::dofs::Dofs,
-    sparse::{Insets, Planes, Rows, Shape, Symmetry},
+    sparse::{Insets, Layout, Planes, Rows, Symmetry},
 };
 
 /// One assembly, once its mesh is checked and its functions are numbered.
@@ -35,9 +35,9 @@ impl<const D: usize> Job<'_, D> {
         Planes::new(self.kernel.components(), symmetry)
     }
 
-    pub fn shape(&self) -> Shape {
+    pub fn layout(&self) -> Layout {
         let halves = [0..self.dofs.free, self.dofs.free..self.dofs.len()];
-        Shape { wanted: self.wanted.clone(), halves, planes: self.planes() }
+        Layout { wanted: self.wanted.clone(), halves, planes: self.planes() }
     }
 
     /// Whether one of the cell's functions has a wanted row.

@@ -49,7 +49,7 @@ impl Rows {
         const TASK: usize = 128;
         const WAVE: usize = 32 * TASK;
         let pattern = &self.pattern;
-        let planes = pattern.shape.planes;
+        let planes = pattern.layout.planes;
         let n = dofs.element.len();
         let locate = |first: usize| {
             let mut located = Vec::new();
@@ -57,8 +57,9 @@ impl Rows {
             for (k, &cell) in cells.iter().enumerate().skip(first).take(TASK) {
                 fill(k, &mut matrix);
                 let of_cell = || dofs.of_cell(cell as usize).iter().copied().enumerate();
-                for (a, row) in of_cell().filter(|&(_, dof)| pattern.shape.wanted.contains(&(dof as usize))) {
-                    for (b, column) in of_cell().map(|(b, dof)| (b, pattern.shape.column(dof))) {
+                for (a, row) in of_cell().filter(|&(_, dof)| pattern.layout.wanted.contains(&(dof as usize)))
+                {
+                    for (b, column) in of_cell().map(|(b, dof)| (b, pattern.layout.column(dof))) {
                         for i in 0..planes.components {
                             let entry = pattern.row(column.half, row, i).seek(column.index);
                             let entry = entry.expect("functions of one cell interact");

@@ -26,7 +26,7 @@ mod update;
 pub(crate) use block::Block;
 pub(crate) use matrix::BitMatrix;
 pub(crate) use patches::{Items, Pairs, Patch};
-pub(crate) use pattern::{Pattern, Shape};
+pub(crate) use pattern::{Layout, Pattern};
 pub(crate) use planes::{Planes, Symmetry};
 pub(crate) use product::Product;
 pub(crate) use rows::{Rows, Split};

@@ -17,7 +17,7 @@ use crate::{error::Result, progress::Progress, simd::Level};
 /// A row has two halves. Half 0 has the columns of the free functions, and is in the matrix.
 /// Half 1 has those of the constrained ones, and is in the coupling block.
 #[derive(Clone)]
-pub(crate) struct Shape {
+pub(crate) struct Layout {
     /// The free functions whose rows are wanted.
     pub wanted: Range<usize>,
     /// The functions in each half.
@@ -32,7 +32,7 @@ pub(super) struct Column {
     pub index: u32,
 }
 
-impl Shape {
+impl Layout {
     #[inline]
     pub(super) fn column(&self, dof: u32) -> Column {
         let half = usize::from(dof as usize >= self.halves[1].start);
@@ -52,14 +52,14 @@ impl Shape {
 }
 
 pub(crate) struct Pattern {
-    pub(super) shape: Shape,
+    pub(super) layout: Layout,
     pub(super) halves: [Columns; 2],
 }
 
 impl Pattern {
     /// An entry for each pair of functions whose supports may be within `reach`.
     pub fn new<const D: usize>(
-        shape: Shape,
+        layout: Layout,
         supports: Supports<'_, D>,
         reach: Reach,
         level: Level,
@@ -75,12 +75,12 @@ impl Pattern {
         /// Round-off must not lose a pair that is just within reach.
         const MARGIN: f64 = 1.0 + 1e-9;
 
-        let runs = supports.runs(&shape.wanted, RUN, reach.distance);
+        let runs = supports.runs(&layout.wanted, RUN, reach.distance);
         let reach = Reach { distance: reach.distance * MARGIN, ..reach };
         let find = |run: &Range<usize>| supports.neighbours(level, run.clone(), reach);
-        let rows = shape.wanted.len() * shape.planes.components;
+        let rows = layout.wanted.len() * layout.planes.components;
         let halves = [Columns::with_capacity(rows, WORDS_PER_ROW * rows), Columns::with_capacity(rows, 0)];
-        let mut pattern = Self { shape, halves };
+        let mut pattern = Self { layout, halves };
 
         // One wave is turned into bits while the next is found.
         let mut found = Vec::new();
@@ -97,11 +97,11 @@ impl Pattern {
     }
 
     fn append(&mut self, runs: Vec<Neighbours>) {
-        let components = self.shape.planes.components as u32;
+        let components = self.layout.planes.components as u32;
         for run in runs {
             for neighbours in run.lists() {
-                for (half, dofs) in self.shape.by_half(neighbours).into_iter().enumerate() {
-                    let first_dof = self.shape.halves[half].start as u32;
+                for (half, dofs) in self.layout.by_half(neighbours).into_iter().enumerate() {
+                    let first_dof = self.layout.halves[half].start as u32;
                     let firsts = dofs.iter().map(|dof| (dof - first_dof) * components);
                     if components == 1 {
                         self.halves[half].push_row(firsts);
@@ -119,7 +119,7 @@ impl Pattern {
     /// One half of the row for `component` of the function `dof`.
     #[inline]
     pub(super) fn row(&self, half: usize, dof: u32, component: usize) -> Row<'_> {
-        let Shape { wanted, planes, .. } = &self.shape;
+        let Layout { wanted, planes, .. } = &self.layout;
         self.halves[half].row((dof as usize - wanted.start) * planes.components + component)
     }
 }

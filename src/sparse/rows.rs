@@ -53,18 +53,18 @@ impl Rows {
         precision: Precision,
         points: &[Point<D>],
     ) -> Result<Split<BitMatrix>> {
-        let Self { pattern: Pattern { shape, halves: [free, held] }, values: [matrix, coupling], lost } =
+        let Self { pattern: Pattern { layout, halves: [free, held] }, values: [matrix, coupling], lost } =
             self;
-        let components = shape.planes.components;
+        let components = layout.planes.components;
         let finish = |half: usize, mut columns: Columns, mut values: Vec<f64>| {
             columns.drop_zeros(&mut values);
-            let matrix = BitMatrix { columns, values, width: shape.halves[half].len() * components };
+            let matrix = BitMatrix { columns, values, width: layout.halves[half].len() * components };
             let fits = |row: usize| matrix.values(row).iter().all(|value| value.abs() <= precision.most);
             match (0..matrix.row_count()).find(|&row| !fits(row)) {
                 None => Ok(matrix),
                 Some(row) => Err(Error::NotFinite {
                     what: "a matrix entry".into(),
-                    at: at(&points[shape.wanted.start + row / components]),
+                    at: at(&points[layout.wanted.start + row / components]),
                     fix: RESCALE,
                 }),
             }

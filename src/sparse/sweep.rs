@@ -43,7 +43,7 @@ impl<'a> Sweep<'a> {
             let work = |(patch, update): (&Patch, &mut Update)| {
                 let mut block = spare_blocks().pop().unwrap_or_default();
                 let result = fill(patch, &mut block)?;
-                if rows.pattern.shape.planes.is_symmetric() {
+                if rows.pattern.layout.planes.is_symmetric() {
                     block.symmetrise();
                 }
                 update.lay_out(&block, &rows.pattern);
@@ -77,8 +77,8 @@ fn next_length(length: usize, bytes: usize, matrix_bytes: usize) -> usize {
     /// Under this size of the matrix, nobody minds the memory of a wave.
     const SMALL_MATRIX: usize = 64 << 20;
     const BUDGET_IF_SMALL: usize = 24 << 20;
-    /// Otherwise a wave takes this fraction of the matrix, but no less than a thread needs.
-    const FRACTION: usize = 16;
+    /// Otherwise a wave takes the matrix over this, but no less than a thread needs.
+    const MATRIX_OVER_WAVE: usize = 16;
     const LEAST_BUDGET: usize = 8 << 20;
     /// The next patches may be larger, so waves grow by at most this factor.
     const MOST_GROWTH: usize = 8;
@@ -92,7 +92,7 @@ fn next_length(length: usize, bytes: usize, matrix_bytes: usize) -> usize {
     let budget = if matrix_bytes < SMALL_MATRIX {
         BUDGET_IF_SMALL
     } else {
-        (matrix_bytes / FRACTION).max(LEAST_BUDGET)
+        (matrix_bytes / MATRIX_OVER_WAVE).max(LEAST_BUDGET)
     };
     let most = (MOST_GROWTH * length).min(PATCHES_PER_THREAD * threads);
     let length = (budget * length / bytes.max(1)).clamp(2, most);

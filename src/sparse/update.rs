@@ -32,7 +32,7 @@ pub(super) struct Update {
     pub terms: Vec<f64>,
     pub strips: Vec<Strip>,
     pub series: Vec<Series>,
-    /// The size of the terms that the pattern has no entries for.
+    /// Σ |term| over the terms that the pattern has no entries for, less a margin for round-off.
     pub lost: f64,
 }
 
@@ -68,7 +68,7 @@ impl Update {
         self.terms.clear();
         self.strips.clear();
         self.series.clear();
-        let planes = pattern.shape.planes;
+        let planes = pattern.layout.planes;
         let plane_len = block.plane_len();
         let major = Axis { dofs: &block.major, stride: block.width() };
         let minor = Axis { dofs: &block.minor, stride: 1 };
@@ -77,7 +77,7 @@ impl Update {
         let first_forward = self.terms.len();
         self.add(pattern, &View { rows: major, columns: minor, terms: &block.terms, plane_len });
 
-        let wanted = pattern.shape.wanted_among(&block.major);
+        let wanted = pattern.layout.wanted_among(&block.major);
         let mut offered = 0.0;
         for row in 0..planes.components {
             for column in 0..planes.components {
@@ -89,17 +89,17 @@ impl Update {
     }
 
     fn add(&mut self, pattern: &Pattern, view: &View<'_>) {
-        let shape = &pattern.shape;
-        let components = shape.planes.components;
+        let layout = &pattern.layout;
+        let components = layout.planes.components;
         // For each component of a row: the offset of the term for each column of a run.
         let mut offsets = vec![Vec::new(); components];
         let mut columns_done = 0;
-        for (half, dofs) in shape.by_half(view.columns.dofs).into_iter().enumerate() {
+        for (half, dofs) in layout.by_half(view.columns.dofs).into_iter().enumerate() {
             if dofs.is_empty() {
                 continue;
             }
             let mut rows = Vec::new();
-            for index in shape.wanted_among(view.rows.dofs) {
+            for index in layout.wanted_among(view.rows.dofs) {
                 rows.extend((0..components).map(|component| OpenRow {
                     row: pattern.row(half, view.rows.dofs[index], component),
                     component,
@@ -113,7 +113,7 @@ impl Update {
                     for (index, dof) in (columns_done..).zip(run) {
                         // A column in a gap is sent past the end, which reads as the last zero.
                         offsets.resize((dof - run[0]) as usize * components, u32::MAX);
-                        let planes = (0..components).map(|column| shape.planes.entry(component, column));
+                        let planes = (0..components).map(|column| layout.planes.entry(component, column));
                         offsets.extend(
                             planes.map(|plane| (plane * view.plane_len + index * view.columns.stride) as u32),
                         );
@@ -122,7 +122,7 @@ impl Update {
                 columns_done += run.len();
                 let first_strip = self.strips.len();
                 for row in &mut rows {
-                    self.add_strip(row, shape.column(run[0]).index, &offsets[row.component]);
+                    self.add_strip(row, layout.column(run[0]).index, &offsets[row.component]);
                 }
                 self.series.push(Series { half, strips: first_strip..self.strips.len() });
             }

@@ -195,6 +195,8 @@ fn each_assembler_points_to_the_other() {
         try_bare(&Assembler::facets(FromFn::new(0.25, |bond: &Bond<2>| bond.x().x).unwrap()), &mesh),
         &["radial", "cell assembler"],
     );
+    let restless = Radial::new(0.25, |r: f64| 2.0 + (1.0 / r).sin()).unwrap();
+    refused(try_bare(&Assembler::facets(restless), &mesh), &["oscillates", "cell assembler"]);
     refused(try_bare(&assembler.tolerance(0.0), &mesh), &["tolerance"]);
     let system = bare(&Assembler::new(kernel("constant", 0.03)), &mesh);
     assert!(

@@ -4,7 +4,7 @@ use super::{
     check,
     congruent::Congruent,
     own_terms::OwnTerms,
-    patch::{CellTerms, integrate_cells},
+    patch::{CellTerms, PatchCells, integrate_cells},
     plan::Plan,
     recipe::Cells,
 };
@@ -21,8 +21,8 @@ const MOST_CELLS: usize = 256;
 const MOST_GROUPS: usize = 4096;
 /// After so many patches, the own terms may move to the rows. The count must not depend on the threads.
 const PATCHES_PER_ROUND: usize = 128;
-/// They do if they take more than this fraction of the matrix, as they would with a small horizon.
-const OWN_TERMS_FRACTION: usize = 32;
+/// They do if they take more than the matrix over this, as they would with a small horizon.
+const MATRIX_OVER_OWN_TERMS: usize = 32;
 
 struct PatchTerms {
     /// The rank of the cell in each slot.
@@ -75,11 +75,12 @@ impl<const D: usize> Integrator for Plan<'_, D> {
             let mut ranks = items.near(patch);
             let inner_count = ranks.len();
             ranks.extend(patch.own.clone().map(|rank| rank as u32));
-            let cells: Vec<usize> =
+            let indices: Vec<usize> =
                 ranks.iter().map(|&rank| items.by_rank()[rank as usize] as usize).collect();
+            let cells = PatchCells { indices: &indices, inner_count };
             let terms = match &congruent {
-                Some(table) => table.copy_terms(self, &cells, inner_count, block),
-                None => integrate_cells(self, &cells, inner_count, block)?,
+                Some(table) => table.copy_terms(self, cells, block),
+                None => integrate_cells(self, cells, block)?,
             };
             Ok(PatchTerms { ranks, terms })
         };
@@ -88,7 +89,7 @@ impl<const D: usize> Integrator for Plan<'_, D> {
         let mut own_terms = OwnTerms::new(items.active_count(), self.own_terms_len());
         let mut unresolved = None;
         for patches in patches.chunks(PATCHES_PER_ROUND) {
-            if own_terms.bytes() > rows.bytes() / OWN_TERMS_FRACTION {
+            if own_terms.bytes() > rows.bytes() / MATRIX_OVER_OWN_TERMS {
                 own_terms.move_to(rows, dofs, items.by_rank());
             }
             let mut collect = |PatchTerms { ranks, terms }| {

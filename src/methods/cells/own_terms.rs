@@ -2,21 +2,21 @@
 
 use crate::{space::dofs::Dofs, sparse::Rows};
 
-const NO_SLOT: u32 = u32::MAX;
+const NO_POSITION: u32 = u32::MAX;
 
 /// A small matrix for each active cell that has had terms.
 pub(super) struct OwnTerms {
     /// The length of one.
     len: usize,
-    /// The slot for each rank, and the rank for each slot.
-    slots: Vec<u32>,
+    /// The position for each rank, and the rank for each position.
+    positions: Vec<u32>,
     ranks: Vec<u32>,
     sums: Vec<f64>,
 }
 
 impl OwnTerms {
     pub fn new(active_cells: usize, len: usize) -> Self {
-        Self { len, slots: vec![NO_SLOT; active_cells], ranks: Vec::new(), sums: Vec::new() }
+        Self { len, positions: vec![NO_POSITION; active_cells], ranks: Vec::new(), sums: Vec::new() }
     }
 
     pub fn bytes(&self) -> usize {
@@ -26,16 +26,16 @@ impl OwnTerms {
     /// Takes a matrix for the cell of each of `ranks`, and returns their size in bytes.
     pub fn add(&mut self, ranks: &[u32], terms: &[f64]) -> usize {
         for (&rank, terms) in ranks.iter().zip(terms.chunks_exact(self.len)) {
-            match self.slots.get_mut(rank as usize) {
+            match self.positions.get_mut(rank as usize) {
                 // The cell is not active.
                 None => {}
-                Some(slot @ &mut NO_SLOT) => {
-                    *slot = self.ranks.len() as u32;
+                Some(position @ &mut NO_POSITION) => {
+                    *position = self.ranks.len() as u32;
                     self.ranks.push(rank);
                     self.sums.extend(terms);
                 }
-                Some(&mut slot) => {
-                    let sums = &mut self.sums[slot as usize * self.len..];
+                Some(&mut position) => {
+                    let sums = &mut self.sums[position as usize * self.len..];
                     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
                 }
             }
@@ -45,10 +45,10 @@ impl OwnTerms {
 
     /// Adds everything to `rows`, and starts afresh.
     pub fn move_to<const D: usize>(&mut self, rows: &mut Rows, dofs: &Dofs<D>, cells_by_rank: &[u32]) {
-        self.ranks.iter().for_each(|&rank| self.slots[rank as usize] = NO_SLOT);
+        self.ranks.iter().for_each(|&rank| self.positions[rank as usize] = NO_POSITION);
         let cells: Vec<u32> = self.ranks.drain(..).map(|rank| cells_by_rank[rank as usize]).collect();
-        rows.add_cell_matrices(dofs, &cells, &|slot, out| {
-            out.copy_from_slice(&self.sums[slot * self.len..][..self.len])
+        rows.add_cell_matrices(dofs, &cells, &|position, out| {
+            out.copy_from_slice(&self.sums[position * self.len..][..self.len])
         });
         self.sums.clear();
     }

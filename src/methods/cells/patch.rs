@@ -19,7 +19,15 @@ use crate::{
     sparse::Block,
 };
 
-/// What the cells of a patch give beside its block. A cell's index among them is its slot.
+/// The inner cells of a patch, followed by its outer ones. A cell's index among them is its slot.
+#[derive(Clone, Copy)]
+pub(super) struct PatchCells<'a> {
+    /// Their indices in the mesh.
+    pub indices: &'a [usize],
+    pub inner_count: usize,
+}
+
+/// What the cells of a patch give beside its block.
 pub(super) struct CellTerms {
     /// For each slot, its own terms, and the offsets of its functions in the block.
     pub own_terms: Vec<f64>,
@@ -28,30 +36,28 @@ pub(super) struct CellTerms {
     pub unresolved: Option<usize>,
 }
 
-/// Clears `block` for `cells`, of which the first `inner_count` are inner and the rest outer.
-/// Returns the offsets of their functions.
-pub(super) fn reset_block<const D: usize>(
-    plan: &Plan<'_, D>,
-    cells: &[usize],
-    inner_count: usize,
-    block: &mut Block,
-) -> Vec<u32> {
-    let dofs_of =
-        |cells: &[usize]| cells.iter().map(|&cell| plan.job.dofs.of_cell(cell)).collect::<Vec<_>>().concat();
-    let offsets = block.reset(dofs_of(&cells[..inner_count]), dofs_of(&cells[inner_count..]), plan.planes);
-    [offsets.major, offsets.minor].concat()
+impl PatchCells<'_> {
+    /// Clears `block` for these cells, and returns the offsets of their functions.
+    pub fn reset<const D: usize>(self, plan: &Plan<'_, D>, block: &mut Block) -> Vec<u32> {
+        let (inner, outer) = self.indices.split_at(self.inner_count);
+        let dofs_of = |cells: &[usize]| {
+            cells.iter().map(|&cell| plan.job.dofs.of_cell(cell)).collect::<Vec<_>>().concat()
+        };
+        let offsets = block.reset(dofs_of(inner), dofs_of(outer), plan.planes);
+        [offsets.major, offsets.minor].concat()
+    }
 }
 
-/// Fills `block` with the cross terms of each outer cell with each inner one. The inner ones come first in `indices`.
+/// Fills `block` with the cross terms of each outer cell with each inner one.
 pub(super) fn integrate_cells<const D: usize>(
     plan: &Plan<'_, D>,
-    indices: &[usize],
-    inner_count: usize,
+    cells: PatchCells<'_>,
     block: &mut Block,
 ) -> Result<CellTerms> {
+    let PatchCells { indices, inner_count } = cells;
     let dofs = plan.job.dofs;
     let n = plan.element.len();
-    let offsets = reset_block(plan, indices, inner_count, block);
+    let offsets = cells.reset(plan, block);
 
     let origin = dofs.mesh.cell(indices[inner_count]).vertices()[0];
     let cell = |slot: usize| Cell::new(&dofs.mesh, &origin, indices[slot], slot, &offsets[slot * n..][..n]);

@@ -22,7 +22,7 @@ struct Parts<const D: usize> {
     /// Their share of the mean over both facets.
     weight: f64,
     /// One over the error that their mean may have.
-    precision: f64,
+    strictness: f64,
 }
 
 /// Scratch space.
@@ -38,18 +38,18 @@ impl<const D: usize> Close<D> {
     pub fn mean<S: Simd>(&mut self, simd: S, plan: &Plan<'_, D>, [a, b]: [&Jump<D>; 2]) -> f64 {
         let frame = Frame { origin: a.face.vertices[0], unit: 1.0 / plan.horizon };
         let faces = [a.face.in_frame(frame), b.face.in_frame(frame)];
-        let separation = Separation::between(&faces[0].shape(0.0), &faces[1].shape(0.0));
+        let separation = Separation::between(&faces[0].outline(0.0), &faces[1].outline(0.0));
         let crowd = separation.crowd::<D>(faces[0].sphere.radius.max(faces[1].sphere.radius));
-        let precision = a.sensitivity * b.sensitivity * crowd / plan.tolerance;
+        let strictness = a.sensitivity * b.sensitivity * crowd / plan.tolerance;
 
         let SharedVertices { count, orders } = SharedVertices::new(a.vertex_dofs(), b.vertex_dofs());
         let contact = count.checked_sub(1).and_then(|index| plan.contacts.get(index));
         match contact {
-            None => self.open.push(Parts { faces, weight: 1.0, precision }),
+            None => self.open.push(Parts { faces, weight: 1.0, strictness }),
             Some(contact) => {
                 for Split { faces: [on_a, on_b], weight } in &contact.splits {
                     let faces = [faces[0].part(&orders[0], on_a), faces[1].part(&orders[1], on_b)];
-                    self.open.push(Parts { faces, weight: *weight, precision });
+                    self.open.push(Parts { faces, weight: *weight, strictness });
                 }
             }
         }
@@ -60,15 +60,15 @@ impl<const D: usize> Close<D> {
     #[inline(always)]
     fn sum_open<S: Simd>(&mut self, simd: S, plan: &Plan<'_, D>, along_rays: Option<&Cubic>) -> f64 {
         let mut sum = Wide::splat(simd, 0.0);
-        while let Some(Parts { faces, weight, precision }) = self.open.pop() {
-            let separation = Separation::between(&faces[0].shape(0.0), &faces[1].shape(0.0));
+        while let Some(Parts { faces, weight, strictness }) = self.open.pop() {
+            let separation = Separation::between(&faces[0].outline(0.0), &faces[1].outline(0.0));
             if along_rays.is_none() && separation.nearest >= 1.0 {
                 continue;
             }
             let demand = Demand {
                 separation,
                 variation: plan.green.variation(separation.nearest, separation.farthest),
-                precision,
+                strictness,
                 is_along_rays: along_rays.is_some(),
             };
             let small = usize::from(is_larger(&faces[0], &faces[1]));
@@ -79,7 +79,7 @@ impl<const D: usize> Close<D> {
                     self.open.push(Parts {
                         faces,
                         weight: weight / 2.0,
-                        precision: precision / HALF_ALLOWANCE,
+                        strictness: strictness / HALF_ALLOWANCE,
                     });
                 }
                 continue;
@@ -95,7 +95,7 @@ impl<const D: usize> Close<D> {
             self.points.place(for_x, x_rung);
             let table = along_rays.unwrap_or(&plan.table);
             let mean =
-                self.points.sum(table, &for_y.shape(sum).vertices, &y_rung.side_by_side[for_y.dimension]);
+                self.points.sum(table, &for_y.outline(sum).vertices, &y_rung.side_by_side[for_y.dimension]);
             sum = mean.times_plus(mean.constant(weight), sum);
         }
         sum.total()

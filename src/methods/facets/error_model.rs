@@ -1,15 +1,15 @@
 //! What a rule on a pair of faces leaves as an error in the matrix.
 //!
 //! A rule of degree m on a face of radius r has two errors. G is singular at zero, which leaves about
-//! ρ^−(m+1) of it, for Bernstein's ellipse ρ through the other face. And its fourth derivative varies
+//! ρ^−(m+1)/n of it, for Bernstein's ellipse ρ through the other face. And its fourth derivative varies
 //! as γ does, which leaves that variation times r⁴/n⁵, for n = (m + 1)/2 points along a line.
 
-use super::face::Shape;
+use super::face::Outline;
 use crate::{geometry::Simplex, simd::Real};
 
 /// The factors on the two errors, in 1D, 2D and 3D. The orders are derived, and these are measured.
 /// After a change, run the tests named `keeps_its_tolerance`.
-const SINGULAR: [f64; 3] = [0.0, 0.8, 0.08];
+const SINGULAR: [f64; 3] = [0.0, 2.4, 0.3];
 const ROUGH: [f64; 3] = [0.0, 0.1, 0.015];
 /// G is under the variation of γ times (δ − r)⁴/12, and its mean over faces that barely interact far under.
 const SHALLOW: f64 = 0.01;
@@ -19,12 +19,12 @@ const ALONG_RAYS: f64 = 0.1;
 /// The factor from an error in G between two cells to a relative error of the matrix is the product of this
 /// number for each cell.
 ///
-/// With the height t, a jump is |K|/t². A diagonal entry is |K|/δ², or |K|/t² for a small horizon.
+/// With the height t, a jump is |K|/t². A diagonal entry is about |K|/(δ/2)², or |K|/t² for a small horizon.
 /// The errors of the 1/|K| facets in a unit volume add as squares.
 pub(super) fn sensitivity<const D: usize>(cell: &Simplex<D>, horizon: f64) -> f64 {
     let height_squared = (cell.least_height() / horizon).powi(2);
     let volume = cell.volume() / horizon.powi(D as i32);
-    (volume.sqrt() * height_squared.max(0.25)).sqrt() / height_squared
+    (volume.sqrt() * height_squared.max(0.5 * 0.5)).sqrt() / height_squared
 }
 
 /// How two faces lie to each other.
@@ -42,7 +42,7 @@ pub(super) struct Separation<T> {
 
 impl<T: Real> Separation<T> {
     #[inline(always)]
-    pub fn between<const D: usize>(a: &Shape<T, D>, b: &Shape<T, D>) -> Self {
+    pub fn between<const D: usize>(a: &Outline<T, D>, b: &Outline<T, D>) -> Self {
         let line = b.centre - a.centre;
         let mut front_of_a = a.radius.zero();
         let mut front_of_b = front_of_a;
@@ -88,7 +88,7 @@ pub(super) struct Demand<T> {
     /// How much γ varies over the pair's distances.
     pub variation: T,
     /// One over the error that the mean may have.
-    pub precision: T,
+    pub strictness: T,
     /// Whether the mean is of G's integral along rays.
     pub is_along_rays: bool,
 }
@@ -97,8 +97,8 @@ impl<T: Real> Errors<T> {
     #[inline(always)]
     pub fn new<const D: usize>(demand: &Demand<T>, radius: T) -> Self {
         let Separation { distance, nearest, short_squared, .. } = demand.separation;
-        let mut size = demand.precision * SINGULAR[D - 1];
-        let mut variation = demand.variation * demand.precision;
+        let mut size = demand.strictness * SINGULAR[D - 1];
+        let mut variation = demand.variation * demand.strictness;
         if D == 3 {
             size = size / distance.max(radius);
         }
@@ -130,6 +130,6 @@ impl<T: Real> Errors<T> {
         self.degree = degree;
         let points = (degree + 1) as f64 / 2.0;
         let rough = self.rough * points.powi(-5);
-        (self.singular + rough.min(self.most_rough)).under(1.0)
+        (self.singular * (1.0 / points) + rough.min(self.most_rough)).under(1.0)
     }
 }

@@ -81,19 +81,19 @@ impl<const D: usize> Face<D> {
 
     /// The face in every lane of `like`.
     #[inline(always)]
-    pub fn shape<T: Real>(&self, like: T) -> Shape<T, D> {
+    pub fn outline<T: Real>(&self, like: T) -> Outline<T, D> {
         let centre = Coords([like; D]).constant(&self.sphere.centre);
         let mut vertices = [centre; D];
         for (vertex, point) in vertices.iter_mut().zip(&self.vertices) {
             *vertex = centre.constant(point);
         }
-        Shape { vertices, centre, radius: like.constant(self.sphere.radius) }
+        Outline { vertices, centre, radius: like.constant(self.sphere.radius) }
     }
 }
 
 /// One face, or one a lane.
 #[derive(Clone, Copy)]
-pub(super) struct Shape<T, const D: usize> {
+pub(super) struct Outline<T, const D: usize> {
     pub vertices: [Coords<T, D>; D],
     pub centre: Coords<T, D>,
     pub radius: T,
@@ -125,14 +125,14 @@ impl<const D: usize> FacetLanes<D> {
     }
 
     #[inline(always)]
-    pub fn in_frame<S: Simd>(&self, simd: S, frame: Frame<D>) -> Shape<Wide<S>, D> {
+    pub fn in_frame<S: Simd>(&self, simd: S, frame: Frame<D>) -> Outline<Wide<S>, D> {
         let centre = Coords::load(simd, &self.centres);
         let origin = centre.constant(&frame.origin);
         let mut vertices = [origin; D];
         for (vertex, lanes) in vertices.iter_mut().zip(&self.vertices) {
             *vertex = (Coords::load(simd, lanes) - origin).scaled(frame.unit);
         }
-        Shape {
+        Outline {
             vertices,
             centre: (centre - origin).scaled(frame.unit),
             radius: self.radii.load(simd) * frame.unit,

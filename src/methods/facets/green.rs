@@ -2,7 +2,10 @@
 
 use nalgebra::Vector4;
 
-use super::table::{Cubic, Pieces, Quintic};
+use super::{
+    settings::refusal,
+    table::{Cubic, Pieces, Quintic},
+};
 use crate::{
     error::{Error, Result},
     geometry::sphere_area,
@@ -36,7 +39,10 @@ impl Green {
     ///
     /// γ declares that it grows like r^(−`order`).
     pub fn new(kernel: &Profile<'_>, kappa: f64, order: f64) -> Result<Self> {
-        let system = RadialSystem { kernel, scale: kernel.horizon.powi(kernel.dimension as i32 + 2) / kappa };
+        /// A jump takes 30 halvings, so this allows some thousands.
+        const MOST_HALVINGS: usize = 200_000;
+        let scale = kernel.horizon.powi(kernel.dimension as i32 + 2) / kappa;
+        let mut system = RadialSystem { kernel, scale, halvings_left: MOST_HALVINGS };
         let radii: Vec<f64> = Quintic::radii(PIECES).collect();
         let mut values = vec![0.0; radii.len()];
         let mut variations = vec![0.0; radii.len()];
@@ -62,6 +68,11 @@ impl Green {
                     fix,
                 });
             }
+        }
+        if system.halvings_left == 0 {
+            return Err(refusal(
+                "a kernel that is smooth but for some jumps, and this one is noisy or oscillates",
+            ));
         }
         let variation_at =
             |r: f64| variations[radii.partition_point(|&other| other < r).min(radii.len() - 1)];
@@ -128,13 +139,14 @@ struct Sample {
 struct RadialSystem<'a> {
     kernel: &'a Profile<'a>,
     scale: f64,
+    halvings_left: usize,
 }
 
 impl RadialSystem<'_> {
     /// One step of Runge and Kutta to the radius `end`, halved where γ has a kink or a jump.
-    fn advance(&self, state: &mut Vector4<f64>, from: Sample, end: f64, depth: u32) -> Sample {
+    fn advance(&mut self, state: &mut Vector4<f64>, from: Sample, end: f64, depth: u32) -> Sample {
         /// So many halvings place a jump to round-off.
-        const MOST_HALVINGS: u32 = 30;
+        const DEEPEST: u32 = 30;
         /// γ is smooth on a step if a parabola predicts it to this share of its size, or to the floor.
         const SMOOTH: f64 = 1e-6;
         const FLOOR: f64 = 1e-12;
@@ -150,7 +162,8 @@ impl RadialSystem<'_> {
         let parabola = 0.375 * from.gamma + 0.75 * middle.gamma - 0.125 * to.gamma;
         let is_rough =
             (quarter.gamma - parabola).abs() > SMOOTH * (from.gamma.abs() + to.gamma.abs()) + FLOOR;
-        if is_rough && depth < MOST_HALVINGS {
+        if is_rough && depth < DEEPEST && self.halvings_left > 0 {
+            self.halvings_left -= 1;
             self.advance(state, from, middle.r, depth + 1);
             return self.advance(state, middle, end, depth + 1);
         }

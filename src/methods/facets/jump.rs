@@ -3,6 +3,9 @@
 use super::{face::Face, plan::Plan};
 use crate::mesh::facets::Side;
 
+/// D + 2 in 3D.
+pub(super) const MOST_FUNCTIONS: usize = 5;
+
 /// A facet e between two cells, with |e| Jₑ(φ) for the D + 2 basis functions of those cells.
 pub(super) struct Jump<const D: usize> {
     pub face: Face<D>,
@@ -10,8 +13,8 @@ pub(super) struct Jump<const D: usize> {
     /// That of the more sensitive of its cells.
     pub sensitivity: f64,
     /// The facet's own functions, then those of the two tips.
-    dofs: [u32; 5],
-    values: [f64; 5],
+    dofs: [u32; MOST_FUNCTIONS],
+    values: [f64; MOST_FUNCTIONS],
 }
 
 impl<const D: usize> Jump<D> {
@@ -24,8 +27,8 @@ impl<const D: usize> Jump<D> {
             face: Face::new(nodes.map(|node| mesh.nodes()[node as usize]), D - 1),
             sides,
             sensitivity: plan.sensitivities[sides[0].cell()].max(plan.sensitivities[sides[1].cell()]),
-            dofs: [0; 5],
-            values: [0.0; 5],
+            dofs: [0; MOST_FUNCTIONS],
+            values: [0.0; MOST_FUNCTIONS],
         };
         for (tip, side) in sides.into_iter().enumerate() {
             let cell = mesh.cell(side.cell());

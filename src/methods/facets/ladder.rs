@@ -10,10 +10,14 @@ use crate::{
     simd::{LANES, Lanes, Real, Simd, Wide},
 };
 
-/// The degrees of the rules on a facet, in 1D, 2D and 3D. A new rule is one more number here.
+/// The degrees of the rules on a facet, in 1D, 2D and 3D. They increase, and a rule has at most
+/// [`MOST_POSITIONS`] points.
 pub(super) const DEGREES: [&[usize]; 3] = [&[1], &[5, 7, 9, 15, 31], &[2, 4, 5, 6, 8, 10, 12, 14, 17, 20]];
-/// So many of them have few points. They fill the lanes with eight facets, and the others with eight points.
+/// The first so many of them have few points, most of all in 3D. They fill the lanes with eight facets, and the others with eight points.
 pub(super) const SHORT: [usize; 3] = [1, 3, 7];
+
+/// The positions of so many times eight bonds stay in the fastest cache.
+const MOST_POSITIONS: usize = 96;
 
 /// One step of the ladder.
 pub(super) struct Rung {
@@ -40,6 +44,7 @@ impl Rung {
             let on_face =
                 |face: usize| gauss_nodes(face, if face + 1 < dimension { degree + 2 } else { degree });
             let nodes: Vec<Vec<Node>> = (0..dimension).map(on_face).collect();
+            assert!(nodes[dimension - 1].len() <= MOST_POSITIONS, "the rule of degree {degree} is too long");
             let in_lanes = |nodes: &Vec<Node>| nodes.chunks(LANES).map(NodeLanes::new).collect();
             Self {
                 side_by_side: nodes.iter().map(in_lanes).collect(),
@@ -94,8 +99,6 @@ impl<const D: usize> Points<D> {
         vertices: &[Coords<Wide<S>, D>; D],
         nodes: &[NodeLanes],
     ) -> Wide<S> {
-        /// The positions of so many times eight bonds stay in the fastest cache.
-        const MOST_POSITIONS: usize = 96;
         let zero = vertices[0][0].zero();
         let simd = zero.simd();
         let count = self.points.len();

@@ -6,7 +6,7 @@ use super::{
     close::Close,
     error_model::{Demand, Errors, Separation},
     face::{FacetLanes, Frame},
-    jump::Jump,
+    jump::{Jump, MOST_FUNCTIONS},
     ladder::{DEGREES, Points, SHORT},
     plan::Plan,
 };
@@ -36,7 +36,7 @@ pub(super) fn fill_block<const D: usize>(
     let offsets = block.reset(dofs(&own), dofs(&near), job.planes());
 
     let near = Near::new(&near, &offsets.minor);
-    let mut row = Row::new(block.width());
+    let mut row = PotentialRow::new(block.width());
     for ((rank, facet), offsets) in patch.own.clone().zip(&own).zip(offsets.major.chunks_exact(D + 2)) {
         let first = near_ranks.partition_point(|&other| (other as usize) < rank);
         let pairs = FacetPairs { plan, facet, near: &near };
@@ -49,15 +49,15 @@ pub(super) fn fill_block<const D: usize>(
 
 /// A facet's row of J, with the offsets of its D + 2 functions in the block.
 #[derive(Clone, Copy, Default)]
-struct Columns {
-    offsets: [u32; 5],
-    values: [f64; 5],
+struct JumpRow {
+    offsets: [u32; MOST_FUNCTIONS],
+    values: [f64; MOST_FUNCTIONS],
 }
 
 /// The facets near a patch.
 struct Near<'a, const D: usize> {
     facets: &'a [Jump<D>],
-    columns: Vec<Columns>,
+    jump_rows: Vec<JumpRow>,
     lanes: Vec<FacetLanes<D>>,
     sensitivities: Vec<Lanes>,
 }
@@ -67,20 +67,20 @@ impl<'a, const D: usize> Near<'a, D> {
         let count = facets.len().div_ceil(LANES);
         let mut lanes = vec![FacetLanes::EMPTY; count];
         let mut sensitivities = vec![Lanes::ZERO; count];
-        let mut columns = vec![Columns::default(); facets.len()];
+        let mut jump_rows = vec![JumpRow::default(); facets.len()];
         for (index, facet) in facets.iter().enumerate() {
-            columns[index].offsets[..D + 2].copy_from_slice(&offsets[index * (D + 2)..][..D + 2]);
-            columns[index].values[..D + 2].copy_from_slice(facet.values());
+            jump_rows[index].offsets[..D + 2].copy_from_slice(&offsets[index * (D + 2)..][..D + 2]);
+            jump_rows[index].values[..D + 2].copy_from_slice(facet.values());
             lanes[index / LANES].set(index % LANES, &facet.face);
             sensitivities[index / LANES].0[index % LANES] = facet.sensitivity;
         }
-        Self { facets, columns, lanes, sensitivities }
+        Self { facets, jump_rows, lanes, sensitivities }
     }
 
     /// Adds `mean` times the jumps of one facet to `potential`.
     #[inline(always)]
     fn spread(&self, index: usize, mean: f64, potential: &mut [f64]) {
-        let Columns { offsets, values } = self.columns[index];
+        let JumpRow { offsets, values } = self.jump_rows[index];
         for i in 0..D + 2 {
             potential[offsets[i] as usize] += mean * values[i];
         }
@@ -113,7 +113,7 @@ struct Candidates {
 }
 
 /// One row of W J, and the scratch space for it.
-struct Row<const D: usize> {
+struct PotentialRow<const D: usize> {
     /// Its entry for each minor function of the block.
     potential: Vec<f64>,
     candidates: Vec<Candidates>,
@@ -125,7 +125,7 @@ struct Row<const D: usize> {
     close: Close<D>,
 }
 
-impl<const D: usize> Row<D> {
+impl<const D: usize> PotentialRow<D> {
     fn new(block_width: usize) -> Self {
         Self {
             potential: vec![0.0; block_width],
@@ -164,7 +164,7 @@ impl<const D: usize> Row<D> {
     fn sort<S: Simd>(&mut self, simd: S, pairs: FacetPairs<'_, D>, first: usize) {
         let FacetPairs { plan, facet, near } = pairs;
         let frame = pairs.frame();
-        let own = facet.face.in_frame(frame).shape(Wide::splat(simd, 0.0));
+        let own = facet.face.in_frame(frame).outline(Wide::splat(simd, 0.0));
         self.find_candidates(simd, pairs, first);
 
         for candidates in &mut self.candidates {
@@ -176,7 +176,7 @@ impl<const D: usize> Row<D> {
             let demand = Demand {
                 separation,
                 variation: plan.green.variation(separation.nearest, separation.farthest),
-                precision: sensitivity * separation.crowd::<D>(radius),
+                strictness: sensitivity * separation.crowd::<D>(radius),
                 is_along_rays: false,
             };
             let mut errors = Errors::new::<D>(&demand, radius);

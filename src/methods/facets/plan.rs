@@ -19,9 +19,11 @@ pub(super) struct Plan<'a, const D: usize> {
     pub horizon: f64,
     /// How much an error near each cell weighs.
     pub sensitivities: Vec<f64>,
+    /// The kernel's diffusivity κ.
     pub kappa: f64,
+    /// G for the kernel scaled to δ = 1 and κ = 1.
     pub green: Green,
-    /// G for the kernel scaled to δ = 1 and κ = 1, and the factor κ δ^(2−d) back.
+    /// A fast copy of that G, and the factor κ δ^(2−d) back to the kernel's.
     pub table: Cubic,
     pub scale: f64,
     /// For each number of shared vertices from one on. Points need none.
@@ -39,6 +41,8 @@ impl<'a, const D: usize> Plan<'a, D> {
     pub fn new(job: &'a Job<'a, D>, tolerance: f64) -> Result<Self> {
         /// Faces that do not meet are taken to be at least this share of the thinnest cell apart.
         const NEAREST: f64 = 1e-3;
+        /// A ray spans two facets, so it is under so many of the longest edge, with room to spare.
+        const LONGEST: f64 = 3.0;
         let mesh = &job.dofs.mesh;
         let profile = Profile::of(job.kernel);
         let horizon = profile.horizon;
@@ -50,8 +54,11 @@ impl<'a, const D: usize> Plan<'a, D> {
         let thinnest = mesh.cells().map(|cell| cell.least_height()).fold(horizon, f64::min);
         let octave = |length: f64| 2 * (length / horizon).log2().ceil() as i32;
         let bits = table_bits(D, most_sensitive.powi(2) / tolerance);
-        let rays =
-            Pieces { lowest: octave(NEAREST * thinnest), highest: octave(3.0 * mesh.longest_edge()), bits };
+        let rays = Pieces {
+            lowest: octave(NEAREST * thinnest),
+            highest: octave(LONGEST * mesh.longest_edge()),
+            bits,
+        };
         let contact = |shared: usize| Contact {
             splits: splits(D - 1, shared),
             along_rays: green.along_rays(shared - 1, 2 * (D - 1) - shared, rays),
@@ -71,9 +78,9 @@ impl<'a, const D: usize> Plan<'a, D> {
     }
 }
 
-/// The bits of a cubic table whose error is far under one over `precision`.
-fn table_bits(dimension: usize, precision: f64) -> u32 {
-    /// On a piece of relative width w, a cubic misses 1/r by w⁴/500. This leaves a margin of 100.
+/// The bits of a cubic table whose error is far under one over `strictness`.
+fn table_bits(dimension: usize, strictness: f64) -> u32 {
+    /// On a piece of relative width w, a cubic misses 1/r by w⁴/300. This leaves a margin of 60.
     const ERROR: f64 = 0.2;
     /// A table with the first stays in the fastest cache. One with the second is exact to round-off.
     const FEWEST: u32 = 5;
@@ -81,6 +88,6 @@ fn table_bits(dimension: usize, precision: f64) -> u32 {
     match dimension {
         // With no quadrature, the table's error would be the only one.
         1 => MOST,
-        _ => (((ERROR * precision).log2() / 4.0).ceil() as u32).clamp(FEWEST, MOST),
+        _ => (((ERROR * strictness).log2() / 4.0).ceil() as u32).clamp(FEWEST, MOST),
     }
 }

@@ -28,7 +28,6 @@ impl Facets {
         mesh: &Mesh<D>,
         element: Element<D>,
     ) -> Result<()> {
-        const RADIAL: &str = "a kernel that declares itself radial";
         require(
             "the tolerance",
             self.tolerance,
@@ -36,14 +35,18 @@ impl Facets {
             "from 1e-9 to 1e-2",
         )?;
         if !kernel.structure().is_radial() {
-            return Err(refusal(RADIAL));
+            return Err(refusal("a kernel that declares itself radial"));
         } else if element != Space::P1.into() {
             return Err(refusal("the space P1"));
         } else if mesh.is_open() {
             return Err(refusal("a full collar, with no free surface and no Neumann layer"));
         }
         mesh.try_region_pairs(kernel.horizon(), &mut |regions| {
-            if kernel.horizon_between(regions) == kernel.horizon() { Ok(()) } else { Err(refusal(RADIAL)) }
+            if kernel.horizon_between(regions) == kernel.horizon() {
+                Ok(())
+            } else {
+                Err(refusal("a radial kernel, with one horizon for all regions"))
+            }
         })
     }
 

@@ -88,9 +88,11 @@ impl<const N: usize> Table<N> {
         u.polynomial(&self.polynomials[((bits >> shift) - self.first) as usize])
     }
 
-    /// Chebyshev's nodes on [−1/2, 1/2].
+    /// Chebyshev's nodes on [−1/2, 1/2]. A cubic is far from exact, so it takes those with both ends.
+    /// It is then continuous, and round-off in r² cannot move it to another value.
     fn nodes() -> [f64; N] {
-        std::array::from_fn(|i| -(PI * (i as f64 + 0.5) / N as f64).cos() / 2.0)
+        let share = |i: f64| if N == 4 { i / 3.0 } else { (i + 0.5) / N as f64 };
+        std::array::from_fn(|i| -(PI * share(i as f64)).cos() / 2.0)
     }
 }
 

@@ -4,7 +4,7 @@ use super::table::{Congruent, Order, PairTerms, order};
 use crate::{
     mesh::tiling::{Directory, Tile},
     methods::cells::{
-        patch::{CellTerms, reset_block},
+        patch::{CellTerms, PatchCells},
         plan::Plan,
     },
     simd::vectorize,
@@ -27,16 +27,16 @@ impl<const D: usize> Congruent<D> {
     pub(in crate::methods::cells) fn copy_terms(
         &self,
         plan: &Plan<'_, D>,
-        cells: &[usize],
-        inner_count: usize,
+        patch: PatchCells<'_>,
         block: &mut Block,
     ) -> CellTerms {
+        let PatchCells { indices: cells, inner_count } = patch;
         let n = plan.element.len();
         let tiles: Vec<Tile<D>> = cells.iter().map(|&cell| self.tiling.tiles[cell]).collect();
         let inner = Directory::new(&tiles[..inner_count], self.pairs.len(), usize::MAX)
             .expect("it is a part of the whole mesh's");
         let orders: Vec<Order> = cells.iter().map(|&cell| order(plan, &self.tiling, cell)).collect();
-        let offsets = reset_block(plan, cells, inner_count, block);
+        let offsets = patch.reset(plan, block);
         let mut sums = Sums {
             block,
             offsets: (0..offsets.len())
@@ -73,7 +73,7 @@ impl Sums<'_> {
     /// For the cells in two `slots`, with `n` functions each. Where that is a constant, the loops unroll.
     #[inline(always)]
     fn add<const D: usize>(&mut self, pair: &PairTerms<D>, n: usize, slots: [usize; 2]) {
-        for (slot, terms) in slots.into_iter().zip([&pair.own_terms, &pair.partner_terms]) {
+        for (slot, terms) in slots.into_iter().zip(&pair.own_terms) {
             if !self.is_active[slot] {
                 continue;
             }

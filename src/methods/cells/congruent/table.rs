@@ -5,16 +5,19 @@ use rayon::prelude::*;
 use crate::{
     error::Result,
     mesh::tiling::{Directory, Site, Tiling},
-    methods::cells::{patch::integrate_cells, plan::Plan},
+    methods::cells::{
+        patch::{PatchCells, integrate_cells},
+        plan::Plan,
+    },
     simd::Real,
     space::element::MAX_BASIS,
     sparse::Block,
 };
 
-/// The table pays from so many active cells of each shape on, in 1D, 2D and 3D. A lone pair costs as much as
-/// a fair share of that number do side by side.
+/// A pair that is integrated alone wastes most lanes. So the table pays only from this many active cells of each
+/// shape on, in 1D, 2D and 3D.
 const LEAST_REPEATS: [usize; 3] = [256, 256, 16];
-/// A mesh must fill at least this fraction of the box about it.
+/// The box about a mesh may have room for this many times its cells.
 const SPARSEST: usize = 64;
 
 /// A cell's functions in the order of their places, which is the same in all cells of its shape.
@@ -25,9 +28,8 @@ pub(super) struct PairTerms<const D: usize> {
     /// The partner's shape, and the step to it.
     pub shape: u32,
     pub step: Site<D>,
-    /// For each entry of γ, an n × n matrix.
-    pub own_terms: Vec<f64>,
-    pub partner_terms: Vec<f64>,
+    /// For the cell and for its partner: an n × n matrix for each entry of γ.
+    pub own_terms: [Vec<f64>; 2],
     /// For each plane and each function of the partner, a term for each function of the cell.
     pub cross_terms: Vec<f64>,
     /// Whether the pair was too close for the rules.
@@ -69,7 +71,7 @@ impl<const D: usize> Congruent<D> {
             let partners = partners(&tiling, shape, plan.job.reach, directory.extent);
             let terms: Vec<Result<PairTerms<D>>> = partners.par_iter().filter_map(integrate).collect();
             let mut terms = terms.into_iter().collect::<Result<Vec<_>>>()?;
-            terms.retain(|pair| pair.own_terms.iter().chain(&pair.cross_terms).any(|&term| term != 0.0));
+            terms.retain(PairTerms::adds_anything);
             pairs.push(terms);
             plan.job.progress.report(0.0)?;
         }
@@ -127,14 +129,14 @@ fn partners<const D: usize>(
 }
 
 pub(super) fn order<const D: usize>(plan: &Plan<'_, D>, tiling: &Tiling<D>, cell: usize) -> Order {
-    /// Vertices, midpoints and barycenters lie at multiples of this fraction of a step.
-    const FRACTION: f64 = 12.0;
+    /// Vertices, midpoints and barycenters lie at multiples of a step over this.
+    const DIVISIONS: f64 = 12.0;
     let dofs = plan.job.dofs;
     let functions = dofs.of_cell(cell);
     let mut places = [[0; D]; MAX_BASIS];
     for (place, &dof) in places.iter_mut().zip(functions) {
         let offset = tiling.to_sites * (dofs.points[dof as usize] - dofs.points[functions[0] as usize]);
-        *place = offset.data.0[0].map(|x| (x * FRACTION).rounded() as i32);
+        *place = offset.data.0[0].map(|x| (x * DIVISIONS).rounded() as i32);
     }
     let mut order: Order = std::array::from_fn(|function| function);
     order[..functions.len()].sort_unstable_by_key(|&function| places[function]);
@@ -142,6 +144,11 @@ pub(super) fn order<const D: usize>(plan: &Plan<'_, D>, tiling: &Tiling<D>, cell
 }
 
 impl<const D: usize> PairTerms<D> {
+    fn adds_anything(&self) -> bool {
+        self.is_unresolved
+            || self.own_terms.iter().flatten().chain(&self.cross_terms).any(|&term| term != 0.0)
+    }
+
     /// From two `cells` of the mesh.
     fn new(plan: &Plan<'_, D>, tiling: &Tiling<D>, cells: [usize; 2], step: Site<D>) -> Result<Self> {
         let n = plan.element.len();
@@ -156,15 +163,19 @@ impl<const D: usize> PairTerms<D> {
         let outer_sides = if cells[0] == cells[1] { 0..1 } else { 0..2 };
         for outer in outer_sides {
             let inner = 1 - outer;
-            let terms = integrate_cells(plan, &[cells[inner], cells[outer]], 1, &mut block)?;
+            let terms = integrate_cells(
+                plan,
+                PatchCells { indices: &[cells[inner], cells[outer]], inner_count: 1 },
+                &mut block,
+            )?;
             is_unresolved |= terms.unresolved.is_some();
             for (side, given) in [inner, outer].into_iter().zip(terms.own_terms.chunks_exact(length)) {
                 for (index, term) in own_terms[side].iter_mut().enumerate() {
                     *term += given[in_cell(index, n, &orders[side])];
                 }
             }
-            let mut offsets = [&terms.offsets[n..], &terms.offsets[..n]];
-            offsets.swap(0, outer);
+            let (of_inner, of_outer) = terms.offsets.split_at(n);
+            let [of_cell, of_partner] = if outer == 0 { [of_outer, of_inner] } else { [of_inner, of_outer] };
             for (plane, cross_terms) in cross_terms.chunks_exact_mut(n * n).enumerate() {
                 // With the cells exchanged, so are the bonds there and back.
                 let given = block.plane_mut(if outer == 0 {
@@ -173,20 +184,13 @@ impl<const D: usize> PairTerms<D> {
                     (plane + planes.entries) % planes.count()
                 });
                 for (index, term) in cross_terms.iter_mut().enumerate() {
-                    *term +=
-                        given[(offsets[0][orders[0][index % n]] + offsets[1][orders[1][index / n]]) as usize];
+                    let row = of_cell[orders[0][index % n]];
+                    let column = of_partner[orders[1][index / n]];
+                    *term += given[(row + column) as usize];
                 }
             }
         }
-        let [own_terms, partner_terms] = own_terms;
-        Ok(Self {
-            shape: tiling.tiles[cells[1]].shape,
-            step,
-            own_terms,
-            partner_terms,
-            cross_terms,
-            is_unresolved,
-        })
+        Ok(Self { shape: tiling.tiles[cells[1]].shape, step, own_terms, cross_terms, is_unresolved })
     }
 }
 
