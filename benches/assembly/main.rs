@@ -11,6 +11,7 @@ use std::{hint::black_box, time::Duration};
 
 use criterion::{BenchmarkGroup, Criterion, SamplingMode, Throughput, measurement::WallTime};
 use nonlocal_fem::{
+    Value,
     assembly::{InstructionSet, Method},
     prelude::*,
     quadrature::{CapRule, Rule},
@@ -34,17 +35,34 @@ fn group<'a>(criterion: &'a mut Criterion, name: &str) -> Group<'a> {
     group
 }
 
-fn assemble<const D: usize, M: Method<D, f64>>(
-    assembler: &Assembler<'_, D, f64, M>,
-    mesh: &Mesh<D>,
-) -> System<D> {
-    assembler.assemble(mesh, |p| p[0], |p| p[0] * p[0]).expect("the case is valid")
+/// The data of a scalar or a vector problem.
+trait Data<const D: usize>: Value {
+    fn at(point: Point<D>) -> Self;
 }
 
-fn time<const D: usize, M: Method<D, f64>>(
+impl<const D: usize> Data<D> for f64 {
+    fn at(point: Point<D>) -> Self {
+        point[0]
+    }
+}
+
+impl<const D: usize> Data<D> for Vector<D> {
+    fn at(point: Point<D>) -> Self {
+        point.coords
+    }
+}
+
+fn assemble<const D: usize, U: Data<D>, M: Method<D, U>>(
+    assembler: &Assembler<'_, D, U, M>,
+    mesh: &Mesh<D>,
+) -> System<D, U> {
+    assembler.assemble(mesh, U::at, U::at).expect("the case is valid")
+}
+
+fn time<const D: usize, U: Data<D>, M: Method<D, U>>(
     group: &mut Group<'_>,
     name: &str,
-    assembler: Assembler<'_, D, f64, M>,
+    assembler: Assembler<'_, D, U, M>,
     mesh: &Mesh<D>,
 ) {
     group.bench_function(name, |bencher| bencher.iter(|| assemble(&assembler, mesh)));
@@ -78,6 +96,8 @@ fn cuts<const D: usize>(criterion: &mut Criterion) {
 fn pairs(criterion: &mut Criterion) -> Result<(), Error> {
     let (mut group, mesh) =
         (group(criterion, "one pair"), Mesh::<2>::unit_grid(20, 0.05)?.with_neumann_layer(|_| true)?);
+    // On a grid, each kind of pair would be integrated only once.
+    let mesh = mesh.mapped(|p| p + Vector::from([(9.0 * p.y).sin(), (7.0 * p.x).cos()]) * 1e-3)?;
     group.throughput(Throughput::Elements(mesh.cell_count().pow(2) as u64));
     time(&mut group, "constant", approxcaps(Constant::laplacian(2.0)?), &mesh);
     time(&mut group, "parabolic", approxcaps(Parabolic::laplacian(2.0)?), &mesh);
@@ -104,6 +124,8 @@ fn square(criterion: &mut Criterion) -> Result<(), Box<dyn std::error::Error>> {
     time(&mut group, "user kernel", approxcaps(UserParabolic(0.1)), &mesh);
     time(&mut group, "user ball", approxcaps(constant).ball(UserApproxCaps), &mesh);
     time(&mut group, "fractional", Assembler::new(PowerLaw::fractional(0.1, 0.5)?), &mesh);
+    let bonds = Assembler::new(BondBased::new(0.1, 1.0)?);
+    time(&mut group, "bond-based", bonds, &mesh);
     time(&mut group, "facets constant", Assembler::facets(constant), &mesh);
     time(&mut group, "facets gaussian", Assembler::facets(Gaussian::laplacian(0.1, 0.1 / 3.0)?), &mesh);
     time(&mut group, "facets fractional", Assembler::facets(PowerLaw::fractional(0.1, 0.5)?), &mesh);
@@ -139,7 +161,7 @@ fn against_plain(criterion: &mut Criterion) -> Result<(), Error> {
 
 fn solid(criterion: &mut Criterion) -> Result<(), Box<dyn std::error::Error>> {
     let (mut group, mesh) = (group(criterion, "ball"), read::<3>("ball.msh")?);
-    for ball in ["barycenter", "exactcaps"] {
+    for ball in ["barycenter", "exactcaps", "nocaps", "approxcaps"] {
         time(
             &mut group,
             ball,
@@ -147,6 +169,22 @@ fn solid(criterion: &mut Criterion) -> Result<(), Box<dyn std::error::Error>> {
             &mesh,
         );
     }
+    Ok(())
+}
+
+/// δ/h = 3, on a grid and with its nodes moved.
+fn cubes(criterion: &mut Criterion) -> Result<(), Error> {
+    let mut group = group(criterion, "cube");
+    let grid = Mesh::<3>::unit_grid(10, 0.3)?;
+    time(&mut group, "grid, bond-based", Assembler::new(BondBased::new(0.3, 1.0)?), &grid);
+
+    let moved =
+        |p: Point<3>| p + Vector::from([(29.0 * p.y).sin(), (23.0 * p.z).sin(), (31.0 * p.x).sin()]) * 0.015;
+    let mesh = Mesh::<3>::unit_grid(4, 0.75)?.mapped(moved)?;
+    let constant = Constant::laplacian(0.7)?;
+    time(&mut group, "facets", Assembler::facets(constant), &mesh);
+    time(&mut group, "exactcaps", Assembler::new(constant), &mesh);
+    time(&mut group, "bond-based", Assembler::new(BondBased::new(0.7, 1.0)?), &mesh);
     Ok(())
 }
 
@@ -190,6 +228,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     against_plain(&mut criterion)?;
     square(&mut criterion)?;
     solid(&mut criterion)?;
+    cubes(&mut criterion)?;
     horizons(&mut criterion)?;
     stencil(&mut criterion)?;
     criterion.final_summary();

@@ -9,12 +9,14 @@ use crate::{geometry::Simplex, simd::Real};
 
 /// The factors on the two errors, in 1D, 2D and 3D. The orders are derived, and these are measured.
 /// After a change, run the tests named `keeps_its_tolerance`.
-const SINGULAR: [f64; 3] = [0.0, 2.4, 0.3];
+const SINGULAR: [f64; 3] = [0.0, 2.4, 0.25];
 const ROUGH: [f64; 3] = [0.0, 0.1, 0.015];
 /// G is under the variation of γ times (δ − r)⁴/12, and its mean over faces that barely interact far under.
 const SHALLOW: f64 = 0.01;
 /// The integral along rays is smoother than G, by about this factor.
 const ALONG_RAYS: f64 = 0.1;
+/// Around one vertex, the errors on facets that touch have one sign. So they weigh this much more.
+const ONE_SIGN: f64 = 3.0;
 
 /// The factor from an error in G between two cells to a relative error of the matrix is the product of this
 /// number for each cell.
@@ -104,7 +106,7 @@ impl<T: Real> Errors<T> {
         }
         if demand.is_along_rays {
             // Past the horizon it falls at least like 1/r.
-            size = size / distance.max(distance.constant(1.0));
+            size = size * ONE_SIGN / distance.max(distance.constant(1.0));
             variation = variation * ALONG_RAYS;
         }
         let radius_squared = radius * radius;
