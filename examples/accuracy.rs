@@ -47,8 +47,8 @@ fn measure<const D: usize, M: Method<D, f64>>(
     assembler: Assembler<'_, D, f64, M>,
     mesh: &Mesh<D>,
 ) -> Outcome<(System<D>, [f64; 2])> {
-    let (problem, assembler) =
-        (Problem::new(Shape::Cubic, &Constant::laplacian(1.0)?), assembler.progress(common::progress_bar()));
+    let problem = Problem::new(Shape::Cubic, &Constant::laplacian(1.0)?);
+    let assembler = assembler.progress(common::progress_bar());
     let (system, seconds) =
         common::timed(|| assembler.assemble(mesh, |p| problem.source(p), |p| problem.solution(p)))?;
     let error = system.field(&solve(&system.matrix, &system.load)?)?.l2_error(|p| problem.solution(p));
@@ -80,7 +80,8 @@ fn error_against_time<const D: usize, M: Method<D, f64> + Clone>(
 }
 
 fn balls<const D: usize>(path: &Path, horizon: f64, meshes: &[Mesh<D>]) -> Outcome {
-    let (kernel, mut curves) = (Constant::laplacian(horizon)?, Vec::new());
+    let kernel = Constant::laplacian(horizon)?;
+    let mut curves = Vec::new();
     for name in BALLS {
         curves.push(error_against_time(name, Assembler::new(kernel).ball(recipes::ball(name)?), meshes)?);
     }
@@ -97,9 +98,11 @@ fn balls<const D: usize>(path: &Path, horizon: f64, meshes: &[Mesh<D>]) -> Outco
 
 fn horizon(path: &Path) -> Outcome {
     const SIZE: f64 = 0.04;
-    let (mut matrices, mut solutions) = ([const { Vec::new() }; 3], [const { Vec::new() }; 3]);
+    let mut matrices = [const { Vec::new() }; 3];
+    let mut solutions = [const { Vec::new() }; 3];
     for ratio in [0.03, 0.1, 0.3, 0.6, 1.0, 2.0, 4.0, 8.0] {
-        let (mesh, kernel) = (square(SIZE, ratio * SIZE)?, Constant::laplacian(ratio * SIZE)?);
+        let mesh = square(SIZE, ratio * SIZE)?;
+        let kernel = Constant::laplacian(ratio * SIZE)?;
         let norm = |matrix: &Csr| matrix.data().iter().map(|entry| entry * entry).sum::<f64>().sqrt();
         let exact = measure(Assembler::facets(kernel).tolerance(1e-9), &mesh)?.0.matrix;
         let by_cells =

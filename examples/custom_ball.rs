@@ -18,7 +18,8 @@ impl<const D: usize> ApproxBall<D> for HalfOverlap {
 }
 
 fn error(cells: usize) -> Result<f64, Error> {
-    let (horizon, exact) = (0.1, |p: Point2| p.x * p.x * p.y + p.y * p.y);
+    let horizon = 0.1;
+    let exact = |p: Point2| p.x * p.x * p.y + p.y * p.y;
     let mesh = Mesh::unit_grid(cells, horizon)?;
     let assembler = Assembler::new(Constant::laplacian(horizon)?).ball(HalfOverlap);
     let system = assembler.assemble(&mesh, |p| -2.0 * (p.y + 1.0), exact)?;

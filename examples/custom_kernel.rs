@@ -25,7 +25,8 @@ impl Kernel<2> for Cone {
 }
 
 fn error(cells: usize) -> Result<f64, Error> {
-    let (horizon, exact) = (0.1, |p: Point2| p.x * p.x * p.y + p.y * p.y);
+    let horizon = 0.1;
+    let exact = |p: Point2| p.x * p.x * p.y + p.y * p.y;
     let mesh = Mesh::unit_grid(cells, horizon)?;
     let system = Assembler::new(Cone { horizon }).assemble(&mesh, |p| -2.0 * (p.y + 1.0), exact)?;
     Ok(system.field(&solve(&system.matrix, &system.load)?)?.l2_error(exact))

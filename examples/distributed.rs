@@ -72,7 +72,8 @@ impl Task for Rank {
 impl Rank {
     /// Waits for all ranks, and is `None` on all of them if one failed. The first that did says why.
     fn agree<T>(&self, outcome: Outcome<T>) -> Option<T> {
-        let (own, mut first) = (if outcome.is_ok() { i32::MAX } else { self.world.rank() }, 0);
+        let own = if outcome.is_ok() { i32::MAX } else { self.world.rank() };
+        let mut first = 0;
         self.world.all_reduce_into(&own, &mut first, SystemOperation::min());
         if let (Err(error), true) = (&outcome, first == own) {
             eprintln!("error on rank {own}: {error}");
@@ -87,7 +88,8 @@ impl Rank {
 
     fn run(&self, flags: &Flags) -> Option<()> {
         self.agree(flags.model.run(self))?;
-        let (block, mut counts) = (self.block.get()?, vec![0_u64; self.world.size() as usize]);
+        let block = self.block.get()?;
+        let mut counts = vec![0_u64; self.world.size() as usize];
         self.world.all_gather_into(&(block.matrix.nnz() as u64), &mut counts[..]);
         let (before, entries): (u64, u64) =
             (counts[..self.world.rank() as usize].iter().sum(), counts.iter().sum());
@@ -97,7 +99,8 @@ impl Rank {
         self.agree(if i32::try_from(entries).is_ok() { Ok(()) } else { Err(too_many.into()) })?;
 
         // The file gets its name only when every rank has written its part.
-        let (partial, path) = (flags.out.join(".system.petsc.partial"), flags.out.join("system.petsc"));
+        let partial = flags.out.join(".system.petsc.partial");
+        let path = flags.out.join("system.petsc");
         let explained = |result: io::Result<()>| {
             Ok(result.map_err(|error| format!("cannot write {}: {error}", path.display()))?)
         };
@@ -134,12 +137,13 @@ impl Block {
             out.seek(SeekFrom::Start(start))?;
             items.try_for_each(|bytes| out.write_all(&bytes))
         }
-        let (mut out, rows) =
-            (BufWriter::new(File::options().write(true).open(path)?), self.matrix.cols() as u64);
-        let (integer, real) =
-            (|number: u64| (number as u32).to_be_bytes(), |number: &f64| number.to_be_bytes());
+        let mut out = BufWriter::new(File::options().write(true).open(path)?);
+        let rows = self.matrix.cols() as u64;
+        let integer = |number: u64| (number as u32).to_be_bytes();
+        let real = |number: &f64| number.to_be_bytes();
         let columns = 16 + 4 * rows;
-        let (values, load) = (columns + 4 * entries, columns + 12 * entries);
+        let values = columns + 4 * entries;
+        let load = columns + 12 * entries;
         if self.first_row == 0 {
             put(&mut out, 0, [MATRIX_CLASS, rows, rows, entries].into_iter().map(integer))?;
             put(&mut out, load, [VECTOR_CLASS, rows].into_iter().map(integer))?;

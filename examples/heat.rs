@@ -31,8 +31,10 @@ fn flow(steps: usize) -> Result<(System<2>, Vec<DVector<f64>>), Error> {
 }
 
 fn run() -> Outcome {
-    let (out, (system, history)) = (common::Output::parse().out, flow(200)?);
-    let (early, late) = (system.field(&history[10])?, system.field(&history[200])?);
+    let out = common::Output::parse().out;
+    let (system, history) = flow(200)?;
+    let early = system.field(&history[10])?;
+    let late = system.field(&history[200])?;
     let bounds = picture::bounds(early.mesh());
     let panels = [
         Panel::Map { title: "temperature at t = 0.005", bounds: bounds.clone(), value: &|p| early.value(&p) },

@@ -31,8 +31,10 @@ fn exact(p: Point2) -> f64 {
 fn source(p: Point2, region: i32) -> f64 {
     let t = p.x - 0.5;
     let from_side = |side: usize| {
-        let (pair, slope) = (region as usize + side, SLOPES[side]);
-        let (horizon, jump) = (HORIZONS[pair], (slope - t) * t - exact(p));
+        let pair = region as usize + side;
+        let slope = SLOPES[side];
+        let horizon = HORIZONS[pair];
+        let jump = (slope - t) * t - exact(p);
         let primitive = |angle: f64| {
             let moments = [
                 angle + (2.0 * angle).sin() / 2.0,
@@ -63,7 +65,8 @@ fn temperature(cells: usize) -> Result<Field<2>, Error> {
 }
 
 fn run() -> Outcome {
-    let (out, u) = (common::Output::parse().out, temperature(40)?);
+    let out = common::Output::parse().out;
+    let u = temperature(40)?;
     println!("L2 error {:.3e}", u.l2_error(exact));
     let across =
         (0..=200).map(|i| Point2::new(f64::from(i) / 200.0, 0.5)).filter_map(|p| Some([p.x, u.value(&p)?]));

@@ -58,8 +58,9 @@ enum Family {
 
 impl Family {
     fn mesh(self, level: usize) -> Result<Mesh<2>, Error> {
-        let (cells, outline, is_inside) =
-            (10 << level, SQUARE.map(Point::from), |p: Point2| p.iter().all(|x| 0.0 < *x && *x < 1.0));
+        let cells = 10 << level;
+        let outline = SQUARE.map(Point::from);
+        let is_inside = |p: Point2| p.iter().all(|x| 0.0 < *x && *x < 1.0);
         let size = 0.85 / cells as f64;
         let ring = |centre: f64| {
             let angles = (0..3 * cells).map(move |i| TAU * i as f64 / (3 * cells) as f64);
@@ -92,12 +93,11 @@ struct Run {
 
 fn experiment(family: Family, ball: &str, levels: usize) -> Outcome<Vec<Run>> {
     let kernel = Constant::laplacian(HORIZON)?;
-    let (problem, assembler) = (
-        Problem::new(Shape::Cubic, &kernel),
-        Rules::Paper.apply(Assembler::new(kernel).ball(recipes::ball(ball)?)),
-    );
+    let problem = Problem::new(Shape::Cubic, &kernel);
+    let assembler = Rules::Paper.apply(Assembler::new(kernel).ball(recipes::ball(ball)?));
     let run = |level: usize| {
-        let (mesh, assembler) = (family.mesh(level)?, assembler.clone().progress(common::progress_bar()));
+        let mesh = family.mesh(level)?;
+        let assembler = assembler.clone().progress(common::progress_bar());
         let (system, seconds) =
             common::timed(|| assembler.assemble(&mesh, |p| problem.source(p), |p| problem.solution(p)))?;
         let error = system.field(&solve(&system.matrix, &system.load)?)?.l2_error(|p| problem.solution(p));
@@ -115,7 +115,8 @@ fn run(flags: &Flags) -> Outcome {
     let others = [Family::Graded, Family::Smooth, Family::Abrupt]
         .into_iter()
         .flat_map(|family| [(family, BALLS[6]), (family, BALLS[7])]);
-    let (mut curves, mut reference) = ([Vec::new(), Vec::new()], None);
+    let mut curves = [Vec::new(), Vec::new()];
+    let mut reference = None;
     println!(
         "| experiment | unknowns | error | rate | time, % | the paper's error |\n| --- | --: | --: | --: | --: | --: |"
     );

@@ -39,7 +39,8 @@ fn stretch(u: &Field<2, Vector<2>>, p: Point2) -> Option<f64> {
 }
 
 fn run() -> Outcome {
-    let (out, u) = (common::Output::parse().out, displacement(0.02)?);
+    let out = common::Output::parse().out;
+    let u = displacement(0.02)?;
     let bounds = picture::bounds(u.mesh());
     let panels = [
         Panel::Map {

@@ -48,7 +48,8 @@ impl Task for Flags {
         problem: Problem<D, U>,
     ) -> Outcome {
         let assembler = assembler.progress(common::progress_bar());
-        let (f, g) = (|point| problem.source(point), |point| problem.solution(point));
+        let f = |point| problem.source(point);
+        let g = |point| problem.solution(point);
         if self.operator == "csr" {
             let (system, seconds) = timed(|| assembler.assemble(mesh, f, g))?;
             return self.finish(&system, Some(&system.matrix), system.matrix.nnz() as u64, seconds, &problem);
@@ -143,7 +144,8 @@ fn draw<const D: usize, U: Unknown<D>>(path: &Path, field: &Field<D, U>, problem
     let point = |p: Point2| Point::from(std::array::from_fn(|axis| p[axis]));
     let solution = |p: Point2| Some(size(field.value(&point(p))?.components()));
     let error = |p: Point2| {
-        let (exact, found) = (problem.solution(point(p)), field.value(&point(p))?);
+        let exact = problem.solution(point(p));
+        let found = field.value(&point(p))?;
         Some(size(&exact.components().iter().zip(found.components()).map(|(a, b)| a - b).collect::<Vec<_>>()))
     };
     let bounds = picture::bounds(field.mesh());

@@ -268,7 +268,8 @@ pub(crate) fn at<const D: usize>(point: &nalgebra::Point<f64, D>) -> Vec<f64> {
 /// `value` to `digits` significant digits, with an exponent only where that is shorter.
 fn rounded(value: f64, digits: usize) -> String {
     let value: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    let (plain, scientific) = (format!("{value}"), format!("{value:e}"));
+    let plain = format!("{value}");
+    let scientific = format!("{value:e}");
     if plain.len() <= scientific.len() + 3 { plain } else { scientific }
 }
 

@@ -82,7 +82,8 @@ fn cuts<const D: usize>(criterion: &mut Criterion) {
     let mut group = group(criterion, &format!("one cut in {D}D"));
     let cell = Simplex::<D>::from_fn(|i| Point::from(std::array::from_fn(|axis| f64::from(axis + 1 == i))));
     for (name, ball) in BALLS[..5].iter().filter_map(|name| Some((name, recipes::ball(name).ok()?))) {
-        let (mut pieces, centre) = (Vec::new(), Point::from([-2.0; D]));
+        let mut pieces = Vec::new();
+        let centre = Point::from([-2.0; D]);
         group.bench_function(*name, |bencher| {
             bencher.iter(|| {
                 pieces.clear();
@@ -94,8 +95,8 @@ fn cuts<const D: usize>(criterion: &mut Criterion) {
 
 /// All pairs of a small mesh are within the horizon, so the throughput is that of one whole pair.
 fn pairs(criterion: &mut Criterion) -> Result<(), Error> {
-    let (mut group, mesh) =
-        (group(criterion, "one pair"), Mesh::<2>::unit_grid(20, 0.05)?.with_neumann_layer(|_| true)?);
+    let mut group = group(criterion, "one pair");
+    let mesh = Mesh::<2>::unit_grid(20, 0.05)?.with_neumann_layer(|_| true)?;
     // On a grid, each kind of pair would be integrated only once.
     let mesh = mesh.mapped(|p| p + Vector::from([(9.0 * p.y).sin(), (7.0 * p.x).cos()]) * 1e-3)?;
     group.throughput(Throughput::Elements(mesh.cell_count().pow(2) as u64));
@@ -105,8 +106,9 @@ fn pairs(criterion: &mut Criterion) -> Result<(), Error> {
 }
 
 fn square(criterion: &mut Criterion) -> Result<(), Box<dyn std::error::Error>> {
-    let (mut group, mesh, constant) =
-        (group(criterion, "square"), read::<2>("square-18k.msh")?, Constant::laplacian(0.1)?);
+    let mut group = group(criterion, "square");
+    let mesh = read::<2>("square-18k.msh")?;
+    let constant = Constant::laplacian(0.1)?;
     for ball in BALLS {
         time(&mut group, ball, approxcaps(constant).ball(recipes::ball(ball)?), &mesh);
     }
@@ -141,8 +143,9 @@ fn square(criterion: &mut Criterion) -> Result<(), Box<dyn std::error::Error>> {
 }
 
 fn against_plain(criterion: &mut Criterion) -> Result<(), Error> {
-    let (mut group, mesh, kernel) =
-        (group(criterion, "disc"), read::<2>("disc.msh")?.refined()?, Constant::laplacian(0.25)?);
+    let mut group = group(criterion, "disc");
+    let mesh = read::<2>("disc.msh")?.refined()?;
+    let kernel = Constant::laplacian(0.25)?;
     let plain = plain::Plain {
         horizon: &|_| 0.25,
         gamma: &|bond| kernel.value(bond),
@@ -160,7 +163,8 @@ fn against_plain(criterion: &mut Criterion) -> Result<(), Error> {
 }
 
 fn solid(criterion: &mut Criterion) -> Result<(), Box<dyn std::error::Error>> {
-    let (mut group, mesh) = (group(criterion, "ball"), read::<3>("ball.msh")?);
+    let mut group = group(criterion, "ball");
+    let mesh = read::<3>("ball.msh")?;
     for ball in ["barycenter", "exactcaps", "nocaps", "approxcaps"] {
         time(
             &mut group,
@@ -190,15 +194,11 @@ fn cubes(criterion: &mut Criterion) -> Result<(), Error> {
 
 /// The throughput is in entries.
 fn horizons(criterion: &mut Criterion) -> Result<(), Error> {
-    let (mut group, outline) = (
-        group(criterion, "horizon over size"),
-        [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]].map(Point::from),
-    );
+    let mut group = group(criterion, "horizon over size");
+    let outline = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]].map(Point::from);
     for ratio in [1.0, 2.0, 4.0, 8.0] {
-        let (mesh, assembler) = (
-            Mesh::polygon(&outline, &[], 0.1 / ratio)?.grow_collar(0.1)?,
-            approxcaps(Constant::laplacian(0.1)?),
-        );
+        let mesh = Mesh::polygon(&outline, &[], 0.1 / ratio)?.grow_collar(0.1)?;
+        let assembler = approxcaps(Constant::laplacian(0.1)?);
         let system = assemble(&assembler, &mesh);
         group.throughput(Throughput::Elements((system.matrix.nnz() + system.coupling.nnz()) as u64));
         time(&mut group, &ratio.to_string(), assembler, &mesh);

@@ -27,7 +27,8 @@ impl ApproxBall<2> for UserApproxCaps {
             return Kept::Whole;
         }
         // Walk around the cell, and note the vertices inside and the crossings.
-        let (mut corners, mut count) = ([(*centre, false); 6], 0);
+        let mut corners = [(*centre, false); 6];
+        let mut count = 0;
         let mut push = |corner: Point2, leaves: bool| {
             corners[count] = (corner, leaves);
             count += 1;

@@ -79,7 +79,8 @@ impl Model {
         }
         rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into()).build_global()?;
         let file = self.mesh.as_ref().map(gmsh::File::open).transpose()?.map(|file| file.weld(!self.no_weld));
-        let (asked, found) = (self.dim.map(usize::from), file.as_ref().map(gmsh::File::dimension));
+        let asked = self.dim.map(usize::from);
+        let found = file.as_ref().map(gmsh::File::dimension);
         match (found.or(asked).unwrap_or(2), file) {
             (found, _) if asked.is_some_and(|asked| asked != found) => {
                 Err(format!("the mesh has dimension {found}: leave out --dim").into())

@@ -45,7 +45,8 @@ pub fn bounds<const D: usize>(mesh: &Mesh<D>) -> [Range<f64>; 2] {
 pub fn draw(path: &Path, panels: &[Panel<'_>]) -> Outcome {
     register_font(FONT, FontStyle::Normal, dejavu::sans::regular()).map_err(|_| "the font is damaged")?;
     let legend = if matches!(panels.last(), Some(Panel::LogLog { .. })) { 220 } else { 0 };
-    let (width, height) = (SIZE.0 * panels.len() as u32 + legend, SIZE.1);
+    let width = SIZE.0 * panels.len() as u32 + legend;
+    let height = SIZE.1;
     let mut pixels = vec![255; (3 * width * height) as usize];
     {
         let root = BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area();
@@ -126,7 +127,8 @@ fn map(area: &Area<'_>, bounds: &[Range<f64>; 2], value: &dyn Fn(Point2) -> Opti
         .x_label_area_size(45)
         .y_label_area_size(80)
         .build_cartesian_2d(xs.clone(), ys.clone())?;
-    let (x_label, y_label) = (|x: &f64| label(*x, &xs), |y: &f64| label(*y, &ys));
+    let x_label = |x: &f64| label(*x, &xs);
+    let y_label = |y: &f64| label(*y, &ys);
     chart
         .configure_mesh()
         .disable_mesh()
@@ -166,7 +168,8 @@ fn lines(area: &Area<'_>, axes: [&str; 2], curves: &[Curve]) -> Outcome {
         .x_label_area_size(45)
         .y_label_area_size(85)
         .build_cartesian_2d(xs.clone(), ys.clone())?;
-    let (x_label, y_label) = (|x: &f64| label(*x, &xs), |y: &f64| label(*y, &ys));
+    let x_label = |x: &f64| label(*x, &xs);
+    let y_label = |y: &f64| label(*y, &ys);
     chart
         .configure_mesh()
         .max_light_lines(0)
@@ -217,7 +220,8 @@ fn log_log(area: &Area<'_>, legend: &Area<'_>, axes: [&str; 2], curves: &[Curve]
         .draw()?;
     legend.fill(&WHITE)?;
     for (index, (name, points)) in curves.iter().enumerate() {
-        let (style, y) = (colour(index).filled().stroke_width(2), 60 + 24 * index as i32);
+        let style = colour(index).filled().stroke_width(2);
+        let y = 60 + 24 * index as i32;
         chart.draw_series(LineSeries::new(points.iter().map(|&[x, y]| (x, y)), style).point_size(3))?;
         legend.draw(&PathElement::new([(0, y), (20, y)], style))?;
         legend.draw(&Text::new(name.as_str(), (27, y - 7), (FONT, 15)))?;

@@ -117,7 +117,8 @@ impl<const D: usize> Batch<D> {
         }
         if const { D == 2 } {
             for cap in &self.caps {
-                let (from, to) = (Coords::load(simd, &cap.from.0), Coords::load(simd, &cap.to.0));
+                let from = Coords::load(simd, &cap.from.0);
+                let to = Coords::load(simd, &cap.to.0);
                 sink.cap(Arc { from, to, bulge: cap.bulge.load(simd) });
             }
         }
@@ -134,7 +135,8 @@ impl<const D: usize> Batch<D> {
     /// Fills the lanes from single cuts.
     #[inline(always)]
     pub(super) fn cut_each(batches: &mut [Self], cut: impl Fn(&Point<D>, &mut Vec<Piece<D>>) -> Kept) {
-        let (mut pieces, mut last) = (Vec::with_capacity(8), None);
+        let mut pieces = Vec::with_capacity(8);
+        let mut last = None;
         for batch in batches {
             for lane in 0..LANES {
                 let centre = lane_of(&batch.centres, lane);
@@ -157,7 +159,10 @@ impl<const D: usize> Batch<D> {
 
     /// Writes `pieces` to one lane, and adds empty pieces to the others as needed.
     pub(super) fn put(&mut self, lane: usize, pieces: &[Piece<D>]) {
-        let (mut vertices, mut caps, mut lumps, spot) = (0, 0, 0, self.centres);
+        let mut vertices = 0;
+        let mut caps = 0;
+        let mut lumps = 0;
+        let spot = self.centres;
         for piece in pieces {
             match piece {
                 Piece::Simplex(simplex) => {

@@ -47,8 +47,8 @@ impl Ellipse {
         horizon: f64,
         sink: &mut impl Sink<T, 2>,
     ) -> T::Mask {
-        let (cell, centre) =
-            (Simplex::from_fn(|i| self.to_disc * cell.vertices()[i]), map(&self.to_disc, centre));
+        let cell = Simplex::from_fn(|i| self.to_disc * cell.vertices()[i]);
+        let centre = map(&self.to_disc, centre);
         let whole = is_within(&cell, centre, horizon);
         if T::any(!whole) {
             cut_triangle(&cell, centre, horizon, !whole, Caps::Exact, &mut Mapped(&self.from_disc, sink));
@@ -80,7 +80,8 @@ impl<T: Real, S: Sink<T, 2>> Sink<T, 2> for Mapped<'_, S> {
 
     #[inline(always)]
     fn lump(&mut self, lump: Lump<T, 2>) {
-        let (a, b) = (map(self.0, lump.covariance[0]), map(self.0, lump.covariance[1]));
+        let a = map(self.0, lump.covariance[0]);
+        let b = map(self.0, lump.covariance[1]);
         self.1.lump(Lump {
             volume: lump.volume * (self.0.m11 * self.0.m22 - self.0.m12 * self.0.m21),
             centroid: map(self.0, lump.centroid),

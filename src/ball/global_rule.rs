@@ -38,10 +38,12 @@ impl GlobalRule {
 
 impl ApproxBall<2> for GlobalRule {
     fn cut(&self, cell: &Simplex<2>, centre: &Point<2>, horizon: f64, pieces: &mut Vec<Piece<2>>) -> Kept {
-        let (at_centre, gradients) = (cell.barycentric(centre), cell.gradients());
+        let at_centre = cell.barycentric(centre);
+        let gradients = cell.gradients();
         for (point, weight) in &self.points {
             if (0..3).all(|i| at_centre[i] + gradients[i].dot(point) * horizon > 0.0) {
-                let (volume, centroid) = (weight * horizon * horizon, centre + point * horizon);
+                let volume = weight * horizon * horizon;
+                let centroid = centre + point * horizon;
                 pieces.push(Piece::Region(Moments { volume, centroid, covariance: Matrix::zeros() }));
             }
         }

@@ -68,7 +68,8 @@ impl Polygon {
 
     fn through(vertices: &[Point<2>]) -> Self {
         let side = |i: usize| {
-            let (a, b) = (vertices[i], vertices[(i + 1) % vertices.len()]);
+            let a = vertices[i];
+            let b = vertices[(i + 1) % vertices.len()];
             Vector::from([b.y - a.y, a.x - b.x]) / a.coords.perp(&b.coords)
         };
         let normals: Vec<_> = (0..vertices.len()).map(side).collect();
@@ -90,7 +91,8 @@ impl Polygon {
         sink: &mut impl Sink<T, 2>,
     ) -> T::Mask {
         let whole_cell = cell.coords(centre);
-        let (mut worst, mut parts) = (centre[0].constant(-1.0), Vec::new());
+        let mut worst = centre[0].constant(-1.0);
+        let mut parts = Vec::new();
         for normal in &self.normals {
             let normal = centre.constant(&(*normal).into());
             let [a, b, c] = heights(&whole_cell, centre, normal, horizon);
@@ -141,7 +143,8 @@ fn clip_triangle<T: Real>(
     parts: &mut Vec<[Coords<T, 2>; 4]>,
 ) {
     // Sort the vertices a, b, c by height. A slight tilt decides ties, so that round-off does not.
-    let (mut v, tilted) = (triangle, normal + normal.to_right().scaled(1e-11));
+    let mut v = triangle;
+    let tilted = normal + normal.to_right().scaled(1e-11);
     for (i, j) in [(0, 1), (1, 2), (0, 1)] {
         let swap = (v[j] - v[i]).dot(tilted).under(0.0);
         (v[i], v[j]) = (Coords::pick(swap, v[j], v[i]), Coords::pick(swap, v[i], v[j]));
@@ -154,7 +157,8 @@ fn clip_triangle<T: Real>(
             v[i].along(v[j] - v[i], (heights[i] / (heights[i] - heights[j])).only(heights[i].under(0.0)));
         *end = Coords::pick(heights[j].over(0.0), crossing, v[j]);
     }
-    let ([ab, ac, bc], a) = (ends, v[0]);
+    let [ab, ac, bc] = ends;
+    let a = v[0];
     let beyond = Coords::pick(heights[1].under(0.0) & heights[2].over(0.0), bc, ab);
     for part in [[a, ab, ac, a], [ab, beyond, ac, ab]] {
         if T::any(Coords::determinant(&part).abs().over(0.0)) {

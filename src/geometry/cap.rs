@@ -37,7 +37,8 @@ impl<T: Real, const D: usize> Arc<T, D> {
     ) -> Self {
         // With the chord c and the half-angle θ: sine = c δ sin θ and cosine = c δ cos θ.
         let square = (to - from).norm_squared();
-        let (sine, cosine) = (square * 0.5, (from - centre).cross(to - from));
+        let sine = square * 0.5;
+        let cosine = (from - centre).cross(to - from);
         let sum = square.sqrt() * radius + cosine.abs();
         let major = cosine.under(0.0);
         let bulge = T::pick(major, sum, sine) / T::pick(major, sine, sum);
@@ -74,7 +75,8 @@ impl<T: Real, const D: usize> Arc<T, D> {
         }
         let turn = 2.0 * fraction - 1.0;
         let g = self.bulge.each(|bulge| if bulge > 0.0 { (turn * bulge.atan()).tan() / bulge } else { -1.0 });
-        let ([middle, along, up], [t, height]) = (self.frame(), self.profile(g));
+        let [middle, along, up] = self.frame();
+        let [t, height] = self.profile(g);
         middle.along(along, t).along(up, height)
     }
 
@@ -96,7 +98,8 @@ impl<T: Real, const D: usize> Arc<T, D> {
             }
         }
         let [area, height, width_squared, height_squared] = integrals;
-        let ([middle, along, up], inverse) = (self.frame(), area.inverse());
+        let [middle, along, up] = self.frame();
+        let inverse = area.inverse();
         let height = height * inverse;
         Spread {
             area: area * self.bulge * along.norm_squared(),
@@ -123,7 +126,8 @@ impl<T: Real, const D: usize> Arc<T, D> {
 #[inline(always)]
 fn thick_integrals<T: Real>(bulge: T) -> [T; 4] {
     let inverse = bulge.inverse();
-    let (radius, s) = ((inverse + bulge) * 0.5, (inverse - bulge) * 0.5);
+    let radius = (inverse + bulge) * 0.5;
+    let s = (inverse - bulge) * 0.5;
     let area = radius * radius * s.constant(1.0).atan2(s) - s;
     let quarter = radius * radius * 0.25;
     [

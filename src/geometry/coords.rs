@@ -80,7 +80,9 @@ impl<T: Real, const D: usize> Coords<T, D> {
     #[inline(always)]
     pub fn determinant(vertices: &[Self; 4]) -> T {
         let o = vertices[0];
-        let (a, b, c) = (vertices[1] - o, vertices[2] - o, vertices[3] - o);
+        let a = vertices[1] - o;
+        let b = vertices[2] - o;
+        let c = vertices[3] - o;
         match D {
             1 => a[0],
             2 => a.cross(b),

@@ -59,12 +59,16 @@ impl<T: Real, const D: usize> Chord<T, D> {
         radius: f64,
         wanted: T::Mask,
     ) -> Self {
-        let (edge, offset) = (b - a, centre - a);
-        let (foot, height) = (offset.dot(edge) * inverse, offset.cross(edge) * inverse);
+        let edge = b - a;
+        let offset = centre - a;
+        let foot = offset.dot(edge) * inverse;
+        let height = offset.cross(edge) * inverse;
         let half_squared = inverse * (radius * radius) - height * height;
         let half = half_squared.abs().sqrt();
-        let (first, last) = (foot - half, foot + half);
-        let (enters, exits) = (first.over(0.0), last.under(1.0));
+        let first = foot - half;
+        let last = foot + half;
+        let enters = first.over(0.0);
+        let exits = last.under(1.0);
         Self {
             entry: a.along(edge, first.only(enters)),
             ends: [a, b],
@@ -99,8 +103,8 @@ impl<T: Real, const D: usize> Chord<T, D> {
             self.ends[0].along(self.ends[1] - self.ends[0], self.last),
             self.ends[1],
         );
-        let (entry, exit) =
-            (Coords::pick(self.present, self.entry, next), Coords::pick(self.present, exit, next));
+        let entry = Coords::pick(self.present, self.entry, next);
+        let exit = Coords::pick(self.present, exit, next);
         if !matches!(caps, Caps::Triangles(0)) {
             // Round-off can reverse a tiny gap at a vertex, which would make it a whole disc.
             let alone = self.enters & self.exits & !(second.present | third.present);
@@ -127,7 +131,8 @@ pub(crate) fn cut_triangle<T: Real, const D: usize>(
     sink: &mut impl Sink<T, D>,
 ) {
     let cell = cell.positive();
-    let (v, [p, q, r, _]) = (cell.vertices(), cell.coords(centre));
+    let v = cell.vertices();
+    let [p, q, r, _] = cell.coords(centre);
     let squares = [(v[1] - v[0]).norm_squared(), (v[2] - v[1]).norm_squared(), (v[0] - v[2]).norm_squared()];
     let longest = Real::max(squares[0], Real::max(squares[1], squares[2]));
 
@@ -175,7 +180,8 @@ pub(crate) fn cut_triangle<T: Real, const D: usize>(
 fn leaving_edge<T: Real>([p, q, r]: [T; 3], radius: f64) -> [T::Mask; 2] {
     let farthest = p.max(q).max(r);
     let bound = T::pick(p.min(q).min(r).under(radius * radius), p.constant(radius * radius), farthest);
-    let (none_inside, [p, q, r]) = (!bound.below(farthest), [p.below(bound), q.below(bound), r.below(bound)]);
+    let none_inside = !bound.below(farthest);
+    let [p, q, r] = [p.below(bound), q.below(bound), r.below(bound)];
     [none_inside & !r | !none_inside & p & !q, none_inside & !p | !none_inside & q & !r]
 }
 
@@ -191,7 +197,8 @@ fn enclosed_disc<T: Real, const D: usize>(
     if T::any(enclosed) {
         let bulge = centre[0].constant(1.0).only(enclosed);
         for side in [radius, -radius] {
-            let (mut from, mut to) = (centre, centre);
+            let mut from = centre;
+            let mut to = centre;
             (from[0], to[0]) = (centre[0] + side, centre[0] - side);
             caps.emit(Arc { from, to, bulge }, sink);
         }
@@ -208,7 +215,8 @@ pub(crate) fn cut_interval<T: Real, const D: usize>(
     sink: &mut impl Sink<T, D>,
 ) {
     let cell = cell.positive();
-    let (low, high) = (cell.vertices()[0][0], cell.vertices()[1][0]);
+    let low = cell.vertices()[0][0];
+    let high = cell.vertices()[1][0];
     let from = Coords([(centre[0] - radius).clamped(low, high); D]);
     let to = Coords([(centre[0] + radius).clamped(low, high); D]);
     sink.simplex([from, Coords::pick(wanted, to, from), from, from]);

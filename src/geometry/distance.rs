@@ -20,7 +20,8 @@ pub(crate) fn from_face<T: Real, const D: usize>(face: &[Point<D>], x: Coords<T,
     let from_corner = x - x.constant(&face[0]);
     let mut nearest = from_corner;
     for &[a, b] in edges(face.len() - 1) {
-        let (offset, edge) = (x - x.constant(&face[a]), face[b] - face[a]);
+        let offset = x - x.constant(&face[a]);
+        let edge = face[b] - face[a];
         let direction = x.constant(&edge.into());
         let t = (offset.dot(direction) * (1.0 / edge.norm_squared())).clamped(0.0, 1.0);
         let offset = offset.along(direction, -t);
@@ -28,7 +29,8 @@ pub(crate) fn from_face<T: Real, const D: usize>(face: &[Point<D>], x: Coords<T,
     }
     if let [a, b, c] = face {
         // The foot of x in the plane is a + s u + t v.
-        let (u, v) = (b - a, c - a);
+        let u = b - a;
+        let v = c - a;
         let across_u = u - v * (u.dot(&v) / v.norm_squared());
         let across_v = v - u * (u.dot(&v) / u.norm_squared());
         let s = from_corner.dot(x.constant(&(across_u / across_u.norm_squared()).into()));
@@ -42,7 +44,8 @@ pub(crate) fn from_face<T: Real, const D: usize>(face: &[Point<D>], x: Coords<T,
 /// Whether `x` lies in the interior of `cell`.
 #[inline(always)]
 pub(crate) fn is_inside<T: Real, const D: usize>(cell: &Simplex<D>, x: Coords<T, D>) -> T::Mask {
-    let (vertices, sign) = (cell.coords(x), cell.determinant().signum());
+    let vertices = cell.coords(x);
+    let sign = cell.determinant().signum();
     let mut least = x[0].constant(f64::MAX);
     for i in 0..=D {
         let mut cone = vertices;
@@ -90,7 +93,8 @@ pub(crate) struct Screen<const D: usize> {
 impl<const D: usize> Screen<D> {
     #[inline(always)]
     pub fn new(cell: &Simplex<D>, inner_radius: f64, outer_radius: f64) -> Self {
-        let (barycenter, mut arms) = (cell.barycenter(), [(Point::origin(), 0.0); 4]);
+        let barycenter = cell.barycenter();
+        let mut arms = [(Point::origin(), 0.0); 4];
         for (arm, vertex) in arms.iter_mut().zip(cell.vertices()) {
             *arm = ((vertex - barycenter).into(), (vertex - barycenter).norm_squared());
         }
@@ -105,7 +109,9 @@ impl<const D: usize> Screen<D> {
     #[inline(always)]
     pub fn whole_and_beyond<T: Real>(&self, x: Coords<T, D>) -> [T::Mask; 2] {
         let z = x - x.constant(&self.barycenter);
-        let (square, mut front, mut farthest) = (z.norm_squared(), z[0].zero(), z[0].zero());
+        let square = z.norm_squared();
+        let mut front = z[0].zero();
+        let mut farthest = z[0].zero();
         for (arm, arm_squared) in &self.arms[..=D] {
             let along = z.dot(z.constant(arm));
             front = front.max(along);

@@ -21,7 +21,8 @@ pub(crate) fn gap<const D: usize>(from: &[Point<D>], to: &[Point<D>]) -> (Vector
     let edge_pairs =
         edges(from.len() - 1).iter().flat_map(|e| edges(to.len() - 1).iter().map(move |f| (e, f)));
     let passing = edge_pairs.filter(|_| D == 3).filter_map(|(&[a, b], &[c, d])| {
-        let (u, v) = (from[b] - from[a], to[d] - to[c]);
+        let u = from[b] - from[a];
+        let v = to[d] - to[c];
         let across = v - u * (u.dot(&v) / u.norm_squared());
         let t = (from[a] - to[c]).dot(&across) / across.norm_squared();
         (0.0..1.0).contains(&t).then(|| (off(from, &(to[c] + v * t)), to[c] + v * t))

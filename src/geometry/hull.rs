@@ -44,7 +44,8 @@ pub(crate) struct Hull<const D: usize> {
 
 impl<const D: usize> Hull<D> {
     pub fn within(cell: &Simplex<D>) -> Self {
-        let (flat, faces) = (Vec::with_capacity(8), Vec::with_capacity(32));
+        let flat = Vec::with_capacity(8);
+        let faces = Vec::with_capacity(32);
         Self { cell: *cell, gradients: cell.gradients(), flat, faces, tetrahedra: Vec::with_capacity(32) }
     }
 

@@ -22,11 +22,13 @@ pub(crate) fn polyhedron<const D: usize>(
 ) -> Vec<Simplex<D>> {
     let mut hull = Hull::within(cell);
     for &[a, b] in edges(3) {
-        let (start, edge) = (cell.vertices()[a], cell.vertices()[b] - cell.vertices()[a]);
+        let start = cell.vertices()[a];
+        let edge = cell.vertices()[b] - cell.vertices()[a];
         let foot = (centre - start).dot(&edge) / edge.norm_squared();
         let height_squared = (start + edge * foot - centre).norm_squared();
         let half_squared = (radius * radius - height_squared) / edge.norm_squared();
-        let (first, last) = (foot - half_squared.sqrt(), foot + half_squared.sqrt());
+        let first = foot - half_squared.sqrt();
+        let last = foot + half_squared.sqrt();
         if half_squared > SLACK && first < 1.0 - SLACK && last > SLACK {
             hull.add(&(start + edge * first.max(0.0)));
             hull.add(&(start + edge * last.min(1.0)));
@@ -65,7 +67,8 @@ fn add_arcs<const D: usize>(
     // Axes along the longest side do not depend on the order of the vertices.
     let sides = [0, 1, 2].map(|i| face[(i + 1) % 3] - face[i]);
     let longest = (0..3).max_by(|&i, &j| sides[i].norm().total_cmp(&sides[j].norm())).unwrap_or(0);
-    let (u, other) = (sides[longest].normalize(), sides[(longest + 1) % 3]);
+    let u = sides[longest].normalize();
+    let other = sides[(longest + 1) % 3];
     let v = (other - u * other.dot(&u)).normalize();
     let flatten = |p: &Point<D>| Point::from([(p - face[0]).dot(&u), (p - face[0]).dot(&v)]);
     let lift = |p: Point<2>| face[0] + u * p.x + v * p.y;

@@ -79,7 +79,9 @@ impl<'a, const D: usize> Vtu<'a, D> {
     }
 
     fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (mesh, n, cells) = (self.mesh, self.element.len(), 0..self.mesh.cell_count());
+        let mesh = self.mesh;
+        let n = self.element.len();
+        let cells = 0..self.mesh.cell_count();
         let (points, mut connectivity) = self.element.sites(mesh);
         // A cell and a basis function for each point. An unused node has none.
         let mut owners = vec![None; points.len()];

@@ -40,10 +40,12 @@ impl<const D: usize> Mesh<D> {
         let by_first_node =
             Buckets::new(self.nodes.len(), sides.map(|side| (self.facet_nodes(side)[0], side)));
         let is_in_front = |side: Side| {
-            let (facet, tip) = (self.facet(side), self.cell_nodes(side.cell())[side.opposite()]);
+            let facet = self.facet(side);
+            let tip = self.cell_nodes(side.cell())[side.opposite()];
             Simplex::from_fn(|i| if i < D { facet[i] } else { self.nodes[tip as usize] }).determinant() > 0.0
         };
-        let (mut exposed, mut keyed) = (Vec::new(), Vec::new());
+        let mut exposed = Vec::new();
+        let mut keyed = Vec::new();
         for node in 0..self.nodes.len() {
             keyed.clear();
             keyed.extend(by_first_node.of(node).iter().map(|&side| (self.facet_nodes(side), side)));

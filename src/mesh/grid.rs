@@ -60,7 +60,9 @@ impl<const D: usize> Grid<D> {
 
     fn checked_mesh(&self) -> Result<Mesh<D>> {
         let collar = positive("the horizon, which is the collar's width,", self.collar)?;
-        let (size, mut layers, mut nodes) = (self.corners[1] - self.corners[0], [0; D], 1.0);
+        let size = self.corners[1] - self.corners[0];
+        let mut layers = [0; D];
+        let mut nodes = 1.0;
         for axis in 0..D {
             let cells = positive("the number of cells along a side", self.cells[axis] as f64)?;
             let count = (collar * cells / positive("a side of the box", size[axis])? * (1.0 - SLACK)).ceil();
@@ -95,8 +97,11 @@ fn orders<const D: usize>() -> Vec<[usize; 3]> {
 
 impl<const D: usize> Lattice<D> {
     pub fn mesh(&self, lower: &Point<D>) -> Result<Mesh<D>> {
-        let (shape, orders) = (self.shape(), orders::<D>());
-        let (mut nodes, mut corners, mut roles) = (Vec::new(), Vec::new(), Vec::new());
+        let shape = self.shape();
+        let orders = orders::<D>();
+        let mut nodes = Vec::new();
+        let mut corners = Vec::new();
+        let mut roles = Vec::new();
         for node in 0..shape.iter().product() {
             let position = self.position(node);
             let fraction =

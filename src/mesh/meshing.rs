@@ -319,7 +319,8 @@ fn triangulate(rings: &[Vec<Point<2>>], keep_sides: bool) -> Result<(Vec<Point<2
     }
 
     let outside: HashSet<_> = result.excluded_faces.into_iter().collect();
-    let (mut points, mut numbers) = (Vec::new(), vec![None; delaunay.num_vertices()]);
+    let mut points = Vec::new();
+    let mut numbers = vec![None; delaunay.num_vertices()];
     let vertices =
         delaunay.inner_faces().filter(|face| !outside.contains(&face.fix())).flat_map(|face| face.vertices());
     let corners = vertices.map(|vertex| {

@@ -49,7 +49,8 @@ impl RawMesh {
         self.merge_repeats();
         let nodes: Vec<Point<D>> = self.nodes.iter().map(resized).collect();
 
-        let (mut corners, mut parents) = (Vec::new(), Vec::new());
+        let mut corners = Vec::new();
+        let mut parents = Vec::new();
         for cell in &self.cells {
             split(&cell.corners, &nodes, &mut corners);
             parents.resize(corners.len() / (D + 1), cell);

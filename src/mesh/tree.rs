@@ -212,7 +212,8 @@ impl<const D: usize, S: Spheres<D>> Tree<D, S> {
             let ground: f64 = (0..D).map(|axis| bounds.high[axis] - bounds.low[axis] + 2.0 * reach).product();
             ground <= 3.0 * (volume.powf(1.0 / D as f64) + 2.0 * reach).powi(D as i32)
         };
-        let (mut patches, mut open) = (Vec::new(), vec![self.split..self.spheres.count(), 0..self.split]);
+        let mut patches = Vec::new();
+        let mut open = vec![self.split..self.spheres.count(), 0..self.split];
         while let Some(run) = open.pop() {
             let middle = run.start + run.len() / 2;
             match run.len() {

@@ -52,7 +52,8 @@ pub(crate) fn on_simplex<T: Real, const D: usize>(
 /// mapped by the Cholesky factor of the lump's.
 #[inline(always)]
 pub(crate) fn on_lump<T: Real, const D: usize>(lump: &Lump<T, D>, out: &mut impl Points<T, D>) {
-    let (mut rest, zero) = (lump.covariance, lump.volume.zero());
+    let mut rest = lump.covariance;
+    let zero = lump.volume.zero();
     let mut points = [lump.centroid; 4];
     for j in 0..D {
         // In a sliver a pivot is round-off. The bound keeps the column from blowing up then.
@@ -95,7 +96,8 @@ impl CapNodes {
             CapRule::Degree(0..=2) => Self::Three,
             CapRule::Degree(degree) => {
                 require("the degree of a cap rule", degree as f64, degree <= MAX_DEGREE, "at most 64")?;
-                let (along, up) = (gauss_jacobi(degree + 4, 0.0), gauss_jacobi(degree / 2 + 1, 0.0));
+                let along = gauss_jacobi(degree + 4, 0.0);
+                let up = gauss_jacobi(degree / 2 + 1, 0.0);
                 Self::Product { along, up, triangle: gauss_nodes(2, degree) }
             }
         })
@@ -108,15 +110,18 @@ impl CapNodes {
             if matches!(self, Self::Centroid) {
                 return out.point(centroid, area);
             }
-            let (wide, high) = ((variances[0] * 1.5).sqrt(), (variances[1] * 0.5).sqrt());
-            let (low, weight) = (centroid.along(axes[1], -high), area * (1.0 / 3.0));
+            let wide = (variances[0] * 1.5).sqrt();
+            let high = (variances[1] * 0.5).sqrt();
+            let low = centroid.along(axes[1], -high);
+            let weight = area * (1.0 / 3.0);
             out.point(low.along(axes[0], wide), weight);
             out.point(low.along(axes[0], -wide), weight);
             return out.point(centroid.along(axes[1], high + high), weight);
         };
         // The product rule converges like τ to a high power, so thick lanes are halved until thin.
         // A whole disc needs five halvings.
-        let (mut stack, mut depth) = ([*arc; 8], 1);
+        let mut stack = [*arc; 8];
+        let mut depth = 1;
         while depth > 0 {
             depth -= 1;
             let mut thin = stack[depth];
@@ -144,10 +149,12 @@ fn product<T: Real, const D: usize>(
     up: &[(f64, f64)],
     out: &mut impl Points<T, D>,
 ) {
-    let ([middle, half, normal], square) = (arc.frame(), arc.bulge * arc.bulge);
+    let [middle, half, normal] = arc.frame();
+    let square = arc.bulge * arc.bulge;
     for &(position, weight) in along {
         let g = 2.0 * position - 1.0;
-        let ([t, height], w) = (arc.profile(square.constant(g)), square * (g * g));
+        let [t, height] = arc.profile(square.constant(g));
+        let w = square * (g * g);
         let stretch = (square + 1.0) * (-w + 1.0) / ((w + 1.0) * (w + 1.0));
         let strip = half.norm_squared() * stretch * height * (2.0 * weight);
         for &(level, weight) in up {
@@ -187,7 +194,8 @@ impl<const D: usize> Rule<D> {
     /// # Errors
     /// If the degree of `caps` is over 64.
     pub fn on_pieces(&self, pieces: &[Piece<D>], caps: CapRule) -> Result<Vec<(Point<D>, f64)>> {
-        let (caps, mut points) = (CapNodes::new(caps)?, Vec::new());
+        let caps = CapNodes::new(caps)?;
+        let mut points = Vec::new();
         for piece in pieces {
             match piece {
                 Piece::Simplex(simplex) => points.extend(self.on(simplex)),

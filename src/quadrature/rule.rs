@@ -112,7 +112,8 @@ pub(crate) fn gauss_nodes(dimension: usize, degree: usize) -> Vec<Node> {
     };
     tabulated.unwrap_or_else(|| {
         // A simplex is a cone over its base, whose section at t from the tip scales as t^(d − 1).
-        let (base, mut nodes) = (gauss_nodes(dimension - 1, degree), Vec::new());
+        let base = gauss_nodes(dimension - 1, degree);
+        let mut nodes = Vec::new();
         for (t, weight) in gauss_jacobi(degree / 2 + 1, (dimension - 1) as f64) {
             nodes.extend(base.iter().map(|(point, base_weight)| {
                 let mut point = point.map(|coordinate| t * coordinate);

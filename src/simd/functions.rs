@@ -61,7 +61,8 @@ pub(super) fn ln<T: Binary>(x: T) -> T {
 #[inline(always)]
 pub(super) fn atan2<T: Binary>(y: T, x: T) -> T {
     const ATAN: [f64; 20] = odd_reciprocals(1);
-    let (small, large) = (x.abs().min(y.abs()), x.abs().max(y.abs()));
+    let small = x.abs().min(y.abs());
+    let large = x.abs().max(y.abs());
     let steep = (large * (SQRT_2 - 1.0)).below(small);
     let run = Real::pick(steep, small + large, large.max(x.constant(f64::MIN_POSITIVE)));
     let t = Real::pick(steep, small - large, small) / run;

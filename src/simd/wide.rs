@@ -225,7 +225,8 @@ mod tests {
         for set in [Baseline, Avx2, Widest] {
             for i in 0..2000 {
                 let x = Lanes(std::array::from_fn(|lane| (8 * i + lane) as f64 * 0.037 - 296.0));
-                let (sin, cos) = (Lanes(x.0.map(f64::sin)), Lanes(x.0.map(f64::cos)));
+                let sin = Lanes(x.0.map(f64::sin));
+                let cos = Lanes(x.0.map(f64::cos));
                 let power = Lanes(x.0.map(f64::exp));
                 let [exp, ln, angle] = vectorize!(set.level(), simd => [
                     Lanes::store(Real::exp(x.load(simd))),

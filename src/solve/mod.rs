@@ -86,7 +86,8 @@ mod tests {
     #[test]
     fn what_does_not_fit_the_memory_is_iterated() {
         let size = 5000;
-        let (matrix, load) = (second_difference(size), DVector::repeat(size, 2.0));
+        let matrix = second_difference(size);
+        let load = DVector::repeat(size, 2.0);
         let system = Scaled::new(&matrix, &load);
         for factorise in [direct::by_cholesky, direct::by_qr] {
             assert!(factorise(&system, 10_000).is_none() && factorise(&system, MEMORY_LIMIT).is_some());

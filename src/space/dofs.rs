@@ -81,7 +81,8 @@ impl<const D: usize> Dofs<D> {
 
     /// The mesh node at which `dof` sits, if any.
     pub fn node(&self, dof: usize) -> Option<usize> {
-        let (site, n) = (*self.sites.get(dof)? as usize, self.element.len());
+        let site = *self.sites.get(dof)? as usize;
+        let n = self.element.len();
         match self.element {
             Element { continuous: true, .. } => (site < self.mesh.nodes().len()).then_some(site),
             Element { degree: 1, .. } => Some(self.mesh.cell_nodes(site / n)[site % n] as usize),

@@ -109,8 +109,10 @@ fn check_radii<const D: usize>(
     cut: &Cut<D>,
     pieces: &[Piece<D>],
 ) -> Verdict {
-    let (Cut { cell, centre, horizon }, volume) = (cut, Kept::Pieces.moments(&cut.cell, pieces).volume);
-    let (reach, whole_within) = (ball.reach(*horizon), ball.whole_within(*horizon));
+    let Cut { cell, centre, horizon } = cut;
+    let volume = Kept::Pieces.moments(&cut.cell, pieces).volume;
+    let reach = ball.reach(*horizon);
+    let whole_within = ball.whole_within(*horizon);
     promise(
         reach.is_finite() && reach > 0.0 && whole_within <= reach,
         "`reach` is positive and finite, and at least `whole_within`",

@@ -24,7 +24,8 @@ pub struct GeometricError {
 pub fn geometric_error<const D: usize>(ball: &(impl ApproxBall<D> + ?Sized)) -> GeometricError {
     let centres = [200, 24, 3][D - 1];
     let error = |ratio: usize| {
-        let (size, reach) = (1.0 / ratio as f64, ball.reach(1.0).clamp(1.0, 4.0));
+        let size = 1.0 / ratio as f64;
+        let reach = ball.reach(1.0).clamp(1.0, 4.0);
         let mut count = 0.0;
         // Multiples of irrational numbers scatter evenly.
         let mut scatter = || {

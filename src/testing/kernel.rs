@@ -25,7 +25,8 @@ pub fn check_kernel<const D: usize, U: Value>(
     mesh: &Mesh<D>,
 ) -> Result<()> {
     validate(D, kernel.horizon(), kernel.structure())?;
-    let (cells, regions) = (0..mesh.cell_count(), mesh.region_tags());
+    let cells = 0..mesh.cell_count();
+    let regions = mesh.region_tags();
     let bond = || {
         (cells.clone(), prop::sample::select(regions.clone()), strategies::point::<D>(1.0), 0.01..1.0)
             .prop_map(|(cell, region, toward, length)| {
@@ -62,8 +63,9 @@ fn check_structure<const D: usize, U: Value>(
     bond: &Bond<D>,
     other: &Bond<D>,
 ) -> Verdict {
-    let (structure, value, [regions, reversed]) =
-        (kernel.structure(), kernel.value(bond), [*bond, bond.reversed()].map(|bond| bond.regions()));
+    let structure = kernel.structure();
+    let value = kernel.value(bond);
+    let [regions, reversed] = [*bond, bond.reversed()].map(|bond| bond.regions());
     let horizon = kernel.horizon_between(regions);
     let one_horizon =
         horizon > 0.0 && horizon <= kernel.horizon() && horizon == kernel.horizon_between(reversed);
@@ -108,7 +110,8 @@ fn check_singularity<const D: usize, U: Value>(
     promise(one_order, "a pair of regions has one singularity, at most the kernel's own")?;
     let at =
         |share: f64| size::<U>(kernel.value(&Bond::new(bond.x(), bond.offset() * share, bond.regions())));
-    let (near, nearer) = (at(1e-6), at(1e-7));
+    let near = at(1e-6);
+    let nearer = at(1e-7);
     let spare = declared.unwrap_or(0.0) - (nearer / near).log10();
     let fits = spare > -0.01 && (declared.is_none() || (spare - spare.round()).abs() < 0.01);
     promise(nearer == 0.0 || fits, "a kernel grows at r = 0 by the order that it declares")
@@ -118,7 +121,8 @@ fn check_batch<const D: usize, U: Value>(
     kernel: &(impl Kernel<D, U> + ?Sized),
     pair: [Bond<D>; 2],
 ) -> Verdict {
-    let (count, regions) = (U::COMPONENTS.pow(2), pair[0].regions());
+    let count = U::COMPONENTS.pow(2);
+    let regions = pair[0].regions();
     let bond = |index: usize| {
         Bond::new(pair[index % 2].x(), pair[index % 2].offset() * (1.0 - 0.05 * index as f64), regions)
     };

@@ -39,8 +39,8 @@ pub fn simplex<const D: usize>() -> impl Strategy<Value = Simplex<D>> {
     let thinness = prop_oneof![2 => Just(0.0), 1 => 0.0..4.0];
     (uniform::<_, 4>(point::<D>(0.24)), point::<D>(1.0), thinness, any::<bool>()).prop_map(
         |(moves, normal, thinness, mirrored)| {
-            let (normal, squeeze) =
-                (direction(normal.coords), if D == 1 { 0.0 } else { 1.0 - 0.1_f64.powf(thinness) });
+            let normal = direction(normal.coords);
+            let squeeze = if D == 1 { 0.0 } else { 1.0 - 0.1_f64.powf(thinness) };
             Simplex::from_fn(|i| {
                 let i = if mirrored { [1, 0, 2, 3][i] } else { i };
                 let corner = Vector::from_fn(|axis, _| f64::from(axis + 1 == i))
@@ -58,11 +58,12 @@ pub fn cut<const D: usize>() -> impl Strategy<Value = Cut<D>> {
     let inside = uniform::<_, 4>(0.01..1.0_f64);
     (simplex::<D>(), -1.5..1.0_f64, 0..8, 0..=D, point::<D>(1.0), inside, miss).prop_map(
         |(cell, size, position, vertex, toward, mut weights, miss)| {
-            let (horizon, toward, sum) =
-                (10_f64.powf(size), direction(toward.coords), weights[..=D].iter().sum::<f64>());
+            let horizon = 10_f64.powf(size);
+            let toward = direction(toward.coords);
+            let sum = weights[..=D].iter().sum::<f64>();
             weights.iter_mut().for_each(|weight| *weight /= sum);
-            let (inside, [a, b]) =
-                (cell.point(&weights), [vertex, (vertex + 1) % (D + 1)].map(|i| cell.vertices()[i]));
+            let inside = cell.point(&weights);
+            let [a, b] = [vertex, (vertex + 1) % (D + 1)].map(|i| cell.vertices()[i]);
             let on_edge = a + (b - a) * weights[0];
             let across = if D == 1 {
                 toward
@@ -99,7 +100,8 @@ pub fn cut<const D: usize>() -> impl Strategy<Value = Cut<D>> {
 pub fn mesh<const D: usize>() -> impl Strategy<Value = Collared<D>> {
     let (cells, ratio) = [(3..12_usize, 0.7..2.0_f64), (3..6, 0.7..2.0), (2..4, 0.7..1.0)][D - 1].clone();
     (cells, ratio, prop::collection::vec(point::<D>(0.3 / D as f64), 61)).prop_map(|(cells, ratio, moves)| {
-        let (horizon, mut moves) = (ratio / cells as f64, moves.iter().cycle());
+        let horizon = ratio / cells as f64;
+        let mut moves = moves.iter().cycle();
         let outermost = (ratio.ceil() - 0.5) / cells as f64 + 0.5;
         // Nodes slide along the domain's boundary and the mesh's, so the collar keeps its width.
         let jitter = |node: Point<D>| {

@@ -11,8 +11,10 @@ fn check<const D: usize, U: Unknown<D>, M: Method<D, U> + Clone>(
 ) {
     let data = |p: Point<D>| U::either(p[0].sin(), [p[0], 1.0, 2.0]);
     let whole = assembler.assemble(mesh, data, data).unwrap();
-    let (expected, mut stacked, mut load, mut next) =
-        (full_rows(&whole), full_rows(&whole) * 0.0, &whole.load * 0.0, 0);
+    let expected = full_rows(&whole);
+    let mut stacked = full_rows(&whole) * 0.0;
+    let mut load = &whole.load * 0.0;
+    let mut next = 0;
     for index in 0..count {
         let block = assembler.clone().block(index, count).assemble(mesh, data, data).unwrap();
         assert_eq!((block.rows().start, block.points()), (next, whole.points()));

@@ -14,8 +14,9 @@ fn cubic(p: Point1) -> f64 {
 /// −Lu for the cubic, where balls end at `low` and `high`.
 fn source(low: f64, high: f64) -> impl Fn(Point1) -> f64 {
     move |p| {
-        let (a, b, primitive) =
-            (low.max(p.x - HORIZON), high.min(p.x + HORIZON), |y: f64| y.powi(4) / 4.0 + y.powi(3) / 3.0);
+        let a = low.max(p.x - HORIZON);
+        let b = high.min(p.x + HORIZON);
+        let primitive = |y: f64| y.powi(4) / 4.0 + y.powi(3) / 3.0;
         -3.0 / HORIZON.powi(3) * (primitive(b) - primitive(a) - cubic(p) * (b - a))
     }
 }
@@ -79,9 +80,12 @@ fn projected_data_is_the_best_fit_on_the_collar() {
 
 #[test]
 fn new_data_give_the_load_of_a_new_assembly() {
-    let (mesh, assembler, problem) =
-        (read::<2>("disc.msh"), Assembler::new(kernel("constant", HORIZON)), polynomial(Shape::Cubic));
-    let (mut system, f, g) = (bare(&assembler, &mesh), |p| problem.source(p), |p| problem.solution(p));
+    let mesh = read::<2>("disc.msh");
+    let assembler = Assembler::new(kernel("constant", HORIZON));
+    let problem = polynomial(Shape::Cubic);
+    let mut system = bare(&assembler, &mesh);
+    let f = |p| problem.source(p);
+    let g = |p| problem.solution(p);
     system.set_data(f, g).unwrap();
     assert_eq!(system.load, assembler.assemble(&mesh, f, g).unwrap().load);
     let load = system.load.clone();

@@ -23,7 +23,8 @@ fn rate<const D: usize, U: Unknown<D>>(
     space: Space,
     cells: usize,
 ) -> f64 {
-    let (problem, assembler) = (Problem::new(shape, &kernel), Assembler::new(kernel).space(space));
+    let problem = Problem::new(shape, &kernel);
+    let assembler = Assembler::new(kernel).space(space);
     rate_of(cells, |mesh| l2_error(&assembler, mesh, &problem))
 }
 
@@ -35,7 +36,8 @@ fn at_least(bound: f64, rate: f64, what: impl std::fmt::Debug) {
 
 #[test]
 fn the_waves_source_has_its_closed_form() {
-    let (line, solid) = (5.0 * HORIZON, 50_f64.sqrt() * HORIZON);
+    let line = 5.0 * HORIZON;
+    let solid = 50_f64.sqrt() * HORIZON;
     let found = Problem::new(Shape::Wave, &kernel::<1>("constant", HORIZON)).source(Point::origin());
     approx::assert_relative_eq!(
         found,
@@ -98,7 +100,8 @@ fn the_bond_based_kernel_in_2d() {
 #[test]
 fn the_default_ball_in_3d() {
     fn rate<U: Unknown<3>>(kernel: impl Kernel<3, U>, shape: Shape) -> f64 {
-        let (problem, assembler) = (Problem::new(shape, &kernel), Assembler::new(kernel));
+        let problem = Problem::new(shape, &kernel);
+        let assembler = Assembler::new(kernel);
         rate_of(8, |mesh| {
             let system =
                 assembler.assemble_stencil(mesh, |p| problem.source(p), |p| problem.solution(p)).unwrap();
@@ -114,7 +117,8 @@ fn the_default_ball_in_3d() {
 
 #[test]
 fn the_patch_test_in_3d() {
-    let (problem, assembler) = (polynomial(Shape::Linear), Assembler::new(kernel("constant", 0.5)));
+    let problem = polynomial(Shape::Linear);
+    let assembler = Assembler::new(kernel("constant", 0.5));
     let error = |space, cells| {
         l2_error(&assembler.clone().space(space), &Mesh::<3>::unit_grid(cells, 0.5).unwrap(), &problem)
     };
@@ -127,10 +131,8 @@ fn the_patch_test_in_3d() {
 fn other_neighbourhoods() {
     // For a constant kernel on a set B, the wave has λ = 2c (|B| − ∫ cos k·z).
     let check = |ball: Box<dyn ApproxBall<2>>, area: f64, transform: f64| {
-        let (assembler, u) =
-            (Assembler::new(Constant::new(HORIZON, 1.0).unwrap()).ball(ball), |p: Point2| {
-                (5.0 * p.x + 4.0 * p.y).cos()
-            });
+        let assembler = Assembler::new(Constant::new(HORIZON, 1.0).unwrap()).ball(ball);
+        let u = |p: Point2| (5.0 * p.x + 4.0 * p.y).cos();
         let error = |mesh: &Mesh<2>| {
             solution(&assembler.assemble(mesh, |p| 2.0 * area * (1.0 - transform) * u(p), u).unwrap())
                 .l2_error(u)
@@ -171,7 +173,8 @@ fn the_global_rule_approaches_the_matrix_with_more_points() {
 #[test]
 fn a_kernel_with_drift_and_one_that_depends_on_position() {
     // With γ = c (1 + b z₁), L = Δ − 2b ∂₁ on quadratics. With γ = c (1 + (x₁ + y₁)/2), L = div (1 + x₁) ∇.
-    let (c, u) = (4.0 / (PI * HORIZON.powi(4)), |p: Point2| p.x * p.x + p.y);
+    let c = 4.0 / (PI * HORIZON.powi(4));
+    let u = |p: Point2| p.x * p.x + p.y;
     let drift =
         Assembler::new(FromFn::new(HORIZON, |bond: &Bond<2>| c * (1.0 + 3.0 * bond.offset().x)).unwrap());
     let graded = Assembler::new(

@@ -175,7 +175,8 @@ fn a_matrix_that_is_too_large() {
 
 #[test]
 fn progress_rises_to_one_and_can_cancel() {
-    let (mesh, reports) = (Mesh::<2>::unit_grid(30, 0.25).unwrap(), Mutex::new(Vec::new()));
+    let mesh = Mesh::<2>::unit_grid(30, 0.25).unwrap();
+    let reports = Mutex::new(Vec::new());
     let record = |done| {
         reports.lock().unwrap().push(done);
         ControlFlow::Continue(())

@@ -39,13 +39,11 @@ fn keeps_its_tolerance<const D: usize>(mesh: &Mesh<D>, name: &str, horizon: f64,
 
 #[test]
 fn keeps_its_tolerance_for_any_horizon() {
-    let (coarse, fine) = (
-        read::<2>("disc.msh"),
-        Mesh::<2>::unit_grid(12, 1.0)
-            .unwrap()
-            .mapped(|p| p + Vector::from([(9.0 * p.y).sin(), (7.0 * p.x).cos()]) * 0.02)
-            .unwrap(),
-    );
+    let coarse = read::<2>("disc.msh");
+    let fine = Mesh::<2>::unit_grid(12, 1.0)
+        .unwrap()
+        .mapped(|p| p + Vector::from([(9.0 * p.y).sin(), (7.0 * p.x).cos()]) * 0.02)
+        .unwrap();
     for name in ["constant", "gaussian", "fractional-0.75"] {
         for horizon in [0.25, 0.1, 0.01, 1e-4] {
             keeps_its_tolerance(&coarse, name, horizon, &[1e-3, 1e-5, 1e-7]);
@@ -170,8 +168,8 @@ fn the_cell_assembler_approaches_it_in_3d() {
 #[test]
 fn takes_a_users_kernel_with_a_jump_and_any_scale() {
     // The sum of two constant kernels has the sum of their matrices.
-    let (mesh, step) =
-        (read::<2>("disc.msh"), Radial::new(0.25, |r| if r < 0.137 { 5.0 } else { 2.0 }).unwrap());
+    let mesh = read::<2>("disc.msh");
+    let step = Radial::new(0.25, |r| if r < 0.137 { 5.0 } else { 2.0 }).unwrap();
     let part = |horizon, value| {
         dense(&bare(&Assembler::facets(Constant::new(horizon, value).unwrap()).tolerance(1e-7), &mesh).matrix)
     };
@@ -185,7 +183,8 @@ fn takes_a_users_kernel_with_a_jump_and_any_scale() {
 
 #[test]
 fn each_assembler_points_to_the_other() {
-    let (mesh, assembler) = (read::<2>("disc.msh"), Assembler::facets(kernel("constant", 0.25)));
+    let mesh = read::<2>("disc.msh");
+    let assembler = Assembler::facets(kernel("constant", 0.25));
     refused(try_bare(&assembler.clone().space(Space::P2), &mesh), &["P1", "cell assembler"]);
     refused(
         try_bare(&assembler, &mesh.clone().with_free_surface(|_| true)),
@@ -207,7 +206,8 @@ fn each_assembler_points_to_the_other() {
 #[test]
 fn points_in_1d_are_worked_on_in_large_patches() {
     // One thread reports once for each patch.
-    let (mesh, patches) = (Mesh::<1>::unit_grid(10_000, 1e-5).unwrap(), AtomicUsize::new(0));
+    let mesh = Mesh::<1>::unit_grid(10_000, 1e-5).unwrap();
+    let patches = AtomicUsize::new(0);
     let assembler = Assembler::facets(kernel("constant", 1e-5)).progress(|done| {
         patches.fetch_add(usize::from(done > 0.0), Ordering::Relaxed);
         ControlFlow::Continue(())

@@ -33,7 +33,8 @@ fn sums<const D: usize>(
     cells.map(|cell| moments(ball, &cell, centre, horizon)).fold(
         (0.0, Vector::zeros(), Matrix::zeros()),
         |sum, piece| {
-            let (volume, z) = (piece.volume / horizon.powi(D as i32), (piece.centroid - centre) / horizon);
+            let volume = piece.volume / horizon.powi(D as i32);
+            let z = (piece.centroid - centre) / horizon;
             (
                 sum.0 + volume,
                 sum.1 + z * volume,
@@ -44,7 +45,8 @@ fn sums<const D: usize>(
 }
 
 fn assert_covered<const D: usize>(cells: impl Iterator<Item = Simplex<D>>, centre: &Point<D>, horizon: f64) {
-    let (found, volume) = (sums(&ExactCaps, cells, centre, horizon), [2.0, PI, 4.0 * PI / 3.0][D - 1]);
+    let found = sums(&ExactCaps, cells, centre, horizon);
+    let volume = [2.0, PI, 4.0 * PI / 3.0][D - 1];
     let errors =
         [found.0 - volume, found.1.norm(), (found.2 - Matrix::identity() * (volume / (D + 2) as f64)).norm()];
     assert!(errors.iter().all(|error| error.abs() < 1e-10), "{errors:?} at {centre} with {horizon}");
@@ -69,10 +71,8 @@ fn is_additive<const D: usize>(Cut { cell, centre, horizon, .. }: Cut<D>, share:
     let v = cell.vertices();
     let parts = [0, 1]
         .map(|moved| Simplex::from_fn(|i| if i == moved { v[0] + (v[1] - v[0]) * share } else { v[i] }));
-    let (whole, parts) = (
-        sums(&ExactCaps, [cell].into_iter(), &centre, horizon),
-        sums(&ExactCaps, parts.into_iter(), &centre, horizon),
-    );
+    let whole = sums(&ExactCaps, [cell].into_iter(), &centre, horizon);
+    let parts = sums(&ExactCaps, parts.into_iter(), &centre, horizon);
     let errors = [whole.0 - parts.0, (whole.1 - parts.1).norm(), (whole.2 - parts.2).norm()];
     assert!(errors.iter().all(|error| error.abs() < 1e-10), "{errors:?}");
 }
@@ -80,10 +80,8 @@ fn is_additive<const D: usize>(Cut { cell, centre, horizon, .. }: Cut<D>, share:
 /// Each ball's simplices lie in the next ball, and the volumes grow.
 fn are_nested<const D: usize>(Cut { cell, centre, horizon, .. }: Cut<D>) {
     let balls: [&dyn ApproxBall<D>; 4] = [&NoCaps, &ApproxCaps::default(), &ExactCaps, &Overlap];
-    let (volumes, noise) = (
-        balls.map(|ball| moments(ball, &cell, &centre, horizon).volume),
-        1e-10 * horizon.max(1.0).powi(D as i32),
-    );
+    let volumes = balls.map(|ball| moments(ball, &cell, &centre, horizon).volume);
+    let noise = 1e-10 * horizon.max(1.0).powi(D as i32);
     assert!(volumes.windows(2).all(|pair| pair[0] <= pair[1] + noise), "{volumes:?}");
     assert!(D < 3 || volumes[2] - volumes[1] <= (volumes[2] - volumes[0]) / 2.0 + noise, "{volumes:?}");
     let [inscribed, approximate] = [balls[0], balls[1]].map(|ball| {
@@ -141,7 +139,8 @@ proptest! {
                     < 1e-12
             );
         }
-        let (found, axis) = (of(&Ellipse::new([1.0, 0.3], angle)?), Vector::from([angle.cos(), angle.sin()]));
+        let found = of(&Ellipse::new([1.0, 0.3], angle)?);
+        let axis = Vector::from([angle.cos(), angle.sin()]);
         let second = (Matrix::<2>::identity() * 0.09 + axis * axis.transpose() * 0.91) * (0.3 * PI / 4.0);
         prop_assert!((found.0 - 0.3 * PI).abs() + found.1.norm() + (found.2 - second).norm() < 1e-12);
     }
@@ -174,7 +173,8 @@ proptest! {
 
 #[test]
 fn ties_on_a_grid_cover_the_ball() {
-    let (plane, solid) = (Mesh::<2>::unit_grid(10, 0.5).unwrap(), Mesh::<3>::unit_grid(4, 0.5).unwrap());
+    let plane = Mesh::<2>::unit_grid(10, 0.5).unwrap();
+    let solid = Mesh::<3>::unit_grid(4, 0.5).unwrap();
     for (step, radius) in (0..4)
         .flat_map(|step| [0.25, 0.5, 1.0, 0.5_f64.sqrt(), 2_f64.sqrt(), 2.0].map(|radius| (step, radius)))
     {
@@ -191,7 +191,8 @@ fn caps_have_their_closed_forms() {
         [[-9.0, -9.0, 0.0], [9.0, -9.0, 0.0], [0.0, 9.0, 0.0], [0.0, 0.0, 9.0]].map(Point::from),
     );
     for height in [0.01, 0.3, 1.0, 1.7, 1.999, 2.0] {
-        let (centre, angle) = (Point2::new(0.3, height - 1.0), f64::acos(1.0 - height));
+        let centre = Point2::new(0.3, height - 1.0);
+        let angle = f64::acos(1.0 - height);
         assert_relative_eq!(
             moments(&ExactCaps, &triangle, &centre, 1.0).volume,
             angle - (2.0 * angle).sin() / 2.0,
@@ -215,11 +216,13 @@ fn caps_have_their_closed_forms() {
 
 #[test]
 fn rules_on_caps_reach_their_degree() {
-    let (mesh, centre) = (Mesh::<2>::unit_grid(2, 1.0).unwrap(), Point2::new(0.37, 0.12));
+    let mesh = Mesh::<2>::unit_grid(2, 1.0).unwrap();
+    let centre = Point2::new(0.37, 0.12);
     for (horizon, degree) in
         [0.05, 0.13, 0.9].into_iter().flat_map(|horizon| [2, 4, 8].map(|degree| (horizon, degree)))
     {
-        let (rule, mut sum) = (Rule::gauss(degree).unwrap(), 0.0);
+        let rule = Rule::gauss(degree).unwrap();
+        let mut sum = 0.0;
         for cell in mesh.cells() {
             let mut pieces = Vec::new();
             if ExactCaps.cut(&cell, &centre, horizon, &mut pieces) == Kept::Whole {

@@ -88,7 +88,8 @@ fn lines_make_a_1d_mesh() {
 #[test]
 fn mended_meshes_say_what_was_done() {
     let check = |name: &str, is_expected: fn(&Warning) -> bool| {
-        let (mesh, facets) = (read::<2>(name), Assembler::facets(kernel("constant", 0.25)));
+        let mesh = read::<2>(name);
+        let facets = Assembler::facets(kernel("constant", 0.25));
         for system in [bare(&assembler(), &mesh), bare(&facets, &mesh)] {
             assert!(
                 matches!(system.warnings(), [warning] if is_expected(warning)),

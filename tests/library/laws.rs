@@ -34,7 +34,8 @@ proptest! {
         exponent in -6.0..6.0_f64,
         seed: u64,
     ) {
-        let (scale, system) = (10_f64.powf(exponent), bare(&assembler(name, case.horizon, ball), &case.mesh));
+        let scale = 10_f64.powf(exponent);
+        let system = bare(&assembler(name, case.horizon, ball), &case.mesh);
         let mirror = if seed % 2 == 0 { 1.0 } else { -1.0 };
         let motion =
             |p: Point2| (Rotation2::new(angle) * Point2::new(p.x, mirror * p.y) + shift.coords) * scale;
@@ -43,7 +44,8 @@ proptest! {
             &shuffled::<2, 3>(&case.mesh.clone().mapped(motion)?, seed),
         );
         let points: Vec<_> = system.points().iter().copied().map(motion).collect();
-        let (matrix, moved) = (dense(&system.matrix), in_order(&moved, &points));
+        let matrix = dense(&system.matrix);
+        let moved = in_order(&moved, &points);
         // Each of the two matrices has about this quadrature error. The order of the cells moves it.
         let finer = || bare(&assembler(name, case.horizon, ball).inner(Matched::raised(8)), &case.mesh);
         let quadrature = if name == "constant" { 0.0 } else { distance(&matrix, &dense(&finer().matrix)) };
@@ -63,7 +65,8 @@ proptest! {
     ) {
         let name = if name == "fractional-0.5" && space != Space::P1 { "fractional-0.25" } else { name };
         let system = bare(&assembler(name, case.horizon, ball).space(space), &case.mesh);
-        let (matrix, rows) = (dense(&system.matrix), full_rows(&system));
+        let matrix = dense(&system.matrix);
+        let rows = full_rows(&system);
         prop_assert_eq!(&matrix, &matrix.transpose());
         prop_assert!(rows.column_sum().amax() < 1e-12 * rows.amax());
         let bound = if case.horizon >= case.mesh.longest_edge() { 1e-6 } else { -1e-13 };
@@ -85,8 +88,8 @@ proptest! {
         let motion = |p: Point3| nalgebra::Rotation3::from_euler_angles(0.3, 1.0, 2.0) * p * 4.0;
         let moved =
             bare(&assembler(4.0 * case.horizon), &shuffled::<3, 4>(&case.mesh.clone().mapped(motion)?, seed));
-        let (matrix, points) =
-            (dense(&system.matrix), system.points().iter().copied().map(motion).collect::<Vec<_>>());
+        let matrix = dense(&system.matrix);
+        let points = system.points().iter().copied().map(motion).collect::<Vec<_>>();
         prop_assert!(distance(&(in_order(&moved, &points) / 4.0), &matrix) < 1e-9);
         prop_assert!(full_rows(&system).column_sum().amax() < 1e-12 * matrix.amax());
         prop_assert_eq!(&matrix, &matrix.transpose());
@@ -126,7 +129,8 @@ fn rigid_motions_are_the_null_space_of_a_free_body() {
             .unwrap()
             .with_free_surface(|_| true);
         let system = bare(&Assembler::new(BondBased::new(0.9, 1.0).unwrap()), &mesh);
-        let (matrix, nullity) = (dense(&system.matrix), D * (D + 1) / 2);
+        let matrix = dense(&system.matrix);
+        let nullity = D * (D + 1) / 2;
         let turn = system.interpolate(|p| {
             Vector::from_fn(|i, _| 1.0 + (0..D).map(|j| (i as f64 - j as f64) * p[j]).sum::<f64>())
         });
@@ -166,7 +170,8 @@ fn the_mass_matrix_integrates_products() {
     let rule = nonlocal_fem::quadrature::Rule::gauss(4).unwrap();
     for (space, power) in [(Space::P0, 0), (Space::P1, 1), (Space::DiscontinuousP1, 1), (Space::P2, 2)] {
         let system = bare(&assembler("constant", 0.05, "exactcaps").space(space), &mesh);
-        let (u, v) = (system.interpolate(|p| p.x.powi(power)), system.interpolate(|p| p.y.powi(power)));
+        let u = system.interpolate(|p| p.x.powi(power));
+        let v = system.interpolate(|p| p.y.powi(power));
         let on_cell = |cell| {
             rule.on(&cell).map(|(p, weight): (Point2, f64)| weight * (p.x * p.y).powi(power)).sum::<f64>()
         };

@@ -62,8 +62,10 @@ fn a_plain_gmsh_mesh_grows_a_collar_in_any_unit() {
             .unwrap()
             .grow_collar(0.25 * unit)
             .unwrap();
-        let (problem, back) = (polynomial(Shape::Cubic), |p: Point2| (p - Vector::repeat(shift)) / unit);
-        let (f, u) = (|p| problem.source(back(p)) / (unit * unit), |p| problem.solution(back(p)));
+        let problem = polynomial(Shape::Cubic);
+        let back = |p: Point2| (p - Vector::repeat(shift)) / unit;
+        let f = |p| problem.source(back(p)) / (unit * unit);
+        let u = |p| problem.solution(back(p));
         solution(&Assembler::new(kernel("constant", 0.25 * unit)).assemble(&mesh, f, u).unwrap()).l2_error(u)
             / unit
     });
@@ -72,18 +74,15 @@ fn a_plain_gmsh_mesh_grows_a_collar_in_any_unit() {
 
 #[test]
 fn units_and_origin_do_not_matter() {
-    let (mesh, problem) = (read::<2>("disc.msh"), polynomial(Shape::Cubic));
+    let mesh = read::<2>("disc.msh");
+    let problem = polynomial(Shape::Cubic);
     for name in ["constant", "gaussian", "fractional-0.75"] {
         let errors = [(1.0, 0.0), (1e-9, 0.0), (1e6, 0.0), (1.0, 1e6)].map(|(unit, shift)| {
-            let (moved, back) =
-                (mesh.clone().mapped(|p| p * unit + Vector::repeat(shift)).unwrap(), |p: Point2| {
-                    (p - Vector::repeat(shift)) / unit
-                });
-            let (f, u, kernel) = (
-                |p| problem.source(back(p)) / (unit * unit),
-                |p| problem.solution(back(p)),
-                || kernel(name, 0.25 * unit),
-            );
+            let moved = mesh.clone().mapped(|p| p * unit + Vector::repeat(shift)).unwrap();
+            let back = |p: Point2| (p - Vector::repeat(shift)) / unit;
+            let f = |p| problem.source(back(p)) / (unit * unit);
+            let u = |p| problem.solution(back(p));
+            let kernel = || kernel(name, 0.25 * unit);
             [
                 Assembler::new(kernel()).assemble(&moved, f, u),
                 Assembler::facets(kernel()).assemble(&moved, f, u),
@@ -131,7 +130,8 @@ fn an_inner_collar_and_refinement_in_each_dimension() {
 
 #[test]
 fn a_field_has_values_inside_the_mesh_only() {
-    let (mesh, u) = (read::<2>("disc.msh"), |p: Point2| p.x * p.y + p.x);
+    let mesh = read::<2>("disc.msh");
+    let u = |p: Point2| p.x * p.y + p.x;
     let system =
         Assembler::new(kernel("constant", 0.25)).space(Space::P2).assemble(&mesh, |_| 0.0, u).unwrap();
     let field = system.field(&system.interpolate(u)).unwrap();

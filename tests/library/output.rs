@@ -21,10 +21,9 @@ fn array(text: &str, name: &str) -> Vec<f64> {
 
 #[test]
 fn matrix_market_keeps_every_bit() {
-    let (path, system) = (
-        directory("market").join("file.mtx"),
-        Assembler::new(kernel("constant", 0.25)).assemble(&read::<2>("disc.msh"), |p| p.x, |p| p.y).unwrap(),
-    );
+    let path = directory("market").join("file.mtx");
+    let system =
+        Assembler::new(kernel("constant", 0.25)).assemble(&read::<2>("disc.msh"), |p| p.x, |p| p.y).unwrap();
     let numbers = || {
         fs::read_to_string(&path)
             .unwrap()
@@ -47,7 +46,8 @@ fn matrix_market_keeps_every_bit() {
 
 #[test]
 fn vtu_holds_the_field_and_its_name_as_text() {
-    let (path, mesh) = (directory("vtu").join("file.vtu"), read::<2>("disc.msh"));
+    let path = directory("vtu").join("file.vtu");
+    let mesh = read::<2>("disc.msh");
     for (space, points) in
         [(Space::P1, 193), (Space::DiscontinuousP1, 3 * 343), (Space::P2, 193 + 193 + 343 - 1)]
     {

@@ -37,12 +37,16 @@ impl<const D: usize> Plain<'_, D> {
             if is_far || [k, l].iter().all(|&cell| mesh.role(cell) == Role::Collar) {
                 continue;
             }
-            let (n, mut local) = (dofs(k).len(), [[0.0; 20]; 20]);
-            let (on_k, on_l) = (basis(&cells[k], n), basis(&cells[l], n));
+            let n = dofs(k).len();
+            let mut local = [[0.0; 20]; 20];
+            let on_k = basis(&cells[k], n);
+            let on_l = basis(&cells[l], n);
             self.for_each_bond(&cells[k], &cells[l], horizon, |x, y, weight| {
                 let bond = Bond::new(x, y - x, regions);
-                let (forward, backward, at_x, at_y) =
-                    ((self.gamma)(&bond), (self.gamma)(&bond.reversed()), on_k(x), on_l(y));
+                let forward = (self.gamma)(&bond);
+                let backward = (self.gamma)(&bond.reversed());
+                let at_x = on_k(x);
+                let at_y = on_l(y);
                 for (a, b) in (0..2 * n).flat_map(|a| (0..2 * n).map(move |b| (a, b))) {
                     let test = if a < n { at_x[a] } else { -at_y[a - n] };
                     let trial = if b < n { forward * at_x[b] } else { -backward * at_y[b - n] };

@@ -6,7 +6,8 @@ use crate::support::*;
 
 #[test]
 fn a_large_condition_number_is_not_singular() {
-    let (mesh, u) = (Mesh::unit_grid(300_000, 1e-6).unwrap(), |p: Point1| p.x * (1.0 - p.x));
+    let mesh = Mesh::unit_grid(300_000, 1e-6).unwrap();
+    let u = |p: Point1| p.x * (1.0 - p.x);
     let system = Assembler::facets(kernel("constant", 1e-6)).assemble(&mesh, |_| 2.0, u).unwrap();
     assert!(solution(&system).l2_error(u) < 1e-5);
 }
@@ -23,7 +24,8 @@ fn a_load_with_no_solution_is_refused_in_either_precision() {
 
 #[test]
 fn single_precision_survives_the_cancellation_of_the_facets() {
-    let (mesh, u) = (Mesh::unit_grid(600, 0.5).unwrap(), |p: Point1| p.x * p.x);
+    let mesh = Mesh::unit_grid(600, 0.5).unwrap();
+    let u = |p: Point1| p.x * p.x;
     let assembler = Assembler::facets(kernel("constant", 0.5));
     let single = assembler.assemble_as::<f32>(&mesh, |_| -2.0, u).unwrap();
     let double = assembler.assemble(&mesh, |_| -2.0, u).unwrap();

@@ -11,11 +11,10 @@ use crate::{
 fn check<const D: usize, U: Unknown<D>, M: Method<D, U>>(assembler: Assembler<'_, D, U, M>, mesh: &Mesh<D>) {
     let data =
         |p: Point<D>| U::either((40.0 * p.coords.norm()).sin(), [(40.0 * p[0]).sin(), p[D - 1].exp(), 2.0]);
-    let (stored, stencil) = (
-        assembler.assemble(mesh, data, data).unwrap(),
-        assembler.assemble_stencil(mesh, data, data).unwrap(),
-    );
-    let (n, x) = (U::COMPONENTS, stencil.interpolate(data));
+    let stored = assembler.assemble(mesh, data, data).unwrap();
+    let stencil = assembler.assemble_stencil(mesh, data, data).unwrap();
+    let n = U::COMPONENTS;
+    let x = stencil.interpolate(data);
     let place = |row: usize| {
         stored.points().iter().position(|point| *point == stencil.points()[row / n]).unwrap() * n + row % n
     };
@@ -41,10 +40,8 @@ fn check<const D: usize, U: Unknown<D>, M: Method<D, U>>(assembler: Assembler<'_
 
 #[test]
 fn its_product_is_that_of_the_matrix() {
-    let (square, strip) = (
-        Mesh::<2>::unit_grid(10, 0.2).unwrap(),
-        Grid::new([13, 5], 0.3).between([-1.0, 2.0].into(), [1.0, 3.0].into()).mesh().unwrap(),
-    );
+    let square = Mesh::<2>::unit_grid(10, 0.2).unwrap();
+    let strip = Grid::new([13, 5], 0.3).between([-1.0, 2.0].into(), [1.0, 3.0].into()).mesh().unwrap();
     for (ball, rules) in BALLS.into_iter().flat_map(|ball| [(ball, Rules::Paper), (ball, Rules::Default)]) {
         check(
             rules.apply(Assembler::new(kernel("constant", 0.2)).ball(recipes::ball(ball).unwrap())),
@@ -66,18 +63,17 @@ fn its_product_is_that_of_the_matrix() {
 
 #[test]
 fn solves_a_system_that_takes_many_iterations() {
-    let (mesh, assembler, u) =
-        (Mesh::unit_grid(3000, 5e-4).unwrap(), Assembler::new(kernel("constant", 5e-4)), |p: Point1| {
-            p.x * p.x
-        });
+    let mesh = Mesh::unit_grid(3000, 5e-4).unwrap();
+    let assembler = Assembler::new(kernel("constant", 5e-4));
+    let u = |p: Point1| p.x * p.x;
     assert!(solution(&assembler.assemble_stencil(&mesh, |_| -2.0, u).unwrap()).l2_error(u) < 1e-7);
     assert!(solution(&assembler.assemble(&mesh, |_| -2.0, u).unwrap()).l2_error(u) < 1e-7);
 }
 
 #[test]
 fn refuses_what_is_not_a_convolution() {
-    let (grid, assembler) =
-        (Mesh::<2>::unit_grid(8, 0.25).unwrap(), Assembler::new(kernel("constant", 0.25)));
+    let grid = Mesh::<2>::unit_grid(8, 0.25).unwrap();
+    let assembler = Assembler::new(kernel("constant", 0.25));
     let stencil =
         |assembler: &Assembler<'_, 2>, mesh: &Mesh<2>| assembler.assemble_stencil(mesh, |_| 0.0, |_| 0.0);
     refused(stencil(&assembler, &read("disc.msh")), &["uniform grid", "CSR"]);

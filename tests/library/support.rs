@@ -79,7 +79,8 @@ pub fn from_reference(system: &System<2>, name: &str) -> f64 {
     for entry in
         text(&format!("{name}.mtx")).lines().filter(|line| !line.starts_with('%')).skip(1).map(numbers)
     {
-        let (i, j) = (entry[0] as usize - 1, entry[1] as usize - 1);
+        let i = entry[0] as usize - 1;
+        let j = entry[1] as usize - 1;
         (expected[(i, j)], expected[(j, i)]) = (entry[2], entry[2]);
     }
     distance(&in_order(system, &points), &expected)
@@ -127,7 +128,8 @@ pub fn shuffled<const D: usize, const N: usize>(mesh: &Mesh<D>, seed: u64) -> Me
         order.sort_by_key(|&i| (i as u64 ^ seed).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(17));
         order
     };
-    let (places, cells) = (order(mesh.nodes().len()), order(mesh.cell_count()));
+    let places = order(mesh.nodes().len());
+    let cells = order(mesh.cell_count());
     let mut nodes = mesh.nodes().to_vec();
     places.iter().zip(mesh.nodes()).for_each(|(&place, node)| nodes[place] = *node);
     let corners = |&cell: &usize| {

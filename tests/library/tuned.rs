@@ -50,7 +50,10 @@ fn compare<const D: usize, U: Unknown<D>, K: Kernel<D, U>>(
 ) {
     let assembler =
         Assembler::new(kernel()).ball(ball()).space(space).outer(Gauss::new(outer)).inner(Gauss::new(inner));
-    let (system, kernel, ball, n) = (bare(&assembler, mesh), kernel(), ball(), U::COMPONENTS);
+    let system = bare(&assembler, mesh);
+    let kernel = kernel();
+    let ball = ball();
+    let n = U::COMPONENTS;
     let found = full_rows(&system);
     for (i, j) in (0..n).flat_map(|i| (0..n).map(move |j| (i, j))) {
         let plain = Plain {
@@ -192,7 +195,8 @@ fn searching_by_barycenters_loses_no_pair() {
 
 #[test]
 fn any_number_of_threads_gives_the_same_bits() {
-    let (plane, solid) = (read::<2>("disc.msh").refined().unwrap().refined().unwrap(), read::<3>("ball.msh"));
+    let plane = read::<2>("disc.msh").refined().unwrap().refined().unwrap();
+    let solid = read::<3>("ball.msh");
     let on = |threads| {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
             let mut systems = vec![bare(&Assembler::facets(kernel("parabolic", 0.1)), &plane)];
@@ -218,7 +222,8 @@ fn any_number_of_threads_gives_the_same_bits() {
 /// A = 2γ (2δ M − m mᵀ), with the mass matrix M and mᵢ = ∫ φᵢ = 1.
 #[test]
 fn a_horizon_of_thousands_of_cells_gives_the_closed_form() {
-    let (horizon, kernel) = (5000.5, Constant::new(5000.5, 0.5).unwrap());
+    let horizon = 5000.5;
+    let kernel = Constant::new(5000.5, 0.5).unwrap();
     let mesh = Grid::new([5], horizon).between([0.0].into(), [5.0].into()).mesh().unwrap();
     let mass = |i: usize, j: usize| [2.0 / 3.0, 1.0 / 6.0, 0.0, 0.0][i.abs_diff(j)];
     let expected = DMatrix::from_fn(4, 4, |i, j| 2.0 * horizon * mass(i, j) - 1.0);
@@ -277,7 +282,8 @@ fn every_instruction_set_gives_the_same_matrix() {
 
 #[test]
 fn single_precision_is_the_same_matrix_rounded() {
-    let (assembler, mesh) = (Assembler::new(kernel("constant", 0.25)), read::<2>("disc.msh"));
+    let assembler = Assembler::new(kernel("constant", 0.25));
+    let mesh = read::<2>("disc.msh");
     let single = assembler.assemble_as::<f32>(&mesh, |_| 1.0, |_| 0.0).unwrap();
     assert!(
         distance(
