@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use nalgebra::DMatrix;
 
 use super::{cells::Mesh, tree::Sphere};
-use crate::geometry::{Matrix, Point, Vector};
+use crate::geometry::{Matrix, Point, Simplex, Vector};
 
 /// Nodes may be off the lattice by this share of a step, since files round them.
 const ROUNDING: f64 = 1e-9;
@@ -37,7 +37,7 @@ impl<const D: usize> Tiling<D> {
     pub fn find(mesh: &Mesh<D>) -> Option<Self> {
         // The edges of a smallest cell span the lattice.
         let volumes = mesh.cells().map(|cell| cell.volume()).enumerate();
-        let smallest = mesh.cell(volumes.min_by(|a, b| a.1.total_cmp(&b.1))?.0);
+        let smallest = shortened(&mesh.cell(volumes.min_by(|a, b| a.1.total_cmp(&b.1))?.0));
         let to_sites = Matrix::from_fn(|i, j| smallest.gradients()[i + 1][j]);
         let origin = smallest.vertices()[0];
         let mut sites = vec![None; mesh.nodes().len()];
@@ -75,6 +75,21 @@ impl<const D: usize> Tiling<D> {
     pub fn span(&self, step: Site<D>) -> Vector<D> {
         self.steps * Vector::from(step.map(f64::from))
     }
+}
+
+/// A simplex whose edges from the first vertex span the same lattice, and are as near to orthogonal as can be.
+/// On a grid of boxes they follow the axes, so that a long bar fills the box about its sites.
+fn shortened<const D: usize>(cell: &Simplex<D>) -> Simplex<D> {
+    /// Just over a half, so that a tie does not go back and forth.
+    const SHORTENS: f64 = 0.501;
+    let origin = cell.vertices()[0];
+    let mut steps: [Vector<D>; D] = std::array::from_fn(|i| cell.vertices()[i + 1] - origin);
+    let share = |a: Vector<D>, b: Vector<D>| a.dot(&b) / b.norm_squared();
+    let pairs = || (0..D).flat_map(|i| (0..D).filter(move |&j| j != i).map(move |j| (i, j)));
+    while let Some((i, j)) = pairs().find(|&(i, j)| share(steps[i], steps[j]).abs() > SHORTENS) {
+        steps[i] -= steps[j] * share(steps[i], steps[j]).round();
+    }
+    Simplex::from_fn(|i| if i == 0 { origin } else { origin + steps[i - 1] })
 }
 
 /// A first look, with the round-off of one cell's edges magnified. It turns most other meshes away at once.

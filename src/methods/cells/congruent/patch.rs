@@ -11,6 +11,9 @@ use crate::{
     sparse::Block,
 };
 
+/// The terms of so many pairs stay in the cache while they go to all cells. Their partners share most nodes.
+const PAIRS_IN_CACHE: usize = 48;
+
 /// The sums of a patch, with each cell's functions in their [`Order`].
 struct Sums<'a> {
     block: &'a mut Block,
@@ -50,9 +53,8 @@ impl<const D: usize> Congruent<D> {
         for (shape, pairs) in (0..).zip(&self.pairs) {
             let outer: Vec<usize> =
                 (inner_count..cells.len()).filter(|&slot| tiles[slot].shape == shape).collect();
-            // A pair's terms stay in the cache while they go to all cells.
-            vectorize!(plan.level, _simd => for pair in pairs {
-                for &slot in &outer {
+            vectorize!(plan.level, _simd => for pairs in pairs.chunks(PAIRS_IN_CACHE) {
+                for (&slot, pair) in outer.iter().flat_map(|slot| pairs.iter().map(move |pair| (slot, pair))) {
                     let Some(partner) = inner.find(pair.shape, tiles[slot].site, pair.step) else { continue };
                     if n == D + 1 {
                         sums.add(pair, D + 1, [slot, partner]);

@@ -46,7 +46,10 @@ impl<const D: usize> Congruent<D> {
     /// The table, if the mesh and the kernel allow one and it saves time.
     pub(in crate::methods::cells) fn new(plan: &Plan<'_, D>, active_cells: usize) -> Result<Option<Self>> {
         let mesh = &plan.job.dofs.mesh;
-        if active_cells < LEAST_REPEATS[D - 1] || !depends_on_offset_alone(plan) {
+        if active_cells < LEAST_REPEATS[D - 1]
+            || is_mostly_closed_forms(plan)
+            || !depends_on_offset_alone(plan)
+        {
             return Ok(None);
         }
         let repeats = |tiling: &Tiling<D>| active_cells >= LEAST_REPEATS[D - 1] * tiling.shapes.len();
@@ -77,6 +80,16 @@ impl<const D: usize> Congruent<D> {
         }
         Ok(Some(Self { tiling, pairs }))
     }
+}
+
+/// A whole pair in closed form is quicker than a copy. With a large horizon, that outweighs the rim.
+fn is_mostly_closed_forms<const D: usize>(plan: &Plan<'_, D>) -> bool {
+    /// The reach over the longest edge at which both ways take about equally long: for a ball that
+    /// sees only barycenters, and for one that cuts.
+    const UNCUT: f64 = 10.0;
+    const CUT: f64 = 30.0;
+    let limit = if plan.sees_barycenter { UNCUT } else { CUT };
+    plan.outer_is_exact && plan.job.reach > limit * plan.integrand.longest_edge
 }
 
 /// Whether congruent pairs have equal terms.
