@@ -179,7 +179,7 @@ pub enum Warning {
 
     /// The facet assembler's terms cancel so far that round-off may pass its tolerance.
     #[error(
-        "the horizon is {} times the smallest cell, so round-off may put an error of {estimate:.0e} \
+        "the horizon is {} times the height of the thinnest cell, so round-off may put an error of {estimate:.0e} \
          in the facet assembler's matrix: use the cell assembler",
         short(*ratio)
     )]
