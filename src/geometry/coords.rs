@@ -8,13 +8,14 @@ use crate::simd::{Lanes, Real, Simd, Wide};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Coords<T, const D: usize>(pub [T; D]);
 
-/// Builds coordinates axis by axis. Unlike a closure, a loop is sure to be inlined.
+/// Builds coordinates axis by axis. Unlike a closure or an iterator, a plain loop is sure to be inlined.
 macro_rules! by_axis {
     ($axis:ident => $value:expr) => {{
-        let $axis = 0;
+        let mut $axis = 0;
         let mut result = [$value; D];
-        for ($axis, slot) in result.iter_mut().enumerate().skip(1) {
-            *slot = $value;
+        while $axis + 1 < D {
+            $axis += 1;
+            result[$axis] = $value;
         }
         result
     }};
