@@ -97,7 +97,7 @@ fn a_grid_is_found_in_any_order_and_position() {
     assert!(saving(&PowerLaw::fractional(0.04, 0.25).unwrap(), Space::P1, &mesh) > 50.0);
     assert!(saving(&Parabolic::laplacian(0.05).unwrap(), Space::P2, &mesh) > 50.0);
 
-    let bar = Grid::new([300, 1], 0.1).between(Point2::origin(), Point2::new(30.0, 0.1)).mesh().unwrap();
+    let bar = Grid::new([400, 2], 0.1).between(Point2::origin(), Point2::new(40.0, 0.2)).mesh().unwrap();
     for seed in 0..3 {
         assert!(saving(&Parabolic::laplacian(0.1).unwrap(), Space::P1, &shuffled::<2, 3>(&bar, seed)) > 50.0);
     }
