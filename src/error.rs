@@ -168,14 +168,14 @@ pub enum Warning {
     #[non_exhaustive]
     SmallHorizon { horizon: f64, longest_edge: f64 },
 
-    /// P2 and discontinuous P1 feel the rules' error at a larger horizon than P1 does.
+    /// P2, discontinuous P1, and smooth kernels in 3D feel the rules' error at a larger horizon than others do.
     #[error(
-        "the horizon {horizon} is only {} times the longest edge, so the rules lose accuracy in this space: \
-         refine the mesh, raise the rules with `Matched::raised`, or use P1",
+        "the horizon {horizon} is only {} times the longest edge, so the default rules lose accuracy with this \
+         space and kernel: refine the mesh, or raise the rules with `Matched::raised`",
         short(*ratio)
     )]
     #[non_exhaustive]
-    SmallHorizonForSpace { horizon: f64, ratio: f64 },
+    CoarseRules { horizon: f64, ratio: f64 },
 
     /// The facet assembler's terms cancel so far that round-off may pass its tolerance.
     #[error(

@@ -166,6 +166,15 @@ fn the_cell_assembler_approaches_it_in_3d() {
 }
 
 #[test]
+fn a_narrow_kernel_on_coarse_tetrahedra_is_warned_of() {
+    let mesh = Grid::new([2; 3], 0.75).between(Point::origin(), Point::from([1.0, 1.0, 0.4])).mesh().unwrap();
+    let system = bare(&Assembler::new(kernel("gaussian", 0.75)), &mesh);
+    assert!(matches!(system.warnings(), [Warning::CoarseRules { .. }]));
+    let [default, raised] = distances(&mesh, || kernel("gaussian", 0.75), 1e-5, [0, 3]);
+    assert!(default > 5e-3 && raised < 1e-3, "{default:e} {raised:e}");
+}
+
+#[test]
 fn takes_a_users_kernel_with_a_jump_and_any_scale() {
     // The sum of two constant kernels has the sum of their matrices.
     let mesh = read::<2>("disc.msh");

@@ -12,7 +12,8 @@ use crate::{
 
 /// The terms of an entry cancel to (δ/h)² of their size, so under this δ/h little but round-off is left.
 const LEAST_RATIO: f64 = 1e-5;
-/// Under this δ/h, the patch test in P2 and discontinuous P1 can be off by more than 5e-3.
+/// Under this δ/h, a rich integrand can be off by more than 5e-3: with P2 or discontinuous P1, and in 3D with
+/// a narrow Gaussian, whose rule has few points.
 const LEAST_RATIO_IF_RICH: f64 = 1.6;
 /// A horizon that equals an edge but for round-off is not below it.
 const TIE: f64 = 1.0 - 1e-9;
@@ -57,10 +58,11 @@ pub(super) fn small_horizon<const D: usize>(
         });
     }
     let Sizes { horizon, longest_edge } = worst;
-    let is_rich = ![Space::P0, Space::P1].map(Element::from).contains(&dofs.element);
+    let is_smooth = !kernel.structure().is_constant() && kernel.structure().singularity().is_none();
+    let is_rich = (D == 3 && is_smooth) || ![Space::P0, Space::P1].map(Element::from).contains(&dofs.element);
     Ok(match worst.ratio() {
         ..TIE => Some(Warning::SmallHorizon { horizon, longest_edge }),
-        ratio @ ..LEAST_RATIO_IF_RICH if is_rich => Some(Warning::SmallHorizonForSpace { horizon, ratio }),
+        ratio @ ..LEAST_RATIO_IF_RICH if is_rich => Some(Warning::CoarseRules { horizon, ratio }),
         _ => None,
     })
 }
