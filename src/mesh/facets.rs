@@ -22,13 +22,18 @@ impl Side {
 
 impl<const D: usize> Mesh<D> {
     /// A facet's nodes, in increasing order.
+    #[inline]
     pub(crate) fn facet_nodes(&self, side: Side) -> [u32; D] {
         let corners = self.cell_nodes(side.cell());
         let mut nodes: [u32; D] = std::array::from_fn(|i| corners[i + usize::from(i >= side.opposite())]);
-        nodes.sort_unstable();
+        // So few are sorted quickest by exchanges with no branch.
+        for i in [1, 2, 1].into_iter().take(D * (D - 1) / 2) {
+            [nodes[i - 1], nodes[i]] = [nodes[i - 1].min(nodes[i]), nodes[i - 1].max(nodes[i])];
+        }
         nodes
     }
 
+    #[inline]
     pub(crate) fn facet(&self, side: Side) -> [Point<D>; D] {
         self.facet_nodes(side).map(|node| self.nodes[node as usize])
     }

@@ -188,12 +188,15 @@ impl<const D: usize, S: Spheres<D>> Tree<D, S> {
         while let Some(node) = self.nodes.get(index).filter(|node| node.items.start < among.end) {
             let near = node.items.end > among.start && node.bounds.is_within(bounds, distance);
             if near && node.next == index + 1 {
-                for item in node.items.start.max(among.start)..node.items.end.min(among.end) {
+                // With its sides exchanged, a box is as far as its farthest corner.
+                let all_near =
+                    Bounds { low: node.bounds.high, high: node.bounds.low }.is_within(bounds, distance);
+                let is_near = |item: usize| {
                     let Sphere { centre, radius } = self.spheres.at(item);
-                    if Bounds::of(Sphere::point(centre)).is_within(bounds, distance + radius) {
-                        found(item);
-                    }
-                }
+                    Bounds::of(Sphere::point(centre)).is_within(bounds, distance + radius)
+                };
+                let items = node.items.start.max(among.start)..node.items.end.min(among.end);
+                items.filter(|&item| all_near || is_near(item)).for_each(&mut found);
             }
             index = if near { index + 1 } else { node.next };
         }

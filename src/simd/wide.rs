@@ -54,38 +54,43 @@ impl<S: Simd> Wide<S> {
         mask.to_bitmask()
     }
 
-    /// The exponent and the first `count` bits of the mantissa as an integer, less `first`.
+    /// The number with the bits of `self` that are in `kept`, and those of `added`.
     #[inline(always)]
-    pub fn leading_bits(self, count: u32, first: u64) -> [u64; LANES] {
-        operation!(self.simd(), {
-            let bits: u64x8<S> = self.0.bitcast();
-            ((bits >> (MANTISSA_BITS - count)) - first).to_array()
-        })
-    }
-
-    /// The mantissa without its first `count` bits, as a number from 1 to 2.
-    #[inline(always)]
-    pub fn trailing_bits(self, count: u32) -> Self {
+    pub fn with_bits(self, kept: u64, added: u64) -> Self {
         Self(operation!(self.simd(), {
             let bits: u64x8<S> = self.0.bitcast();
-            ((bits << count) & ((1 << MANTISSA_BITS) - 1) | 1_f64.to_bits()).bitcast()
+            (bits & kept | added).bitcast()
         }))
     }
 
-    /// The four columns of the `rows` at `indices`. Short loads and shuffles beat a gather instruction.
+    /// The bits from `shift` on as an integer, less `first`.
     #[inline(always)]
-    pub fn columns(simd: S, rows: &[[f64; 4]], indices: &[u64; LANES]) -> [Self; 4] {
-        let [first, second] = Self::two_columns::<0>(simd, rows, indices);
-        let [third, fourth] = Self::two_columns::<2>(simd, rows, indices);
-        [first, second, third, fourth]
+    pub fn leading_bits(self, shift: u32, first: u64) -> [u64; LANES] {
+        operation!(self.simd(), {
+            let bits: u64x8<S> = self.0.bitcast();
+            ((bits >> shift) - first).to_array()
+        })
+    }
+
+    /// The columns of eight `rows`. Short loads and shuffles beat a gather instruction.
+    #[inline(always)]
+    pub fn columns<const N: usize>(simd: S, rows: [&[f64; N]; LANES]) -> [Self; N] {
+        let mut columns = [Self::splat(simd, 0.0); N];
+        for pair in 0..N / 2 {
+            [columns[2 * pair], columns[2 * pair + 1]] = Self::two_columns(simd, rows, 2 * pair);
+        }
+        if N % 2 == 1 {
+            columns[N - 1] = Lanes::from_fn(|lane| rows[lane][N - 1]).load(simd);
+        }
+        columns
     }
 
     #[inline(always)]
-    fn two_columns<const FIRST: usize>(simd: S, rows: &[[f64; 4]], indices: &[u64; LANES]) -> [Self; 2] {
+    fn two_columns<const N: usize>(simd: S, rows: [&[f64; N]; LANES], first: usize) -> [Self; 2] {
         operation!(simd, {
             let mut pairs = [f64x2::splat(simd, 0.0); LANES];
-            for (pair, &index) in pairs.iter_mut().zip(indices) {
-                *pair = f64x2::from_slice(simd, &rows[index as usize][FIRST..FIRST + 2]);
+            for (pair, row) in pairs.iter_mut().zip(rows) {
+                *pair = f64x2::from_slice(simd, &row[first..first + 2]);
             }
             let low = pairs[0].combine(pairs[1]).combine(pairs[2].combine(pairs[3]));
             let high = pairs[4].combine(pairs[5]).combine(pairs[6].combine(pairs[7]));

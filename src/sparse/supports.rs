@@ -1,6 +1,6 @@
 //! The supports of the basis functions, and which of them are near each other.
 
-use std::ops::Range;
+use std::{ops::Range, sync::OnceLock};
 
 use rayon::prelude::*;
 
@@ -52,17 +52,18 @@ impl<const D: usize> CellsOfDofs<'_, D> {
         }
     }
 
-    /// Up to eight supports. `arms` is scratch space.
-    fn side_by_side(&self, dofs: &[u32], arms: &mut Vec<Point<D>>) -> SupportLanes<D> {
+    /// Up to eight supports.
+    fn side_by_side(&self, dofs: Range<usize>) -> SupportLanes<D> {
+        let mut arms = Vec::new();
         let mut lanes =
             SupportLanes { centres: [Lanes::ZERO; D], radii: Lanes([f64::NAN; LANES]), arms: Vec::new() };
-        for (lane, &dof) in dofs.iter().enumerate() {
-            let sphere = self.at(dof as usize);
+        for (lane, dof) in dofs.enumerate() {
+            let sphere = self.at(dof);
             set_lane(&mut lanes.centres, lane, &sphere.centre);
             lanes.radii.0[lane] = sphere.radius;
-            self.find_arms(dof as usize, arms);
+            self.find_arms(dof, &mut arms);
             lanes.arms.resize(lanes.arms.len().max(arms.len()), [Lanes::ZERO; D]);
-            lanes.arms.iter_mut().zip(&*arms).for_each(|(to, arm)| set_lane(to, lane, arm));
+            lanes.arms.iter_mut().zip(&arms).for_each(|(to, arm)| set_lane(to, lane, arm));
         }
         lanes
     }
@@ -85,6 +86,8 @@ impl Neighbours {
 /// The supports, with a search tree.
 pub(crate) struct Supports<'a, const D: usize> {
     tree: Tree<D, CellsOfDofs<'a, D>>,
+    /// Each eight of them, once they are needed.
+    groups: Vec<OnceLock<Box<SupportLanes<D>>>>,
 }
 
 impl<'a, const D: usize> Supports<'a, D> {
@@ -96,7 +99,8 @@ impl<'a, const D: usize> Supports<'a, D> {
             cells.of(dof).iter().map(of_cell).fold(0.0, f64::max)
         };
         let radii = dofs.points.par_iter().enumerate().map(radius).collect();
-        Self { tree: Tree::new(CellsOfDofs { dofs, cells, radii }, dofs.free) }
+        let groups = (0..dofs.len().div_ceil(LANES)).map(|_| OnceLock::new()).collect();
+        Self { tree: Tree::new(CellsOfDofs { dofs, cells, radii }, dofs.free), groups }
     }
 
     /// Cuts the functions in `wanted` into compact runs of at most `size`.
@@ -108,23 +112,26 @@ impl<'a, const D: usize> Supports<'a, D> {
     /// The neighbours of each function in a compact `run`.
     pub(super) fn neighbours(&self, level: Level, run: Range<usize>, reach: Reach) -> Neighbours {
         let supports = &self.tree.spheres;
-        let mut candidates = Vec::new();
+        let mut firsts = Vec::new();
         let bounds = supports.bounds(run.clone());
-        self.tree.visit(&bounds, reach.distance, 0..usize::MAX, |dof| candidates.push(dof as u32));
-        let mut own = Support { sphere: supports.at(run.start), arms: Vec::new() };
-        let others: Vec<SupportLanes<D>> =
-            candidates.chunks(LANES).map(|dofs| supports.side_by_side(dofs, &mut own.arms)).collect();
+        self.tree.visit(&bounds, reach.distance, 0..usize::MAX, |dof| firsts.push(dof - dof % LANES));
+        firsts.dedup();
+        let group = |&first: &usize| {
+            let dofs = first..supports.count().min(first + LANES);
+            &**self.groups[first / LANES].get_or_init(|| Box::new(supports.side_by_side(dofs)))
+        };
+        let groups: Vec<&SupportLanes<D>> = firsts.iter().map(group).collect();
 
         let mut found = Neighbours::default();
+        let mut own = Support { sphere: supports.at(run.start), arms: Vec::new() };
         for dof in run {
             own.sphere = supports.at(dof);
             supports.find_arms(dof, &mut own.arms);
-            vectorize!(level, simd => for (index, others) in others.iter().enumerate() {
-                push_lanes(&mut found.dofs, (index * LANES) as u32, others.within(simd, &own, reach));
+            vectorize!(level, simd => for (&first, others) in firsts.iter().zip(&groups) {
+                push_lanes(&mut found.dofs, first as u32, others.within(simd, &own, reach));
             });
             found.ends.push(found.dofs.len());
         }
-        found.dofs.iter_mut().for_each(|index| *index = candidates[*index as usize]);
         found.dofs.shrink_to_fit();
         found
     }

@@ -8,7 +8,6 @@ use super::{
 };
 use crate::{
     error::{Result, Warning},
-    geometry::distance::facet,
     mesh::facets::Side,
     methods::{Integrator, Job},
     sparse::{Block, Items, Pairs, Patch, Rows, Sweep},
@@ -52,7 +51,7 @@ impl<const D: usize> Plan<'_, D> {
         // Patches are sized by their spheres. A point has no size, so in 1D a facet takes its cell's.
         let sphere = |[side, _]: [Side; 2]| match D {
             1 => mesh.sphere(side.cell()),
-            _ => Face::new(facet(&mesh.cell(side.cell()), side.opposite()), D - 1).sphere,
+            _ => Face::new(mesh.facet(side), D - 1).sphere,
         };
         let is_active = |sides: [Side; 2]| sides.iter().any(|side| job.is_active(side.cell()));
         let items = Items::new(interior, &sphere, &is_active, job.reach);

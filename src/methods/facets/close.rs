@@ -26,21 +26,24 @@ struct Parts<const D: usize> {
 }
 
 /// Scratch space.
-#[derive(Default)]
 pub(super) struct Close<const D: usize> {
     open: Vec<Parts<D>>,
     points: Points<D>,
 }
 
 impl<const D: usize> Close<D> {
+    pub fn new() -> Self {
+        Self { open: Vec::new(), points: Points::new() }
+    }
+
     /// The mean of G over two facets.
     #[inline(always)]
     pub fn mean<S: Simd>(&mut self, simd: S, plan: &Plan<'_, D>, [a, b]: [&Jump<D>; 2]) -> f64 {
-        let frame = Frame { origin: a.face.vertices[0], unit: 1.0 / plan.horizon };
+        let frame = Frame::at(&a.face, plan.horizon);
         let faces = [a.face.in_frame(frame), b.face.in_frame(frame)];
         let separation = Separation::between(&faces[0].outline(0.0), &faces[1].outline(0.0));
-        let crowd = separation.crowd::<D>(faces[0].sphere.radius.max(faces[1].sphere.radius));
-        let strictness = a.sensitivity * b.sensitivity * crowd / plan.tolerance;
+        let radius = Real::max(faces[0].sphere.radius, faces[1].sphere.radius);
+        let strictness = separation.strictness::<D>(radius, a.sensitivity * b.sensitivity / plan.tolerance);
 
         let SharedVertices { count, orders } = SharedVertices::new(a.vertex_dofs(), b.vertex_dofs());
         let contact = count.checked_sub(1).and_then(|index| plan.contacts.get(index));
@@ -94,8 +97,7 @@ impl<const D: usize> Close<D> {
             let [(for_x, x_rung), (for_y, y_rung)] = sides;
             self.points.place(for_x, x_rung);
             let table = along_rays.unwrap_or(&plan.table);
-            let mean =
-                self.points.sum(table, &for_y.outline(sum).vertices, &y_rung.side_by_side[for_y.dimension]);
+            let mean = self.points.sum(table, &for_y.corners(sum), &y_rung.side_by_side[for_y.dimension]);
             sum = mean.times_plus(mean.constant(weight), sum);
         }
         sum.total()
@@ -115,9 +117,9 @@ fn first_rung<'a, const D: usize>(
     face: &Face<D>,
 ) -> Option<&'a Rung> {
     let mut errors = Errors::new::<D>(demand, face.sphere.radius);
-    for (rung, &degree) in plan.ladder.iter().zip(DEGREES[D - 1]) {
+    for (index, &degree) in DEGREES[D - 1].iter().enumerate() {
         if errors.are_small(degree) {
-            return Some(rung);
+            return Some(&plan.ladder[index]);
         }
     }
     None

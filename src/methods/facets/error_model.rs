@@ -49,8 +49,8 @@ impl<T: Real> Separation<T> {
         let mut front_of_a = a.radius.zero();
         let mut front_of_b = front_of_a;
         for i in 0..D {
-            front_of_a = front_of_a.max((a.vertices[i] - a.centre).dot(line));
-            front_of_b = front_of_b.max((b.centre - b.vertices[i]).dot(line));
+            front_of_a = front_of_a.max(a.arms[i].dot(line));
+            front_of_b = front_of_b.max(-b.arms[i].dot(line));
         }
         let square = line.norm_squared();
         let short_squared = (square - front_of_a - front_of_b).max(square.zero());
@@ -63,20 +63,22 @@ impl<T: Real> Separation<T> {
         }
     }
 
-    /// The square root of the volume that the facets at this distance take up.
+    /// One over the error that the mean over two facets may have. `radius` is the larger of theirs, and
+    /// `sensitivity` is the product of theirs, over the tolerance.
     #[inline(always)]
-    pub fn crowd<const D: usize>(&self, radius: T) -> T {
+    pub fn strictness<const D: usize>(&self, radius: T, sensitivity: T) -> T {
+        // The square root of the volume that the facets at this distance take up.
         let size = self.distance.max(radius);
-        if D == 3 { size * size.sqrt() } else { size }
+        sensitivity * if D == 3 { size * size.sqrt() } else { size }
     }
 }
 
 /// The errors on one face, over what is allowed, as the rules go up the ladder.
 pub(super) struct Errors<T> {
-    /// For the rule of `degree`.
+    /// It has this `power` of 1/ρ.
     singular: T,
-    degree: usize,
-    /// 1/ρ.
+    power: usize,
+    /// 1/ρ².
     decay: T,
     /// For one point, and the most that it can be.
     rough: T,
@@ -110,13 +112,15 @@ impl<T: Real> Errors<T> {
             variation = variation * ALONG_RAYS;
         }
         let radius_squared = radius * radius;
+        // ρ² + 1/ρ² = sum/radius², and this is just over the smaller root.
+        let sum = short_squared * 4.0 + radius_squared * 2.0;
         let decay =
-            radius / (short_squared.sqrt() + (short_squared + radius_squared).sqrt() + f64::MIN_POSITIVE);
+            sum * radius_squared / (sum * sum - radius_squared * radius_squared * 2.0 + f64::MIN_POSITIVE);
         let depth = (-nearest + 1.0).max(nearest.zero());
         let depth_squared = depth * depth;
         Self {
-            singular: size * decay,
-            degree: 0,
+            singular: size,
+            power: 0,
             decay,
             rough: variation * radius_squared * radius_squared * ROUGH[D - 1],
             most_rough: variation * depth_squared * depth_squared * SHALLOW,
@@ -126,12 +130,13 @@ impl<T: Real> Errors<T> {
     /// Where a rule of `degree` is good enough. Degrees must be asked in increasing order.
     #[inline(always)]
     pub fn are_small(&mut self, degree: usize) -> T::Mask {
-        for _ in self.degree..degree {
+        for _ in 0..(degree + 1 - self.power) / 2 {
             self.singular = self.singular * self.decay;
+            self.power += 2;
         }
-        self.degree = degree;
-        let points = (degree + 1) as f64 / 2.0;
-        let rough = self.rough * points.powi(-5);
-        (self.singular * (1.0 / points) + rough.min(self.most_rough)).under(1.0)
+        let singular = if self.power > degree { self.singular } else { self.singular * self.decay.sqrt() };
+        let per_point = 2.0 / (degree + 1) as f64;
+        let rough = self.rough * per_point.powi(5);
+        (singular * per_point + rough.min(self.most_rough)).under(1.0)
     }
 }

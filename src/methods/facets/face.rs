@@ -79,63 +79,96 @@ impl<const D: usize> Face<D> {
         Self::new(vertices, self.dimension)
     }
 
-    /// The face in every lane of `like`.
+    /// The vertices in every lane of `like`.
+    #[inline(always)]
+    pub fn corners<T: Real>(&self, like: T) -> [Coords<T, D>; D] {
+        let mut corners = [Coords([like; D]); D];
+        for (corner, vertex) in corners.iter_mut().zip(&self.vertices) {
+            *corner = corner.constant(vertex);
+        }
+        corners
+    }
+
+    /// The outline in every lane of `like`.
     #[inline(always)]
     pub fn outline<T: Real>(&self, like: T) -> Outline<T, D> {
         let centre = Coords([like; D]).constant(&self.sphere.centre);
-        let mut vertices = [centre; D];
-        for (vertex, point) in vertices.iter_mut().zip(&self.vertices) {
-            *vertex = centre.constant(point);
+        let mut arms = self.corners(like);
+        for arm in &mut arms {
+            *arm = *arm - centre;
         }
-        Outline { vertices, centre, radius: like.constant(self.sphere.radius) }
+        Outline { centre, arms, radius: like.constant(self.sphere.radius) }
     }
 }
 
-/// One face, or one a lane.
+impl<const D: usize> Frame<D> {
+    /// The frame at the first vertex of `face`.
+    #[inline(always)]
+    pub fn at(face: &Face<D>, horizon: f64) -> Self {
+        Self { origin: face.vertices[0], unit: 1.0 / horizon }
+    }
+
+    #[inline(always)]
+    pub fn of<T: Real>(self, point: Coords<T, D>) -> Coords<T, D> {
+        (point - point.constant(&self.origin)).scaled(self.unit)
+    }
+
+    /// The vertices of eight whole facets, side by side.
+    #[inline(always)]
+    pub fn gather<S: Simd>(self, simd: S, facets: [&Face<D>; LANES]) -> [Coords<Wide<S>, D>; D] {
+        let mut vertices = [Coords([Wide::splat(simd, 0.0); D]); D];
+        for (index, vertex) in vertices.iter_mut().enumerate() {
+            let mut rows = [&[0.0; D]; LANES];
+            for (row, facet) in rows.iter_mut().zip(facets) {
+                *row = &facet.vertices[index].coords.data.0[0];
+            }
+            *vertex = self.of(Coords(Wide::columns(simd, rows)));
+        }
+        vertices
+    }
+}
+
+/// What the error model takes of one face, or of one a lane.
 #[derive(Clone, Copy)]
 pub(super) struct Outline<T, const D: usize> {
-    pub vertices: [Coords<T, D>; D],
     pub centre: Coords<T, D>,
+    /// From the centre to the vertices.
+    pub arms: [Coords<T, D>; D],
     pub radius: T,
 }
 
-/// Eight facets in memory. Spare lanes have no number for a radius, so they pass no comparison.
+/// The outlines of up to eight facets in memory. The centres are in the mesh's units, and the rest in horizons.
 #[derive(Clone)]
 pub(super) struct FacetLanes<const D: usize> {
-    vertices: [[Lanes; D]; D],
     pub centres: [Lanes; D],
     pub radii: Lanes,
+    /// A one for each lane that holds a facet.
+    pub filled: u64,
+    arms: [[Lanes; D]; D],
 }
 
 impl<const D: usize> FacetLanes<D> {
     pub const EMPTY: Self =
-        Self { vertices: [[Lanes::ZERO; D]; D], centres: [Lanes::ZERO; D], radii: Lanes([f64::NAN; LANES]) };
+        Self { centres: [Lanes::ZERO; D], radii: Lanes::ZERO, filled: 0, arms: [[Lanes::ZERO; D]; D] };
 
-    pub fn set(&mut self, lane: usize, facet: &Face<D>) {
-        self.set_vertices(lane, facet);
+    #[inline]
+    pub fn set(&mut self, lane: usize, facet: &Face<D>, horizon: f64) {
+        let outline = facet.in_frame(Frame::at(facet, horizon)).outline(0.0);
         set_lane(&mut self.centres, lane, &facet.sphere.centre);
-        self.radii.0[lane] = facet.sphere.radius;
-    }
-
-    #[inline(always)]
-    pub fn set_vertices(&mut self, lane: usize, facet: &Face<D>) {
-        for (lanes, vertex) in self.vertices.iter_mut().zip(&facet.vertices) {
-            set_lane(lanes, lane, vertex);
+        self.radii.0[lane] = outline.radius;
+        self.filled |= 1 << lane;
+        for (lanes, arm) in self.arms.iter_mut().zip(outline.arms) {
+            set_lane(lanes, lane, &arm.point());
         }
     }
 
     #[inline(always)]
     pub fn in_frame<S: Simd>(&self, simd: S, frame: Frame<D>) -> Outline<Wide<S>, D> {
-        let centre = Coords::load(simd, &self.centres);
-        let origin = centre.constant(&frame.origin);
-        let mut vertices = [origin; D];
-        for (vertex, lanes) in vertices.iter_mut().zip(&self.vertices) {
-            *vertex = (Coords::load(simd, lanes) - origin).scaled(frame.unit);
+        let centre = frame.of(Coords::load(simd, &self.centres));
+        let mut arms = [centre; D];
+        for (arm, lanes) in arms.iter_mut().zip(&self.arms) {
+            *arm = Coords::load(simd, lanes);
         }
-        Outline {
-            vertices,
-            centre: (centre - origin).scaled(frame.unit),
-            radius: self.radii.load(simd) * frame.unit,
-        }
+        Outline { centre, arms, radius: self.radii.load(simd) }
     }
 }

@@ -4,14 +4,14 @@ use nalgebra::Vector4;
 
 use super::{
     settings::refusal,
-    table::{Cubic, Pieces, Quintic},
+    table::{Cubic, Pieces, Quintic, Square},
 };
 use crate::{
     error::{Error, Result},
     geometry::sphere_area,
     kernel::Profile,
     quadrature::jacobi::gauss_jacobi,
-    simd::{LANES, Lanes, Real},
+    simd::{LANES, Lanes},
 };
 
 /// The lowest value stands for G nearer to zero. A large δ/h magnifies that error as it does round-off,
@@ -85,11 +85,10 @@ impl Green {
 
     /// How much γ varies from `nearest` to `farthest`.
     #[inline(always)]
-    pub fn variation<T: Real>(&self, nearest: T, farthest: T) -> T {
+    pub fn variation<T: Square>(&self, nearest: T, farthest: T) -> T {
         let mut variation = nearest.constant(self.step).only(farthest.over(1.0));
         if let Some(table) = &self.variation {
-            let from = |r: f64| table.at(r * r);
-            variation += (nearest.each(from) - farthest.each(from)).abs();
+            variation += ((nearest * nearest).look_up(table) - (farthest * farthest).look_up(table)).abs();
         }
         variation
     }

@@ -65,27 +65,34 @@ impl NodeLanes {
     }
 }
 
+/// Eight bonds on their way through a table.
+#[derive(Clone, Copy, Default)]
+struct Bonds {
+    positions: Positions,
+    weight: Lanes,
+}
+
 /// The weighted points x of a rule on one face, and scratch space for their bonds.
-#[derive(Default)]
 pub(super) struct Points<const D: usize> {
-    points: Vec<Point<D>>,
-    weights: Vec<f64>,
-    positions: Vec<Positions>,
+    points: Vec<(Point<D>, f64)>,
+    bonds: Vec<Bonds>,
 }
 
 impl<const D: usize> Points<D> {
+    pub fn new() -> Self {
+        Self { points: Vec::new(), bonds: vec![Bonds::default(); MOST_POSITIONS] }
+    }
+
     #[inline(always)]
     pub fn place(&mut self, face: &Face<D>, rung: &Rung) {
         let vertices = &face.vertices;
         self.points.clear();
-        self.weights.clear();
         for (lambda, weight) in &rung.nodes[face.dimension] {
             let mut x = vertices[0];
             for i in 1..D {
                 x += (vertices[i] - vertices[0]) * lambda[i];
             }
-            self.points.push(x);
-            self.weights.push(*weight);
+            self.points.push((x, *weight));
         }
     }
 
@@ -97,29 +104,31 @@ impl<const D: usize> Points<D> {
         &mut self,
         green: &Cubic,
         vertices: &[Coords<Wide<S>, D>; D],
-        nodes: &[NodeLanes],
+        mut nodes: &[NodeLanes],
     ) -> Wide<S> {
-        let zero = vertices[0][0].zero();
-        let simd = zero.simd();
-        let count = self.points.len();
-        self.positions.resize(MOST_POSITIONS, Positions::default());
-        let mut sum = zero;
-        for nodes in nodes.chunks(MOST_POSITIONS / count) {
-            for (index, node) in nodes.iter().enumerate() {
+        let green = green.reader();
+        let points = &self.points[..];
+        let bonds = &mut self.bonds[..];
+        let mut sum = vertices[0][0].zero();
+        let simd = sum.simd();
+        while !nodes.is_empty() {
+            let mut count = 0;
+            while let Some(room) = bonds.get_mut(count..count + points.len())
+                && let Some(node) = nodes.split_off_first()
+            {
                 let mut y = vertices[0];
                 for i in 1..D {
                     y = y.along(vertices[i] - vertices[0], node.lambda[i - 1].load(simd));
                 }
-                for (x, positions) in self.points.iter().zip(&mut self.positions[index * count..]) {
-                    *positions = green.locate((y - y.constant(x)).norm_squared());
+                let y_weight = node.weight.load(simd);
+                for ((x, x_weight), bonds) in points.iter().zip(room) {
+                    bonds.positions = green.locate((y - y.constant(x)).norm_squared());
+                    bonds.weight = Lanes::store(y_weight * *x_weight);
                 }
+                count += points.len();
             }
-            for (index, node) in nodes.iter().enumerate() {
-                let mut over_x = zero;
-                for (&weight, positions) in self.weights.iter().zip(&self.positions[index * count..]) {
-                    over_x = green.read(simd, positions).times_plus(zero.constant(weight), over_x);
-                }
-                sum = over_x.times_plus(node.weight.load(simd), sum);
+            for Bonds { positions, weight } in &bonds[..count] {
+                sum = green.read(simd, positions).times_plus(weight.load(simd), sum);
             }
         }
         sum

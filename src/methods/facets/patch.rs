@@ -35,7 +35,7 @@ pub(super) fn fill_block<const D: usize>(
     let dofs = |jumps: &[Jump<D>]| jumps.iter().flat_map(Jump::dofs).copied().collect();
     let offsets = block.reset(dofs(&own), dofs(&near), job.planes());
 
-    let near = Near::new(&near, &offsets.minor);
+    let near = Near::new(&near, &offsets.minor, plan.horizon);
     let mut row = PotentialRow::new(block.width());
     for ((rank, facet), offsets) in patch.own.clone().zip(&own).zip(offsets.major.chunks_exact(D + 2)) {
         let first = near_ranks.partition_point(|&other| (other as usize) < rank);
@@ -63,7 +63,7 @@ struct Near<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Near<'a, D> {
-    fn new(facets: &'a [Jump<D>], offsets: &[u32]) -> Self {
+    fn new(facets: &'a [Jump<D>], offsets: &[u32], horizon: f64) -> Self {
         let count = facets.len().div_ceil(LANES);
         let mut lanes = vec![FacetLanes::EMPTY; count];
         let mut sensitivities = vec![Lanes::ZERO; count];
@@ -71,7 +71,7 @@ impl<'a, const D: usize> Near<'a, D> {
         for (index, facet) in facets.iter().enumerate() {
             jump_rows[index].offsets[..D + 2].copy_from_slice(&offsets[index * (D + 2)..][..D + 2]);
             jump_rows[index].values[..D + 2].copy_from_slice(facet.values());
-            lanes[index / LANES].set(index % LANES, &facet.face);
+            lanes[index / LANES].set(index % LANES, &facet.face, horizon);
             sensitivities[index / LANES].0[index % LANES] = facet.sensitivity;
         }
         Self { facets, jump_rows, lanes, sensitivities }
@@ -80,7 +80,7 @@ impl<'a, const D: usize> Near<'a, D> {
     /// Adds `mean` times the jumps of one facet to `potential`.
     #[inline(always)]
     fn spread(&self, index: usize, mean: f64, potential: &mut [f64]) {
-        let JumpRow { offsets, values } = self.jump_rows[index];
+        let JumpRow { offsets, values } = &self.jump_rows[index];
         for i in 0..D + 2 {
             potential[offsets[i] as usize] += mean * values[i];
         }
@@ -98,18 +98,16 @@ struct FacetPairs<'a, const D: usize> {
 impl<const D: usize> FacetPairs<'_, D> {
     #[inline(always)]
     fn frame(self) -> Frame<D> {
-        Frame { origin: self.facet.face.vertices[0], unit: 1.0 / self.plan.horizon }
+        Frame::at(&self.facet.face, self.plan.horizon)
     }
 }
 
 /// A group of eight near facets, of which some may be in reach.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Candidates {
     group: u32,
-    /// A one for each lane that is in no list yet.
-    open: u8,
-    /// A one for each lane that each short rule suits.
-    suited: [u8; SHORT[2]],
+    /// A one for each of those.
+    lanes: u8,
 }
 
 /// One row of W J, and the scratch space for it.
@@ -120,7 +118,6 @@ struct PotentialRow<const D: usize> {
     /// The near facets that each short rule suits, and those that none does.
     listed: Vec<Vec<u32>>,
     unlisted: Vec<u32>,
-    gathered: Vec<FacetLanes<D>>,
     points: Points<D>,
     close: Close<D>,
 }
@@ -132,9 +129,8 @@ impl<const D: usize> PotentialRow<D> {
             candidates: Vec::new(),
             listed: vec![Vec::new(); SHORT[D - 1]],
             unlisted: Vec::new(),
-            gathered: Vec::new(),
-            points: Points::default(),
-            close: Close::default(),
+            points: Points::new(),
+            close: Close::new(),
         }
     }
 
@@ -142,21 +138,22 @@ impl<const D: usize> PotentialRow<D> {
     #[inline(always)]
     fn find_candidates<S: Simd>(&mut self, simd: S, pairs: FacetPairs<'_, D>, first: usize) {
         let sphere = pairs.facet.face.sphere;
+        let horizon = pairs.plan.horizon;
+        let groups = &pairs.near.lanes[..];
         let mut wanted = u64::MAX << (first % LANES);
-        self.candidates.clear();
-        for (group, lanes) in pairs.near.lanes.iter().enumerate().skip(first / LANES) {
+        let mut count = 0;
+        self.candidates.resize(groups.len(), Candidates { group: 0, lanes: 0 });
+        let candidates = &mut self.candidates[..];
+        for (group, lanes) in groups.iter().enumerate().skip(first / LANES) {
             let centres = Coords::load(simd, &lanes.centres);
             let square = (centres - centres.constant(&sphere.centre)).norm_squared();
-            let bound = lanes.radii.load(simd) + (pairs.plan.horizon + sphere.radius);
-            let in_reach = Wide::bits(square.below(bound * bound)) & wanted;
-            self.candidates.push(Candidates {
-                group: group as u32,
-                open: in_reach as u8,
-                ..Candidates::default()
-            });
-            self.candidates.truncate(self.candidates.len() - usize::from(in_reach == 0));
+            let bound = lanes.radii.load(simd) * horizon + (horizon + sphere.radius);
+            let in_reach = Wide::bits(square.below(bound * bound)) & wanted & lanes.filled;
+            candidates[count] = Candidates { group: group as u32, lanes: in_reach as u8 };
+            count += usize::from(in_reach != 0);
             wanted = u64::MAX;
         }
+        self.candidates.truncate(count);
     }
 
     /// Lists the near facets from `first` on by the first rule that is good enough.
@@ -166,8 +163,10 @@ impl<const D: usize> PotentialRow<D> {
         let frame = pairs.frame();
         let own = facet.face.in_frame(frame).outline(Wide::splat(simd, 0.0));
         self.find_candidates(simd, pairs, first);
+        self.listed.iter_mut().for_each(Vec::clear);
+        self.unlisted.clear();
 
-        for candidates in &mut self.candidates {
+        for candidates in &self.candidates {
             let group = candidates.group as usize;
             let others = near.lanes[group].in_frame(simd, frame);
             let separation = Separation::between(&own, &others);
@@ -176,27 +175,23 @@ impl<const D: usize> PotentialRow<D> {
             let demand = Demand {
                 separation,
                 variation: plan.green.variation(separation.nearest, separation.farthest),
-                strictness: sensitivity * separation.crowd::<D>(radius),
+                strictness: separation.strictness::<D>(radius, sensitivity),
                 is_along_rays: false,
             };
             let mut errors = Errors::new::<D>(&demand, radius);
             let is_apart = Wide::bits((radius * TOUCHING + f64::MIN_POSITIVE).below(separation.nearest));
-            candidates.open &= Wide::bits(separation.nearest.under(1.0)) as u8;
-            for (suited, &degree) in candidates.suited.iter_mut().zip(&DEGREES[D - 1][..SHORT[D - 1]]) {
-                *suited = (is_apart & Wide::bits(errors.are_small(degree))) as u8;
+            let mut open = u64::from(candidates.lanes) & Wide::bits(separation.nearest.under(1.0));
+            for (rung, &degree) in DEGREES[D - 1][..SHORT[D - 1]].iter().enumerate() {
+                let suited = open & is_apart & Wide::bits(errors.are_small(degree));
+                push_lanes(&mut self.listed[rung], (group * LANES) as u32, suited);
+                open &= !suited;
+                if open == 0 {
+                    break;
+                }
             }
-        }
-        for (rung, list) in self.listed.iter_mut().enumerate() {
-            list.clear();
-            for Candidates { group, open, suited } in &mut self.candidates {
-                push_lanes(list, *group * LANES as u32, u64::from(*open & suited[rung]));
-                *open &= !suited[rung];
+            if open != 0 {
+                push_lanes(&mut self.unlisted, (group * LANES) as u32, open);
             }
-        }
-        self.unlisted.clear();
-        for Candidates { group, open, .. } in self.candidates.iter().filter(|candidates| candidates.open != 0)
-        {
-            push_lanes(&mut self.unlisted, group * LANES as u32, u64::from(*open));
         }
     }
 
@@ -208,20 +203,17 @@ impl<const D: usize> PotentialRow<D> {
         let own = facet.face.in_frame(frame);
         for (rung, list) in plan.ladder.iter().zip(&self.listed).filter(|(_, list)| !list.is_empty()) {
             self.points.place(&own, rung);
-            // All are gathered first, so that the vector loads do not wait for the single stores.
-            if self.gathered.len() * LANES < list.len() {
-                self.gathered.resize(list.len().div_ceil(LANES), FacetLanes::EMPTY);
-            }
-            for (indices, lanes) in list.chunks(LANES).zip(&mut self.gathered) {
-                for (lane, &index) in indices.iter().enumerate() {
-                    lanes.set_vertices(lane % LANES, &near.facets[index as usize].face);
+            for indices in list.chunks(LANES) {
+                // Spare lanes repeat the last facet.
+                let mut others = [&facet.face; LANES];
+                for (lane, other) in others.iter_mut().enumerate() {
+                    *other = &near.facets[indices[lane.min(indices.len() - 1)] as usize].face;
                 }
-            }
-            for (indices, lanes) in list.chunks(LANES).zip(&self.gathered) {
-                let vertices = lanes.in_frame(simd, frame).vertices;
+                let vertices = frame.gather(simd, others);
                 let means = Lanes::store(self.points.sum(&plan.table, &vertices, &rung.repeated));
+                let potential = &mut self.potential[..];
                 for (&index, mean) in indices.iter().zip(means.0) {
-                    near.spread(index as usize, mean, &mut self.potential);
+                    near.spread(index as usize, mean, potential);
                 }
             }
         }

@@ -21,8 +21,20 @@ impl Pieces {
         MANTISSA_BITS - self.bits
     }
 
+    /// The middle of a piece has the bits of any r² in it that are in the first of these, and then the second.
+    #[inline(always)]
+    fn middle_bits(self) -> [u64; 2] {
+        [u64::MAX << self.shift(), 1 << (self.shift() - 1)]
+    }
+
     fn range(self) -> [f64; 2] {
         [self.lowest, self.highest].map(|octave| 2_f64.powi(octave))
+    }
+
+    /// The two ends of each piece.
+    fn ends(self) -> impl Iterator<Item = [f64; 2]> {
+        let [first, end] = self.range().map(|square| square.to_bits() >> self.shift());
+        (first..end).map(move |index| [index, index + 1].map(|index| f64::from_bits(index << self.shift())))
     }
 }
 
@@ -33,7 +45,7 @@ pub(super) struct Table<const N: usize> {
     range: [f64; 2],
     /// The leading bits of the first piece.
     first: u64,
-    /// Each is in a variable that goes from −1/2 to 1/2.
+    /// Each is in r² less the middle of its piece.
     polynomials: Vec<[f64; N]>,
 }
 
@@ -45,12 +57,8 @@ pub(super) type Cubic = Table<4>;
 impl<const N: usize> Table<N> {
     /// The radii at which a table needs values, in increasing order.
     pub fn radii(layout: Pieces) -> impl Iterator<Item = f64> {
-        let [first, end] = layout.range().map(|square| square.to_bits() >> layout.shift());
         let nodes = Self::nodes();
-        (first..end).flat_map(move |index| {
-            let [low, high] = [index, index + 1].map(|index| f64::from_bits(index << layout.shift()));
-            nodes.map(|u| (low + (u + 0.5) * (high - low)).sqrt())
-        })
+        layout.ends().flat_map(move |[low, high]| nodes.map(|u| (low + (u + 0.5) * (high - low)).sqrt()))
     }
 
     /// The table through `values` at [`Table::radii`].
@@ -59,10 +67,16 @@ impl<const N: usize> Table<N> {
         let powers = DMatrix::from_fn(N, N, |i, j| nodes[i].powi(j as i32));
         let inverse = powers.lu().try_inverse().expect("the nodes are distinct");
         let inverse = SMatrix::<f64, N, N>::from_column_slice(inverse.as_slice());
-        let polynomial = |values: &[f64; N]| {
+        let polynomial = |(values, [low, high]): (&[f64; N], [f64; 2])| {
             // Differences from one value keep round-off small.
             let mut coefficients: [f64; N] = (inverse * SVector::from(*values).add_scalar(-values[0])).into();
             coefficients[0] += values[0];
+            // The width is a power of two, so this rounds nothing.
+            let mut scale = 1.0;
+            for coefficient in &mut coefficients {
+                *coefficient *= scale;
+                scale *= 1.0 / (high - low);
+            }
             coefficients
         };
         let range = layout.range();
@@ -70,7 +84,14 @@ impl<const N: usize> Table<N> {
             layout,
             range,
             first: range[0].to_bits() >> layout.shift(),
-            polynomials: values.as_chunks().0.iter().map(polynomial).chain([[0.0; N]]).collect(),
+            polynomials: values
+                .as_chunks()
+                .0
+                .iter()
+                .zip(layout.ends())
+                .map(polynomial)
+                .chain([[0.0; N]])
+                .collect(),
         }
     }
 
@@ -82,10 +103,11 @@ impl<const N: usize> Table<N> {
     /// The value where r² = `square`.
     #[inline(always)]
     pub fn at(&self, square: f64) -> f64 {
-        let shift = self.layout.shift();
-        let bits = square.clamped(self.range[0], self.range[1]).to_bits();
-        let u = (bits % (1 << shift)) as f64 / (1_u64 << shift) as f64 - 0.5;
-        u.polynomial(&self.polynomials[((bits >> shift) - self.first) as usize])
+        let square = square.clamped(self.range[0], self.range[1]);
+        let [kept, added] = self.layout.middle_bits();
+        let piece = (square.to_bits() >> self.layout.shift()) - self.first;
+        (square - f64::from_bits(square.to_bits() & kept | added))
+            .polynomial(&self.polynomials[piece as usize])
     }
 
     /// Chebyshev's nodes on [−1/2, 1/2]. A cubic is far from exact, so it takes those with both ends.
@@ -96,27 +118,74 @@ impl<const N: usize> Table<N> {
     }
 }
 
-/// Eight values of r² in a table: their pieces, and the variable on each.
+/// Eight values of r² in a table: where their coefficients start, and their variables.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Positions {
-    pieces: [u64; LANES],
+    starts: [u64; LANES],
     variable: Lanes,
+}
+
+/// A cubic table for eight lanes. As a copy, it stays in registers through a loop that writes to memory.
+#[derive(Clone, Copy)]
+pub(super) struct Reader<'a> {
+    layout: Pieces,
+    range: [f64; 2],
+    first: u64,
+    coefficients: &'a [f64],
 }
 
 impl Cubic {
     #[inline(always)]
-    pub fn locate<S: Simd>(&self, squares: Wide<S>) -> Positions {
+    pub fn reader(&self) -> Reader<'_> {
+        let Self { layout, range, first, .. } = *self;
+        Reader { layout, range, first, coefficients: self.polynomials.as_flattened() }
+    }
+}
+
+impl Reader<'_> {
+    #[inline(always)]
+    pub fn locate<S: Simd>(self, squares: Wide<S>) -> Positions {
         let squares = squares.clamped(self.range[0], self.range[1]);
+        let [kept, added] = self.layout.middle_bits();
+        let middles = squares.with_bits(kept, added);
         Positions {
-            pieces: squares.leading_bits(self.layout.bits, self.first),
-            variable: Lanes::store(squares.trailing_bits(self.layout.bits) - 1.5),
+            // Two more bits count in coefficients. In the middle of a piece they are 10.
+            starts: middles.leading_bits(self.layout.shift() - 2, 4 * self.first + 0b10),
+            variable: Lanes::store(squares - middles),
         }
     }
 
     #[inline(always)]
-    pub fn read<S: Simd>(&self, simd: S, positions: &Positions) -> Wide<S> {
+    pub fn read<S: Simd>(self, simd: S, positions: &Positions) -> Wide<S> {
+        let last = self.coefficients.len().checked_sub(4).expect("a table has a piece");
+        let mut rows = [&[0.0; 4]; LANES];
+        for (row, &start) in rows.iter_mut().zip(&positions.starts) {
+            // This one test covers both ends of the row.
+            let start = start as u32 as usize;
+            assert!(start <= last);
+            *row = self.coefficients[start..].first_chunk().expect("it is not past the last");
+        }
         let u = positions.variable.load(simd);
-        let [c0, c1, c2, c3] = Wide::columns(simd, &self.polynomials, &positions.pieces);
+        let [c0, c1, c2, c3] = Wide::columns(simd, rows);
         c3.times_plus(u, c2).times_plus(u, c1).times_plus(u, c0)
+    }
+}
+
+/// A value of r², or one a lane.
+pub(super) trait Square: Real {
+    fn look_up(self, table: &Cubic) -> Self;
+}
+
+impl Square for f64 {
+    #[inline(always)]
+    fn look_up(self, table: &Cubic) -> Self {
+        table.at(self)
+    }
+}
+
+impl<S: Simd> Square for Wide<S> {
+    #[inline(always)]
+    fn look_up(self, table: &Cubic) -> Self {
+        table.reader().read(self.simd(), &table.reader().locate(self))
     }
 }
