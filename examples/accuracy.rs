@@ -48,10 +48,10 @@ fn measure<const D: usize, M: Method<D, f64>>(
     mesh: &Mesh<D>,
 ) -> Outcome<(System<D>, [f64; 2])> {
     let problem = Problem::new(Shape::Cubic, &Constant::laplacian(1.0)?);
-    let assembler = assembler.progress(common::progress_bar());
+    let assembler = assembler.progress(common::progress_bar("assembling"));
     let (system, seconds) =
         common::timed(|| assembler.assemble(mesh, |p| problem.source(p), |p| problem.solution(p)))?;
-    let error = system.field(&solve(&system.matrix, &system.load)?)?.l2_error(|p| problem.solution(p));
+    let error = system.field(&system.solve()?.values)?.l2_error(|p| problem.solution(p));
     Ok((system, [seconds, error]))
 }
 

@@ -23,7 +23,7 @@ fn error(cells: usize) -> Result<f64, Error> {
     let mesh = Mesh::unit_grid(cells, horizon)?;
     let assembler = Assembler::new(Constant::laplacian(horizon)?).ball(HalfOverlap);
     let system = assembler.assemble(&mesh, |p| -2.0 * (p.y + 1.0), exact)?;
-    Ok(system.field(&solve(&system.matrix, &system.load)?)?.l2_error(exact))
+    Ok(system.field(&system.solve()?.values)?.l2_error(exact))
 }
 
 fn main() -> Result<(), Error> {

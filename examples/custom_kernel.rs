@@ -29,7 +29,7 @@ fn error(cells: usize) -> Result<f64, Error> {
     let exact = |p: Point2| p.x * p.x * p.y + p.y * p.y;
     let mesh = Mesh::unit_grid(cells, horizon)?;
     let system = Assembler::new(Cone { horizon }).assemble(&mesh, |p| -2.0 * (p.y + 1.0), exact)?;
-    Ok(system.field(&solve(&system.matrix, &system.load)?)?.l2_error(exact))
+    Ok(system.field(&system.solve()?.values)?.l2_error(exact))
 }
 
 fn main() -> Result<(), Error> {

@@ -18,7 +18,8 @@ const SOURCE: [f64; 2] = [0.5, 0.5];
 fn flow(steps: usize) -> Result<(System<2>, Vec<DVector<f64>>), Error> {
     let outline = [[0.0, 0.0], [1.6, 0.0], [1.6, 1.0], [1.0, 1.0], [1.0, 1.6], [0.0, 1.6]].map(Point2::from);
     let mesh = Mesh::polygon(&outline, &[], 0.04)?.with_free_surface(|_| true);
-    let assembler = Assembler::new(PowerLaw::fractional(0.12, 0.4)?).progress(common::progress_bar());
+    let assembler =
+        Assembler::new(PowerLaw::fractional(0.12, 0.4)?).progress(common::progress_bar("assembling"));
     let system = assembler.assemble(&mesh, |_| 0.0, |_| 0.0)?;
 
     let mass = system.mass();

@@ -58,10 +58,13 @@ fn temperature(cells: usize) -> Result<Field<2>, Error> {
 
     let kernel = |pair: usize| Constant::new(HORIZONS[pair], strength(pair));
     let kernel = ByRegion::new(kernel(1)?).between([0, 0], kernel(0)?).between([1, 1], kernel(2)?);
-    let mut system =
-        Assembler::new(kernel).progress(common::progress_bar()).assemble(&mesh, |_| 0.0, exact)?;
+    let mut system = Assembler::new(kernel).progress(common::progress_bar("assembling")).assemble(
+        &mesh,
+        |_| 0.0,
+        exact,
+    )?;
     system.set_data_by_region(source, exact)?;
-    system.field(&solve(&system.matrix, &system.load)?)
+    system.field(&system.solve()?.values)
 }
 
 fn run() -> Outcome {

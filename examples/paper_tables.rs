@@ -97,10 +97,10 @@ fn experiment(family: Family, ball: &str, levels: usize) -> Outcome<Vec<Run>> {
     let assembler = Rules::Paper.apply(Assembler::new(kernel).ball(recipes::ball(ball)?));
     let run = |level: usize| {
         let mesh = family.mesh(level)?;
-        let assembler = assembler.clone().progress(common::progress_bar());
+        let assembler = assembler.clone().progress(common::progress_bar("assembling"));
         let (system, seconds) =
             common::timed(|| assembler.assemble(&mesh, |p| problem.source(p), |p| problem.solution(p)))?;
-        let error = system.field(&solve(&system.matrix, &system.load)?)?.l2_error(|p| problem.solution(p));
+        let error = system.field(&system.solve()?.values)?.l2_error(|p| problem.solution(p));
         let unknowns = system.load.len();
         Ok(Run { unknowns, size: 1.0 / ((unknowns as f64).sqrt() + 1.0), error, seconds })
     };

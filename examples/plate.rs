@@ -27,9 +27,10 @@ fn displacement(size: f64) -> Result<Field<2, Vector<2>>, Error> {
 
     // Bonds in the plane give Poisson's ratio 1/3, and the grips let the plate narrow by as much.
     let grips = |p: Point2| Vector::from([p.x, -p.y / 3.0]) * STRAIN;
-    let assembler = Assembler::new(BondBased::new(HORIZON, 1.0)?).progress(common::progress_bar());
+    let assembler =
+        Assembler::new(BondBased::new(HORIZON, 1.0)?).progress(common::progress_bar("assembling"));
     let system = assembler.assemble(&mesh, |_| Vector::zeros(), grips)?;
-    system.field(&solve(&system.matrix, &system.load)?)
+    system.field(&system.solve()?.values)
 }
 
 /// The stretch of a bond along x, in units of the mean strain.

@@ -16,7 +16,7 @@ use common::{
     problem::{Problem, Unknown},
     timed,
 };
-use nonlocal_fem::{assembly::Method, io::write_whole, prelude::*};
+use nonlocal_fem::{Solution, Solver, assembly::Method, io::write_whole, prelude::*};
 
 /// Solves −Lu = f for a known u, on a grid or a Gmsh mesh.
 #[derive(Parser)]
@@ -24,7 +24,7 @@ use nonlocal_fem::{assembly::Method, io::write_whole, prelude::*};
 struct Flags {
     #[command(flatten)]
     model: Model,
-    /// Store the matrix, or on a grid apply its stencil by FFT
+    /// Store the matrix, or apply it by FFT: exactly on a grid, and approximately on any other mesh
     #[arg(long, default_value = "csr", value_parser = ["csr", "fft"])]
     operator: String,
     /// Write matrix.mtx, load.mtx, nodes.csv, solution.vtu and solution.png there
@@ -47,7 +47,7 @@ impl Task for Flags {
         assembler: Assembler<'static, D, U, M>,
         problem: Problem<D, U>,
     ) -> Outcome {
-        let assembler = assembler.progress(common::progress_bar());
+        let assembler = assembler.progress(common::progress_bar("assembling"));
         let f = |point| problem.source(point);
         let g = |point| problem.solution(point);
         if self.operator == "csr" {
@@ -58,6 +58,23 @@ impl Task for Flags {
         let matrix = self.out.as_ref().map(|_| system.matrix.to_csr(self.model.limit())).transpose();
         let matrix = matrix.map_err(|error| format!("--out writes the matrix, but {error}"))?;
         self.finish(&system, matrix.as_ref(), system.matrix.nnz(), seconds, &problem)
+    }
+
+    fn run_scalar<const D: usize>(
+        &self,
+        model: &Model,
+        mesh: &Mesh<D>,
+        kernel: Box<dyn Kernel<D>>,
+    ) -> Outcome {
+        if self.operator == "csr" || model.has_stencil() {
+            return model.by_its_method(self, mesh, kernel);
+        }
+        model.warn_of_unused_recipe::<D>("--operator fft")?;
+        let problem = model.problem(mesh, &kernel)?;
+        let assembler = model.options(Assembler::fft(kernel)).progress(common::progress_bar("assembling"));
+        let (system, seconds) =
+            timed(|| assembler.assemble(mesh, |p| problem.source(p), |p| problem.solution(p)))?;
+        self.finish(&system, None, 0, seconds, &problem)
     }
 }
 
@@ -72,14 +89,18 @@ impl Flags {
         problem: &Problem<D, U>,
     ) -> Outcome {
         system.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
-        let (values, solving) = timed(|| solve(&system.matrix, &system.load))?;
+        let solve = || Solver::new(system)?.progress(common::progress_bar("solving")).solve(&system.load);
+        let (Solution { values, iterations, residual, .. }, solving) = timed(solve)?;
         let field = system.field(&values)?;
         let unknowns = values.len();
         let error = problem.is_known.then(|| field.l2_error(|point| problem.solution(point)));
 
-        if let Some((out, matrix)) = self.out.as_deref().zip(matrix) {
-            matrix_market::write_matrix(file_in(out, "matrix.mtx")?, matrix)?;
-            matrix_market::write_vector(out.join("load.mtx"), &system.load)?;
+        if let Some(out) = &self.out {
+            matrix_market::write_vector(file_in(out, "load.mtx")?, &system.load)?;
+            match matrix {
+                Some(matrix) => matrix_market::write_matrix(out.join("matrix.mtx"), matrix)?,
+                None => warn_if_left(&out.join("matrix.mtx"), "this operator has no entries"),
+            }
             write_nodes(&out.join("nodes.csv"), system.points(), &values)?;
             let error = field.nodal_error(|point| problem.solution(point));
             let mut vtu = Vtu::new(field.mesh()).field("solution", &field)?;
@@ -87,12 +108,9 @@ impl Flags {
                 vtu = vtu.field("error", &error)?;
             }
             vtu.write(out.join("solution.vtu"))?;
-            match out.join("solution.png") {
-                path if D < 3 => draw(&path, &field, problem)?,
-                path if path.exists() => {
-                    eprintln!("warning: {} is from an earlier run: 3D draws none", path.display())
-                }
-                _ => {}
+            match D {
+                3 => warn_if_left(&out.join("solution.png"), "3D draws none"),
+                _ => draw(&out.join("solution.png"), &field, problem)?,
             }
         }
 
@@ -105,13 +123,22 @@ impl Flags {
         let summary = match self.json {
             true => format!(
                 "{{\"unknowns\": {unknowns}, \"nonzeros\": {nonzeros}, \"assembly_seconds\": {assembly:e}, \
-                 \"solve_seconds\": {solving:e}, \"l2_error\": {error}}}"
+                 \"solve_seconds\": {solving:e}, \"iterations\": {iterations}, \"residual\": {residual:e}, \
+                 \"l2_error\": {error}}}"
             ),
             false => format!(
-                "unknowns  {unknowns}\nnonzeros  {nonzeros}\nassembly  {assembly:.3} s\nsolve     {solving:.3} s\nL2 error  {error}"
+                "unknowns  {unknowns}\nnonzeros  {nonzeros}\nassembly  {assembly:.3} s\n\
+                 solve     {solving:.3} s, {iterations} iterations to a residual of {residual:.0e}\nL2 error  {error}"
             ),
         };
         Ok(writeln!(std::io::stdout(), "{summary}")?)
+    }
+}
+
+/// For a file that this run does not write, for a `reason`.
+fn warn_if_left(path: &Path, reason: &str) {
+    if path.exists() {
+        eprintln!("warning: {} is from an earlier run: {reason}", path.display());
     }
 }
 

@@ -98,7 +98,7 @@ pub enum Error {
     TooLarge { what: &'static str, bytes: u64, limit: u64 },
 
     /// The progress callback asked to stop.
-    #[error("assembly was cancelled")]
+    #[error("the work was cancelled by its progress callback")]
     Cancelled,
 
     /// A user's kernel, ball or quadrature broke its contract.
@@ -273,7 +273,7 @@ fn rounded(value: f64, digits: usize) -> String {
     if plain.len() <= scientific.len() + 3 { plain } else { scientific }
 }
 
-fn short(value: f64) -> String {
+pub(crate) fn short(value: f64) -> String {
     rounded(value, 4)
 }
 

@@ -15,9 +15,9 @@
 //!
 //! | feature | adds | by default |
 //! | --- | --- | --- |
-//! | `solve` | `solve`, over faer | yes |
+//! | `solve` | `System::solve`, `Solver` and `Preconditioner`, over faer | yes |
 //! | `meshing` | `Mesh::polygon` and `Mesh::grow_collar` | yes |
-//! | `fft` | `Assembler::assemble_stencil`, for uniform grids | yes |
+//! | `fft` | `Assembler::fft`, and `assemble_stencil` for uniform grids | yes |
 //! | `gzip` | reading `.msh.gz` files | yes |
 //! | `testing` | checks and proptest strategies for plug-ins | no |
 //! | `mpi` | what the `distributed` example needs | no |
@@ -32,6 +32,7 @@ mod error;
 pub mod geometry;
 pub mod io;
 pub mod kernel;
+mod krylov;
 pub mod mesh;
 mod methods;
 mod progress;
@@ -54,7 +55,7 @@ pub use mesh::Mesh;
 pub use nalgebra;
 pub use simd::{LANES, Lanes};
 #[cfg(feature = "solve")]
-pub use solve::solve;
+pub use solve::{Preconditioner, Solution, Solver, solve};
 pub use space::Space;
 pub use sprs;
 pub use value::Value;

@@ -90,7 +90,8 @@ fn bad_input_gets_a_message_and_no_file() {
         ("--ball round", "choose among"),
         ("--kernel fractional:1.5", "between 0 and 1"),
         ("--kernel bond --method facets", "cell assembler"),
-        ("--mesh disc.msh --operator fft", "uniform grid"),
+        ("--mesh disc.msh --operator fft --kernel bond", "CSR"),
+        ("--mesh disc.msh --operator fft --space p2", "P1"),
         ("--dim 4", "--dim"),
     ];
     for (flags, phrase) in cases {
@@ -125,4 +126,15 @@ fn the_flags_of_the_release_give_its_results() {
 fn a_free_surface_leaves_the_solution_unknown() {
     assert!(json("--mesh flawed/hole.msh --horizon 0.25 --free-surface").contains("\"l2_error\": null"));
     assert_eq!(report("--grid 10 --free-surface", "l2_error"), report("--grid 10", "l2_error"));
+}
+
+#[test]
+fn the_fft_operator_takes_any_mesh() {
+    let flags = "--mesh square-18k.msh --operator fft";
+    let json = json(flags);
+    assert!((value(&json, "l2_error") / report("--mesh square-18k.msh", "l2_error") - 1.0).abs() < 0.1);
+    assert!((10.0..60.0).contains(&value(&json, "iterations")) && value(&json, "nonzeros") == 0.0);
+    let out = directory("with no matrix");
+    assert!(run(flags, Some(&out)).status.success() && !out.join("matrix.mtx").exists());
+    assert_eq!(fs::read_dir(&out).unwrap().count(), 4);
 }

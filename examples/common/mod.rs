@@ -32,11 +32,12 @@ pub fn exit_code(outcome: Outcome) -> ExitCode {
     )
 }
 
-/// A callback for `Assembler::progress` that draws a bar, if standard error is a terminal.
-pub fn progress_bar() -> impl Fn(f64) -> ControlFlow<()> + Send + Sync {
-    let style = ProgressStyle::with_template("assembling {wide_bar} {percent}%, {eta} left")
+/// A callback for `progress` that draws a bar for this `work`, if standard error is a terminal.
+pub fn progress_bar(work: &'static str) -> impl Fn(f64) -> ControlFlow<()> + Send + Sync {
+    let style = ProgressStyle::with_template("{prefix} {wide_bar} {percent}%, {eta} left")
         .expect("the template is valid");
-    let bar = ProgressBar::new(1000).with_style(style).with_finish(ProgressFinish::AndClear);
+    let bar =
+        ProgressBar::new(1000).with_style(style).with_prefix(work).with_finish(ProgressFinish::AndClear);
     move |done| {
         if done < 1.0 {
             bar.set_position((1000.0 * done) as u64)

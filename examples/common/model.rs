@@ -70,6 +70,14 @@ pub trait Task {
         assembler: Assembler<'static, D, U, M>,
         problem: Problem<D, U>,
     ) -> Outcome;
+
+    /// A scalar kernel comes here first, so that a task can choose an assembler of its own.
+    fn run_scalar<const D: usize>(&self, model: &Model, mesh: &Mesh<D>, kernel: Box<dyn Kernel<D>>) -> Outcome
+    where
+        Self: Sized,
+    {
+        model.by_its_method(self, mesh, kernel)
+    }
 }
 
 impl Model {
@@ -142,15 +150,36 @@ impl Model {
                 }
             },
         };
+        task.run_scalar(self, mesh, kernel)
+    }
+
+    /// Runs the task with the assembler that `--method` names.
+    pub fn by_its_method<const D: usize>(
+        &self,
+        task: &impl Task,
+        mesh: &Mesh<D>,
+        kernel: Box<dyn Kernel<D>>,
+    ) -> Outcome {
         if self.method == "cells" {
             return self.by_cells(task, mesh, kernel);
         }
-        recipes::ball::<D>(&self.ball)?;
-        if self.ball != "exactcaps" || self.rules != Rules::Default {
-            eprintln!("warning: --method facets has no use for --ball and --rules");
-        }
+        self.warn_of_unused_recipe::<D>("--method facets")?;
         let problem = self.problem(mesh, &kernel)?;
         task.run(mesh, self.options(Assembler::facets(kernel)), problem)
+    }
+
+    /// For a `choice` that needs no ball and no rules.
+    pub fn warn_of_unused_recipe<const D: usize>(&self, choice: &str) -> Outcome {
+        recipes::ball::<D>(&self.ball)?;
+        if self.ball != "exactcaps" || self.rules != Rules::Default {
+            eprintln!("warning: {choice} has no use for --ball and --rules");
+        }
+        Ok(())
+    }
+
+    /// Whether all rows of the matrix are alike.
+    pub fn has_stencil(&self) -> bool {
+        self.mesh.is_none()
     }
 
     /// Whether a ball about a point of the domain leaves the mesh, by more than a collar may sag.
@@ -163,7 +192,7 @@ impl Model {
             .any(|cell| mesh.role(cell) == Role::Domain && rim.role(cell) == Role::Collar))
     }
 
-    fn problem<const D: usize, U: Unknown<D>>(
+    pub fn problem<const D: usize, U: Unknown<D>>(
         &self,
         mesh: &Mesh<D>,
         kernel: &impl Kernel<D, U>,
@@ -185,7 +214,7 @@ impl Model {
         task.run(mesh, self.options(assembler), problem)
     }
 
-    fn options<const D: usize, U: Unknown<D>, M: Method<D, U>>(
+    pub fn options<const D: usize, U: Unknown<D>, M>(
         &self,
         assembler: Assembler<'static, D, U, M>,
     ) -> Assembler<'static, D, U, M> {

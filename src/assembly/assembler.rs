@@ -3,7 +3,7 @@
 use std::{fmt, ops::ControlFlow, sync::Arc};
 
 use super::{
-    method::Method,
+    method::{AsChosen, Method},
     pipeline::{self, Assembled},
     request::{Options, Request, RowShare},
     system::System,
@@ -44,7 +44,7 @@ use crate::{
 #[must_use]
 pub struct Assembler<'a, const D: usize, U: Value = f64, M = Cells<'a, D>> {
     kernel: Arc<dyn Kernel<D, U> + 'a>,
-    method: M,
+    pub(super) method: M,
     options: Options<D>,
     progress: Option<Arc<Callback<'a>>>,
 }
@@ -88,7 +88,7 @@ impl<'a, const D: usize> Assembler<'a, D, f64, Facets> {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn facets(kernel: impl Kernel<D> + 'a) -> Self {
-        Self::with_method(Arc::new(kernel), Facets { tolerance: 1e-5 })
+        Self::with_method(Arc::new(kernel), Facets::STANDARD)
     }
 
     /// The relative error to allow in the matrix, in the Frobenius norm: from 1e-9 to 1e-2.
@@ -99,8 +99,8 @@ impl<'a, const D: usize> Assembler<'a, D, f64, Facets> {
     }
 }
 
-impl<'a, const D: usize, U: Value, M: Method<D, U>> Assembler<'a, D, U, M> {
-    fn with_method(kernel: Arc<dyn Kernel<D, U> + 'a>, method: M) -> Self {
+impl<'a, const D: usize, U: Value, M> Assembler<'a, D, U, M> {
+    pub(super) fn with_method(kernel: Arc<dyn Kernel<D, U> + 'a>, method: M) -> Self {
         let options = Options {
             element: Space::default().into(),
             dirichlet: Dirichlet::default(),
@@ -153,6 +153,27 @@ impl<'a, const D: usize, U: Value, M: Method<D, U>> Assembler<'a, D, U, M> {
         self
     }
 
+    /// Calls `work` with all choices, for matrices of `T`.
+    pub(super) fn with_request<T: Scalar, R>(
+        &self,
+        mesh: &Mesh<D>,
+        work: impl FnOnce(&Request<'_, D>) -> R,
+    ) -> R
+    where
+        M: AsChosen<D>,
+    {
+        work(&Request {
+            mesh,
+            kernel: &Erased::new(&*self.kernel),
+            method: self.method.chosen(),
+            options: self.options,
+            precision: T::PRECISION,
+            progress: Progress::new(self.progress.as_deref()),
+        })
+    }
+}
+
+impl<const D: usize, U: Value, M: Method<D, U>> Assembler<'_, D, U, M> {
     /// The system for −Lu = `f` outside the collar, and u = `g` in it.
     ///
     /// # Errors
@@ -184,22 +205,6 @@ impl<'a, const D: usize, U: Value, M: Method<D, U>> Assembler<'a, D, U, M> {
         let assemble = compiled!(pipeline::assemble as fn(&Request<'_, D>) -> Result<Assembled<D>>);
         let assembled = self.with_request::<T, _>(mesh, assemble)?;
         System::new(assembled.map(T::csr), self.options.dirichlet, f, g)
-    }
-
-    /// Calls `work` with all choices, for matrices of `T`.
-    pub(super) fn with_request<T: Scalar, R>(
-        &self,
-        mesh: &Mesh<D>,
-        work: impl FnOnce(&Request<'_, D>) -> R,
-    ) -> R {
-        work(&Request {
-            mesh,
-            kernel: &Erased::new(&*self.kernel),
-            method: self.method.chosen(),
-            options: self.options,
-            precision: T::PRECISION,
-            progress: Progress(self.progress.as_deref()),
-        })
     }
 }
 

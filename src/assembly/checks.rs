@@ -29,18 +29,24 @@ pub(super) fn choices<const D: usize>(request: &Request<'_, D>) -> Result<f64> {
     positive("the ball's reach", method.reach(kernel.horizon()))
 }
 
+/// Warns of regions that the kernel names and the mesh lacks.
+pub(super) fn unused_regions<const D: usize>(
+    kernel: &dyn ErasedKernel<D>,
+    mesh: &Mesh<D>,
+    warnings: &mut Vec<Warning>,
+) {
+    let regions = mesh.region_tags();
+    let named: BTreeSet<i32> = kernel.named_regions().into_iter().collect();
+    let unused = named.into_iter().filter(|region| regions.binary_search(region).is_err());
+    warnings.extend(unused.map(|region| Warning::UnusedRegion { region, regions: regions.clone() }));
+}
+
 /// Checks what the kernel says about each pair of regions within `reach` of each other.
 pub(super) fn regions<const D: usize>(
     kernel: &dyn ErasedKernel<D>,
     mesh: &Mesh<D>,
     reach: f64,
-    warnings: &mut Vec<Warning>,
 ) -> Result<()> {
-    let regions = mesh.region_tags();
-    let named: BTreeSet<i32> = kernel.named_regions().into_iter().collect();
-    let unused = named.into_iter().filter(|region| regions.binary_search(region).is_err());
-    warnings.extend(unused.map(|region| Warning::UnusedRegion { region, regions: regions.clone() }));
-
     let most_horizon = kernel.horizon();
     let most_order = kernel.structure().singularity();
     let between = |regions| (kernel.horizon_between(regions), kernel.singularity_between(regions));

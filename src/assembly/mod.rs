@@ -2,10 +2,13 @@
 //!
 //! [`Assembler::new`] integrates over pairs of cells, by any of the cookbook's recipes.
 //! [`Assembler::facets`] integrates over pairs of facets, and needs no ball. Both give a [`System`].
+//! So does `Assembler::fft`, which stores no matrix.
 
 mod assembler;
 mod checks;
 mod energy;
+#[cfg(feature = "fft")]
+mod fft;
 mod method;
 mod null_space;
 mod operator;
@@ -17,12 +20,18 @@ mod stencil;
 mod system;
 
 pub use assembler::Assembler;
+#[cfg(feature = "fft")]
+pub use fft::FftOperator;
 pub use method::Method;
 pub use operator::Operator;
 #[cfg(feature = "fft")]
 pub use stencil::Stencil;
 pub use system::System;
+#[cfg(feature = "solve")]
+pub(crate) use {operator::AsProduct, system::Outline};
 
+#[cfg(feature = "fft")]
+pub use crate::methods::splines::Splines;
 pub use crate::{
     methods::{cells::Cells, facets::Facets},
     simd::InstructionSet,

@@ -100,6 +100,12 @@ impl NullSpace {
         Ok(null_space)
     }
 
+    /// That of a scalar problem on one floating part with `count` functions.
+    #[cfg(feature = "fft")]
+    pub fn constants(count: usize) -> Self {
+        Self { parts: vec![(0..count as u32).collect()], components: 1, turns: &[] }
+    }
+
     pub fn warning(&self) -> Option<Warning> {
         let nullity = self.parts.len() * (self.components + self.turns.len());
         (nullity > 0).then_some(Warning::Singular { nullity })

@@ -8,7 +8,7 @@ use crate::{
     sparse::{Product, Scalar},
 };
 
-/// A matrix that can multiply a vector: a [`Csr`], or the FFT stencil. Other crates cannot add one.
+/// A matrix that can multiply a vector: a [`Csr`], an FFT operator or a preconditioner. Other crates cannot add one.
 #[expect(private_bounds, reason = "the bound seals the trait")]
 pub trait Operator: AsProduct {
     /// The product with `x`, in `f64` and in the caller's thread pool.
@@ -34,9 +34,6 @@ impl<T: Scalar> AsProduct for Csr<T> {
 }
 
 fn times(matrix: &dyn Product, x: &DVector<f64>) -> Result<DVector<f64>> {
-    let (rows, columns) = matrix.size();
-    length("entries in the vector", x.len(), columns)?;
-    let mut product = DVector::zeros(rows);
-    matrix.multiply(x.as_slice(), product.as_mut_slice());
-    Ok(product)
+    length("entries in the vector", x.len(), matrix.size().1)?;
+    Ok(matrix.times(x))
 }

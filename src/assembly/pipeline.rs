@@ -5,6 +5,7 @@ use std::{ops::Range, sync::Arc};
 use super::{checks, null_space::NullSpace, request::Request, size};
 use crate::{
     error::{Result, Warning},
+    kernel::ErasedKernel,
     methods::Job,
     space::dofs::{Dofs, Order},
     sparse::{BitMatrix, Pattern, Reach, Rows, Split, Supports},
@@ -18,6 +19,21 @@ pub(super) struct Assembled<const D: usize, M = BitMatrix> {
     pub wanted: Range<usize>,
     pub null_space: NullSpace,
     pub warnings: Vec<Warning>,
+    pub scales: Scales,
+}
+
+/// What a preconditioner needs to know of the kernel.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "solve"), expect(dead_code))]
+pub(crate) struct Scales {
+    pub horizon: f64,
+    pub singularity: Option<f64>,
+}
+
+impl Scales {
+    pub fn of<const D: usize>(kernel: &dyn ErasedKernel<D>) -> Self {
+        Self { horizon: kernel.horizon(), singularity: kernel.structure().singularity() }
+    }
 }
 
 pub(super) fn assemble<const D: usize>(request: &Request<'_, D>) -> Result<Assembled<D>> {
@@ -29,7 +45,8 @@ pub(super) fn assemble<const D: usize>(request: &Request<'_, D>) -> Result<Assem
     size::check(request, reach)?;
     let extent = |regions, direction: &_| method.extent(direction, kernel.horizon_between(regions));
     let boundary = mesh.check_collar(reach, &extent, &mut warnings)?;
-    checks::regions(kernel, mesh, reach, &mut warnings)?;
+    checks::unused_regions(kernel, mesh, &mut warnings);
+    checks::regions(kernel, mesh, reach)?;
 
     // From the mesh to the numbering.
     let dofs = Dofs::new(mesh, options.element, Order::Spatial)?;
@@ -53,13 +70,13 @@ pub(super) fn assemble<const D: usize>(request: &Request<'_, D>) -> Result<Assem
 
     let null_space = NullSpace::find(&halves, &job)?;
     warnings.extend(null_space.warning());
-    Ok(Assembled { halves, dofs: Arc::new(dofs), wanted, null_space, warnings })
+    Ok(Assembled { halves, dofs: Arc::new(dofs), wanted, null_space, warnings, scales: Scales::of(kernel) })
 }
 
 impl<const D: usize, M> Assembled<D, M> {
     /// The same with its matrices in another form.
     pub fn map<N>(self, convert: fn(M) -> N) -> Assembled<D, N> {
-        let Self { halves, dofs, wanted, null_space, warnings } = self;
-        Assembled { halves: halves.map(convert), dofs, wanted, null_space, warnings }
+        let Self { halves, dofs, wanted, null_space, warnings, scales } = self;
+        Assembled { halves: halves.map(convert), dofs, wanted, null_space, warnings, scales }
     }
 }

@@ -1,4 +1,4 @@
-//! The public face of the FFT operator on a uniform grid.
+//! The public face of the stencil on a uniform grid.
 
 use std::{fmt, sync::Arc};
 
@@ -99,7 +99,8 @@ impl<const D: usize, U: Value, M: Method<D, U>> Assembler<'_, D, U, M> {
 fn assemble_stencil<const D: usize>(request: &Request<'_, D>) -> Result<Assembled<D, GridMatrix>> {
     let Request { mesh, kernel, options, .. } = *request;
     let refuse = |needs: &str| {
-        Err(Error::unsupported(format!("the FFT operator needs {needs}"), "assemble a CSR matrix instead"))
+        let fix = "assemble a CSR matrix instead, or for a radial kernel and P1 use `Assembler::fft`";
+        Err(Error::unsupported(format!("the FFT operator's stencil needs {needs}"), fix))
     };
     let Some(lattice) = mesh.lattice().filter(|_| !mesh.is_open()) else {
         return refuse("a uniform grid with its own collar");
@@ -121,5 +122,6 @@ fn assemble_stencil<const D: usize>(request: &Request<'_, D>) -> Result<Assemble
         dofs: Arc::new(dofs),
         null_space: NullSpace::default(),
         warnings: row.warnings,
+        scales: row.scales,
     })
 }

@@ -4,7 +4,11 @@ use std::{marker::PhantomData, ops::Range, sync::Arc};
 
 use nalgebra::DVector;
 
-use super::{null_space::NullSpace, operator::Operator, pipeline::Assembled};
+use super::{
+    null_space::NullSpace,
+    operator::Operator,
+    pipeline::{Assembled, Scales},
+};
 use crate::{
     compiled::compiled,
     error::{Result, Warning, length},
@@ -46,7 +50,21 @@ pub struct System<const D: usize, U = f64, M = Csr> {
     constrained: DVector<f64>,
     null_space: NullSpace,
     warnings: Vec<Warning>,
+    #[cfg_attr(not(feature = "solve"), expect(dead_code))]
+    scales: Scales,
     value: PhantomData<U>,
+}
+
+/// A system with no type but its dimension, as a preconditioner sees it.
+#[cfg(feature = "solve")]
+pub(crate) struct Outline<'a, const D: usize> {
+    pub matrix: &'a dyn crate::sparse::Product,
+    pub coupling: &'a dyn crate::sparse::Product,
+    pub dofs: &'a Dofs<D>,
+    pub components: usize,
+    pub has_all_rows: bool,
+    pub null_space: Vec<DVector<f64>>,
+    pub scales: Scales,
 }
 
 impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
@@ -56,7 +74,8 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
         f: impl Fn(Point<D>) -> U,
         g: impl Fn(Point<D>) -> U,
     ) -> Result<Self> {
-        let Assembled { halves: Split { matrix, coupling }, dofs, wanted, null_space, warnings } = assembled;
+        let Assembled { halves: Split { matrix, coupling }, dofs, wanted, null_space, warnings, scales } =
+            assembled;
         let mut system = Self {
             matrix,
             coupling,
@@ -67,6 +86,7 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
             constrained: DVector::zeros(0),
             null_space,
             warnings,
+            scales,
             value: PhantomData,
         };
         system.set_data(f, g)?;
@@ -183,5 +203,18 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
     /// What the user should know about the mesh and the assembly.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    #[cfg(feature = "solve")]
+    pub(crate) fn outline(&self) -> Outline<'_, D> {
+        Outline {
+            matrix: self.matrix.product(),
+            coupling: self.coupling.product(),
+            dofs: &self.dofs,
+            components: U::COMPONENTS,
+            has_all_rows: self.wanted.len() == self.dofs.free,
+            null_space: self.null_space(),
+            scales: self.scales,
+        }
     }
 }

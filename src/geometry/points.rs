@@ -26,6 +26,15 @@ pub(crate) fn edges(dimension: usize) -> &'static [[usize; 2]] {
     &EDGES[..dimension * (dimension + 1) / 2]
 }
 
+/// The ends of the longest edge of the simplex on `vertices`.
+pub(crate) fn longest_edge<const D: usize>(vertices: &[Point<D>]) -> [usize; 2] {
+    /// Among edges of one length, round-off must not choose.
+    const LONGER: f64 = 1.0 + 2e-9;
+    let square = |[a, b]: [usize; 2]| (vertices[a] - vertices[b]).norm_squared();
+    let longer = |best, &edge| if square(edge) > square(best) * LONGER { edge } else { best };
+    edges(vertices.len() - 1).iter().fold([0, 0], longer)
+}
+
 /// The vector of `length` along the first axis.
 pub(crate) fn along_first_axis<const D: usize>(length: f64) -> Vector<D> {
     resized(&Point::from([length])).coords

@@ -2,7 +2,7 @@
 
 use super::{
     coords::Coords,
-    points::{FACTORIAL, Point, Vector, edges, mean, resized},
+    points::{FACTORIAL, Point, Vector, edges, longest_edge, mean, resized},
 };
 use crate::simd::Real;
 
@@ -92,21 +92,16 @@ impl<const D: usize> Simplex<D> {
         self
     }
 
-    /// The 2^`times` parts from halving the longest edge, again and again.
+    /// The two halves, across the longest edge.
+    pub(crate) fn halves(&self) -> [Self; 2] {
+        let ends = longest_edge(self.vertices());
+        let middle = mean(&ends.map(|end| self.vertices[end]));
+        ends.map(|moved| Self::from_fn(|i| if i == moved { middle } else { self.vertices[i] }))
+    }
+
+    /// The 2^`times` parts from halving again and again.
     pub(crate) fn bisected(&self, times: usize) -> Vec<Self> {
-        let halves = |whole: Self| {
-            // Among edges of one length, round-off must not choose.
-            let is_longest = |&&[a, b]: &&[usize; 2]| {
-                (whole.vertices[a] - whole.vertices[b]).norm() > whole.diameter() * (1.0 - 1e-9)
-            };
-            let ends = *edges(D).iter().find(is_longest).unwrap_or(&[0, 1]);
-            ends.map(|moved| {
-                Self::from_fn(|i| {
-                    if i == moved { mean(&ends.map(|end| whole.vertices[end])) } else { whole.vertices[i] }
-                })
-            })
-        };
-        (0..times).fold(vec![*self], |parts, _| parts.into_iter().flat_map(halves).collect())
+        (0..times).fold(vec![*self], |parts, _| parts.iter().flat_map(Self::halves).collect())
     }
 
     /// The simplex in coordinates whose origin is `origin`.

@@ -19,11 +19,19 @@ pub(crate) struct Profile<'a> {
     pub gamma: Box<dyn Fn(&Lanes) -> Lanes + Sync + 'a>,
 }
 
-/// A part of (0, 1), and how often it has been bisected.
-struct Panel {
+/// A part of (0, 1), the panel that it came from, and how often that was bisected.
+#[derive(Clone, Copy)]
+struct Part {
     from: f64,
     to: f64,
+    panel: usize,
     depth: u32,
+}
+
+/// Eight values of r/δ, and their weights times γ.
+struct Nodes {
+    radii: Lanes,
+    weights: Lanes,
 }
 
 impl<'a> Profile<'a> {
@@ -52,40 +60,63 @@ impl<'a> Profile<'a> {
     pub fn diffusivity(&self) -> f64 {
         /// Below so many octaves γ is taken as the pure power that it declares.
         const OCTAVES: i32 = 50;
-        /// Bisection finds kinks and jumps. Uneven halves cannot hide one by symmetry.
+        let power = self.dimension as i32 + 1;
+        let ends: Vec<f64> = (-OCTAVES..=0).map(|octave| 2_f64.powi(octave)).collect();
+        let mut sum = self.at(ends[0] * self.horizon) * ends[0].powi(power + 1)
+            / (f64::from(power + 1) - self.singularity);
+        self.visit_nodes(&ends, &mut |_, t, weight| sum += weight * t.powi(power));
+        sum * sphere_area(self.dimension) / self.dimension as f64 * self.horizon.powi(power + 1)
+    }
+
+    /// A rule for ∫ γ(tδ) p(t) dt, where p is smooth on the panels between these `ends`. It follows γ's kinks and jumps.
+    ///
+    /// `found` gets the panel, the point t and the weight of each node.
+    pub fn visit_nodes(&self, ends: &[f64], found: &mut dyn FnMut(usize, f64, f64)) {
+        /// Uneven halves cannot hide a jump by symmetry.
         const SPLIT: f64 = 0.47;
-        /// A panel is always bisected the first number of times, and never past the second.
-        const DEPTHS: [u32; 2] = [4, 50];
+        /// Panels are bisected until there are so many parts, so that no narrow feature is missed.
+        const FEWEST_PARTS: usize = 800;
+        const DEEPEST: u32 = 50;
         /// Ends the work on a kernel that is rough everywhere.
         const MOST_BISECTIONS: usize = 100_000;
 
-        let power = self.dimension as i32 + 1;
         let gauss = gauss_jacobi(LANES, 0.0);
-        let integral = |from: f64, to: f64| {
-            let t = Lanes::from_fn(|i| from + gauss[i].0 * (to - from));
-            let gamma = (self.gamma)(&Lanes(t.0.map(|t| t * self.horizon)));
-            (0..LANES).map(|i| gauss[i].1 * gamma.0[i] * t.0[i].powi(power)).sum::<f64>() * (to - from)
+        let nodes = |Part { from, to, .. }: Part| {
+            let radii = Lanes::from_fn(|i| from + gauss[i].0 * (to - from));
+            let gamma = (self.gamma)(&Lanes(radii.0.map(|t| t * self.horizon)));
+            Nodes { radii, weights: Lanes::from_fn(|i| gauss[i].1 * gamma.0[i] * (to - from)) }
+        };
+        // The second moment judges the rule, since it is finite for every kernel.
+        let moment = |Nodes { radii, weights }: &Nodes| {
+            (0..LANES).map(|i| weights.0[i] * radii.0[i].powi(self.dimension as i32 + 1)).sum::<f64>()
         };
 
-        let octave = |i: i32| Panel { from: 0.5_f64.powi(i), to: 0.5_f64.powi(i - 1), depth: 0 };
-        let mut open: Vec<Panel> = (1..=OCTAVES).map(octave).collect();
-        let size: f64 = open.iter().map(|panel| integral(panel.from, panel.to).abs()).sum();
-        let least = 0.5_f64.powi(OCTAVES);
-        let mut sum =
-            self.at(least * self.horizon) * least.powi(power + 1) / (f64::from(power + 1) - self.singularity);
+        let whole = |(panel, ends): (usize, &[f64])| Part { from: ends[0], to: ends[1], panel, depth: 0 };
+        let mut open: Vec<Part> = ends.windows(2).enumerate().map(whole).collect();
+        let size: f64 = open.iter().map(|&part| moment(&nodes(part)).abs()).sum();
+        open.reverse();
+        let least_depth = FEWEST_PARTS.div_ceil(open.len()).next_power_of_two().ilog2();
         let mut bisections = 0;
-        while let Some(Panel { from, to, depth }) = open.pop() {
+        while let Some(part @ Part { from, to, depth, .. }) = open.pop() {
             let middle = from + SPLIT * (to - from);
-            let fine = integral(from, middle) + integral(middle, to);
-            let is_unsure = depth < DEPTHS[0] || (fine - integral(from, to)).abs() > 1e-15 * size;
-            if is_unsure && depth < DEPTHS[1] && bisections < MOST_BISECTIONS {
+            let halves = [
+                Part { to: middle, depth: depth + 1, ..part },
+                Part { from: middle, depth: depth + 1, ..part },
+            ];
+            if depth < least_depth {
+                open.extend(halves);
+                continue;
+            }
+            let fine = halves.map(nodes);
+            let is_unsure = (moment(&fine[0]) + moment(&fine[1]) - moment(&nodes(part))).abs() > 1e-15 * size;
+            if is_unsure && depth < DEEPEST && bisections < MOST_BISECTIONS {
                 bisections += 1;
-                open.push(Panel { from, to: middle, depth: depth + 1 });
-                open.push(Panel { from: middle, to, depth: depth + 1 });
-            } else {
-                sum += fine;
+                open.extend(halves);
+                continue;
+            }
+            for Nodes { radii, weights } in fine {
+                (0..LANES).for_each(|i| found(part.panel, radii.0[i], weights.0[i]));
             }
         }
-        sum * sphere_area(self.dimension) / self.dimension as f64 * self.horizon.powi(power + 1)
     }
 }

@@ -108,6 +108,16 @@ impl<'a, const D: usize> Boundary<'a, D> {
                 .is_some_and(|other| self.facing(side, CONTACT).is_some() || is_other_part(other))
     }
 
+    /// For each part of the mesh, whether it has a cell of the collar.
+    #[cfg(feature = "fft")]
+    pub fn parts_are_held(&self) -> Vec<bool> {
+        let mut are_held = std::collections::BTreeMap::new();
+        for (cell, &part) in self.parts().iter().enumerate() {
+            *are_held.entry(part).or_default() |= self.mesh.role(cell) == super::cells::Role::Collar;
+        }
+        are_held.into_values().collect()
+    }
+
     fn inward(&self, side: Side) -> Vector<D> {
         self.mesh.cell(side.cell()).gradients()[side.opposite()].normalize()
     }

@@ -49,23 +49,27 @@ impl<const D: usize> Mesh<D> {
                 );
             }
         }
-        let parents = || (0..self.cell_count() << D).map(|child| child >> D);
-        let children = |&cell: &u32| cell << D..(cell + 1) << D;
+        let parents: Vec<usize> = (0..self.cell_count() << D).map(|child| child >> D).collect();
+        Ok(Self::from_corners(nodes, corners)?.descended_from(self, &parents))
+    }
+
+    /// Takes all but the geometry from `source`, in which each cell has one of the increasing `parents`.
+    pub(super) fn descended_from(self, source: &Self, parents: &[usize]) -> Self {
+        let before = |cell: u32| parents.partition_point(|&parent| parent < cell as usize) as u32;
         let group = |group: &Group| Group {
-            others: group.others.iter().flat_map(children).collect(),
+            others: group.others.iter().flat_map(|&cell| before(cell)..before(cell + 1)).collect(),
             ..group.clone()
         };
-        let fine = Self::from_corners(nodes, corners)?;
-        Ok(Self {
-            regions: Arc::new(parents().map(|cell| self.region(cell)).collect()),
-            roles: Arc::new(parents().map(|cell| self.role(cell)).collect()),
-            groups: Arc::new(self.groups.iter().map(group).collect()),
-            ungrouped: self.ungrouped,
-            has_listed_holes: self.has_listed_holes,
-            free_surface: self.free_surface.clone(),
-            warnings: self.warnings.clone(),
-            ..fine
-        })
+        Self {
+            regions: Arc::new(parents.iter().map(|&cell| source.region(cell)).collect()),
+            roles: Arc::new(parents.iter().map(|&cell| source.role(cell)).collect()),
+            groups: Arc::new(source.groups.iter().map(group).collect()),
+            ungrouped: source.ungrouped,
+            has_listed_holes: source.has_listed_holes,
+            free_surface: source.free_surface.clone(),
+            warnings: source.warnings.clone(),
+            ..self
+        }
     }
 
     /// The nodes followed by the midpoints of all edges, and for each cell its vertices and midpoints.

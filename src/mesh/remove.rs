@@ -1,8 +1,6 @@
 //! Cutting a shape out of a mesh.
 
-use std::sync::Arc;
-
-use super::{cells::Mesh, groups::Group, selection::Selection};
+use super::{cells::Mesh, selection::Selection};
 use crate::{
     compiled::compiled,
     error::{Result, length},
@@ -43,20 +41,7 @@ impl<const D: usize> Mesh<D> {
             nodes.iter().map(|&node| self.nodes[node as usize]).collect(),
             corners().map(|node| nodes.partition_point(|other| other < node) as u32).collect(),
         )?;
-        let new_index = |&cell: &u32| Some(cells.binary_search(&(cell as usize)).ok()? as u32);
-        let group = |group: &Group| Group {
-            others: group.others.iter().filter_map(new_index).collect(),
-            ..group.clone()
-        };
-        Ok(Self {
-            regions: Arc::new(cells.iter().map(|&cell| self.region(cell)).collect()),
-            roles: Arc::new(cells.iter().map(|&cell| self.role(cell)).collect()),
-            groups: Arc::new(self.groups.iter().map(group).collect()),
-            ungrouped: self.ungrouped,
-            has_listed_holes: self.has_listed_holes || is_removed.contains(&true),
-            free_surface: self.free_surface.clone(),
-            warnings: self.warnings.clone(),
-            ..smaller
-        })
+        let has_listed_holes = self.has_listed_holes || is_removed.contains(&true);
+        Ok(Self { has_listed_holes, ..smaller.descended_from(self, &cells) })
     }
 }

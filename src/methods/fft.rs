@@ -62,6 +62,10 @@ impl Fft {
         }
     }
 
+    pub fn shape(&self) -> [usize; 3] {
+        self.shape
+    }
+
     pub fn zeros(&self) -> Vec<f64> {
         vec![0.0; self.shape.iter().product()]
     }

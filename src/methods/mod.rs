@@ -1,10 +1,14 @@
 //! The ways to integrate the form. Each turns a [`Job`] into sums in the rows of a sparse matrix, or into an operator.
 
 pub(crate) mod cells;
+#[cfg(feature = "fft")]
+mod convolution;
 pub(crate) mod facets;
 #[cfg(feature = "fft")]
 mod fft;
 mod job;
+#[cfg(feature = "fft")]
+pub(crate) mod splines;
 #[cfg(feature = "fft")]
 pub(crate) mod stencil;
 

@@ -58,18 +58,25 @@ impl<S: Simd> Wide<S> {
     #[inline(always)]
     pub fn with_bits(self, kept: u64, added: u64) -> Self {
         Self(operation!(self.simd(), {
-            let bits: u64x8<S> = self.0.bitcast();
-            (bits & kept | added).bitcast()
+            (self.as_bits() & self.repeated(kept) | self.repeated(added)).bitcast()
         }))
     }
 
     /// The bits from `shift` on as an integer, less `first`.
     #[inline(always)]
     pub fn leading_bits(self, shift: u32, first: u64) -> [u64; LANES] {
-        operation!(self.simd(), {
-            let bits: u64x8<S> = self.0.bitcast();
-            ((bits >> shift) - first).to_array()
-        })
+        operation!(self.simd(), ((self.as_bits() >> shift) - self.repeated(first)).to_array())
+    }
+
+    #[inline(always)]
+    fn as_bits(self) -> u64x8<S> {
+        self.0.bitcast()
+    }
+
+    /// `bits` in every lane. Through `f64` that is one instruction, and as an integer several.
+    #[inline(always)]
+    fn repeated(self, bits: u64) -> u64x8<S> {
+        self.constant(f64::from_bits(bits)).as_bits()
     }
 
     /// The columns of eight `rows`. Short loads and shuffles beat a gather instruction.
@@ -198,17 +205,13 @@ impl<S: Simd> Real for Wide<S> {
 impl<S: Simd> Binary for Wide<S> {
     #[inline(always)]
     fn power_of_two(rounded: Self) -> Self {
-        Self(operation!(rounded.simd(), {
-            let bits: u64x8<S> = rounded.0.bitcast();
-            ((bits + EXPONENT_BIAS) << MANTISSA_BITS).bitcast()
-        }))
+        Self(operation!(rounded.simd(), ((rounded.as_bits() + EXPONENT_BIAS) << MANTISSA_BITS).bitcast()))
     }
 
     #[inline(always)]
     fn exponent(self) -> Self {
         Self(operation!(self.simd(), {
-            let bits: u64x8<S> = self.0.bitcast();
-            ((bits >> MANTISSA_BITS) + (ROUNDER.to_bits() - EXPONENT_BIAS)).bitcast()
+            ((self.as_bits() >> MANTISSA_BITS) + (ROUNDER.to_bits() - EXPONENT_BIAS)).bitcast()
         }))
     }
 

@@ -14,6 +14,7 @@ use faer::{
 use nalgebra::DVector;
 
 use super::scaled::Scaled;
+use crate::sparse::Product;
 
 /// What an entry takes as a triplet, in faer's matrix, and in the work space of the ordering.
 const BYTES_PER_ENTRY: u64 = 64;
@@ -29,13 +30,13 @@ pub(super) fn by_cholesky(system: &Scaled<'_>, memory_limit: u64) -> Option<DVec
         Default::default(),
     );
     fits(system, shape.ok()?.len_val(), memory_limit)?;
-    Some(solved(system, &matrix.sp_cholesky(Side::Lower).ok()?))
+    Some(solved(&matrix.sp_cholesky(Side::Lower).ok()?, &system.load))
 }
 
 pub(super) fn by_qr(system: &Scaled<'_>, memory_limit: u64) -> Option<DVector<f64>> {
     let matrix = copy(system, memory_limit)?;
     fits(system, factorize_symbolic_qr(matrix.symbolic(), Default::default()).ok()?.len_val(), memory_limit)?;
-    Some(solved(system, &matrix.sp_qr().ok()?))
+    Some(solved(&matrix.sp_qr().ok()?, &system.load))
 }
 
 /// Whether a copy of the matrix fits, beside a factor with `fill` entries.
@@ -46,15 +47,17 @@ fn fits(system: &Scaled<'_>, fill: usize, memory_limit: u64) -> Option<()> {
 
 fn copy(system: &Scaled<'_>, memory_limit: u64) -> Option<SparseColMat<usize, f64>> {
     fits(system, 0, memory_limit)?;
-    let scale = &system.scale;
-    let mut entries = Vec::with_capacity(system.matrix.stored_entries()?);
-    system
-        .matrix
-        .visit_entries(&mut |i, j, value| entries.push(Triplet::new(i, j, scale[i] * value * scale[j])));
+    for_faer(system.matrix, &system.scale)
+}
+
+/// A stored matrix, with its rows and its columns times `scale`.
+pub(super) fn for_faer(matrix: &dyn Product, scale: &DVector<f64>) -> Option<SparseColMat<usize, f64>> {
+    let mut entries = Vec::with_capacity(matrix.stored_entries()?);
+    matrix.visit_entries(&mut |i, j, value| entries.push(Triplet::new(i, j, scale[i] * value * scale[j])));
     SparseColMat::try_new_from_triplets(scale.len(), scale.len(), &entries).ok()
 }
 
-fn solved(system: &Scaled<'_>, factors: &impl Solve<f64>) -> DVector<f64> {
-    let load = MatRef::from_column_major_slice(system.load.as_slice(), system.load.len(), 1);
+pub(super) fn solved(factors: &impl Solve<f64>, load: &DVector<f64>) -> DVector<f64> {
+    let load = MatRef::from_column_major_slice(load.as_slice(), load.len(), 1);
     DVector::from_column_slice(factors.solve(load).col_as_slice(0))
 }

@@ -2,7 +2,10 @@
 
 use nalgebra::DVector;
 
-use crate::sparse::Product;
+use crate::{
+    error::{Error, Result},
+    sparse::Product,
+};
 
 /// A relative residual that needs no further look.
 const SMALL_RESIDUAL: f64 = 1e-12;
@@ -17,25 +20,48 @@ pub(super) struct Scaled<'a> {
     pub matrix: &'a dyn Product,
     pub scale: DVector<f64>,
     pub load: DVector<f64>,
+    /// The load less its part in the null space, which is within the tolerance.
+    pub reachable: DVector<f64>,
     /// The norm that the load had.
     size: f64,
+    tolerance: f64,
     pub is_symmetric: bool,
 }
 
+/// The sizes of the diagonal entries, with one in place of a zero.
+pub(super) fn usable_diagonal(matrix: &dyn Product) -> DVector<f64> {
+    DVector::from_vec(matrix.diagonal()).map(|entry| if entry.is_normal() { entry.abs() } else { 1.0 })
+}
+
+/// `vector` less its parts along an orthonormal `basis`.
+pub(super) fn without(basis: &[DVector<f64>], mut vector: DVector<f64>) -> DVector<f64> {
+    basis.iter().for_each(|along| vector.axpy(-along.dot(&vector), along, 1.0));
+    vector
+}
+
 impl<'a> Scaled<'a> {
-    pub fn new(matrix: &'a dyn Product, load: &DVector<f64>) -> Self {
-        let unit = |entry: f64| if entry.is_normal() { entry.abs().sqrt().recip() } else { 1.0 };
-        let scale = DVector::from_vec(matrix.diagonal()).map(unit);
-        let load = load.component_mul(&scale);
-        let size = load.norm();
-        let mut system = Self { matrix, scale, load: load / size, size, is_symmetric: false };
+    /// Fails if the `load` has too large a part in the `null_space`.
+    pub fn new(
+        matrix: &'a dyn Product,
+        load: &DVector<f64>,
+        null_space: &[DVector<f64>],
+        tolerance: f64,
+    ) -> Result<Self> {
+        let scale = usable_diagonal(matrix).map(|entry| entry.sqrt().recip());
+        let size = load.component_mul(&scale).norm();
+        let reachable = without(null_space, load.clone()).component_mul(&scale) / size;
+        let load = load.component_mul(&scale) / size;
+        let residual = (&load - &reachable).norm();
+        if residual > tolerance.max(SMALL_RESIDUAL) {
+            return Err(Error::NoSolution { residual });
+        }
+        let mut system = Self { matrix, scale, load, reachable, size, tolerance, is_symmetric: false };
         system.is_symmetric = system.looks_symmetric();
-        system
+        Ok(system)
     }
 
     pub fn times(&self, x: &DVector<f64>) -> DVector<f64> {
-        let mut product = DVector::zeros(x.len());
-        self.matrix.multiply(x.component_mul(&self.scale).as_slice(), product.as_mut_slice());
+        let mut product = self.matrix.times(&x.component_mul(&self.scale));
         product.component_mul_assign(&self.scale);
         product
     }
@@ -48,13 +74,13 @@ impl<'a> Scaled<'a> {
     ///
     /// A singular system with a load that allows no solution passes that test too, with a huge u along its
     /// null space. Then the quotient u·b/u·u, an estimate of the least eigenvalue, is at round-off itself.
-    pub fn accepts(&self, solution: &DVector<f64>) -> bool {
-        let residual = self.residual(solution);
+    pub fn accepts(&self, solution: &DVector<f64>, residual: f64) -> bool {
         let least_eigenvalue = solution.dot(&self.load).abs() / solution.norm_squared();
         let precision = self.matrix.epsilon();
         let is_regular = least_eigenvalue > BACKWARD_ERROR.max(precision)
             || residual < HARMLESS_RESIDUAL && solution.norm() * precision < 1.0;
-        residual < SMALL_RESIDUAL || residual < BACKWARD_ERROR * solution.norm() && is_regular
+        residual < self.tolerance.max(SMALL_RESIDUAL)
+            || residual < self.tolerance + BACKWARD_ERROR * solution.norm() && is_regular
     }
 
     /// The solution of the original system.
@@ -68,11 +94,5 @@ impl<'a> Scaled<'a> {
             .map(|step| DVector::from_fn(self.scale.len(), |i, _| ((i * i + 1) as f64 * step).sin()));
         let image = self.times(&y);
         (x.dot(&image) - y.dot(&self.times(&x))).abs() <= 1e-10 * image.norm()
-    }
-}
-
-impl std::fmt::Debug for Scaled<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("Scaled")
     }
 }

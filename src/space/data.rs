@@ -8,6 +8,8 @@ use super::{choices::Dirichlet, dofs::Dofs};
 use crate::{
     error::{Error, Result, at},
     geometry::Point,
+    krylov::Krylov,
+    progress::Progress,
     quadrature::rule::gauss_nodes,
     value::Function,
 };
@@ -22,7 +24,8 @@ impl<const D: usize> Dofs<D> {
         let bases: Vec<_> = rule.iter().map(|node| self.element.at(&node.0)).collect();
         let mut integrals = vec![0.0; range.len() * components];
         let mut value = vec![0.0; components];
-        for index in self.cells_for(&range) {
+        let counts = |&cell: &usize| self.counts_for(cell, &range) && self.touches(cell, &range);
+        for index in (0..self.mesh.cell_count()).filter(counts) {
             let cell = self.mesh.cell(index);
             let volume = cell.volume();
             for ((lambda, weight), basis) in rule.iter().zip(&bases) {
@@ -60,28 +63,25 @@ impl<const D: usize> Dofs<D> {
     ///
     /// Scaled by its diagonal, a mass matrix has a small condition number on any mesh.
     fn project(&self, components: usize, g: Function<'_, D>) -> Result<Vec<f64>> {
-        /// The square of the residual's reduction: past all digits.
-        const GOAL: f64 = 1e-34;
+        /// The residual's reduction: past all digits.
+        const GOAL: f64 = 1e-17;
         let held = self.free..self.len();
         let mass = self.mass(held.clone(), held.clone(), components);
         let diagonal = DVector::from_fn(mass.rows(), |i, _| mass.get(i, i).copied().unwrap_or(1.0));
-        let mut values = DVector::zeros(mass.rows());
-        let mut residual =
-            DVector::from_vec(self.integrals(held, components, &|point, _, out| g(point, out))?);
-        let mut direction = residual.component_div(&diagonal);
-        let mut size = residual.dot(&direction);
-        let goal = size * GOAL;
-        while size > goal {
-            let mut image = DVector::zeros(mass.rows());
-            sprs::prod::mul_acc_mat_vec_csr(mass.view(), direction.as_slice(), image.as_mut_slice());
-            let step = size / direction.dot(&image);
-            values += &direction * step;
-            residual -= image * step;
-            let scaled = residual.component_div(&diagonal);
-            let previous = std::mem::replace(&mut size, residual.dot(&scaled));
-            direction = scaled + direction * (size / previous);
-        }
-        Ok(values.data.into())
+        let load = DVector::from_vec(self.integrals(held, components, &|point, _, out| g(point, out))?);
+        let times_mass = |x: &DVector<f64>| {
+            let mut image = DVector::zeros(x.len());
+            sprs::prod::mul_acc_mat_vec_csr(mass.view(), x.as_slice(), image.as_mut_slice());
+            image
+        };
+        let krylov = Krylov {
+            matrix: &times_mass,
+            preconditioner: &|residual| residual.component_div(&diagonal),
+            goal: GOAL,
+            most_steps: usize::MAX,
+            progress: Progress::new(None),
+        };
+        Ok(krylov.conjugate_gradients(&load)?.values.data.into())
     }
 }
 

@@ -6,7 +6,7 @@ use super::element::Element;
 use crate::{
     error::{Error, Result, require},
     geometry::Point,
-    mesh::{Mesh, Role, tree::sort_in_space},
+    mesh::{Mesh, Role, buckets::Buckets, tree::sort_in_space},
 };
 
 /// The basis functions of a space on a mesh: first the free ones, then the constrained ones.
@@ -72,6 +72,17 @@ impl<const D: usize> Dofs<D> {
     #[inline]
     pub fn of_cell(&self, cell: usize) -> &[u32] {
         &self.by_cell[cell * self.element.len()..][..self.element.len()]
+    }
+
+    /// Which of the cell's functions `dof` is.
+    pub fn index_in(&self, cell: usize, dof: usize) -> usize {
+        self.of_cell(cell).iter().take_while(|&&other| other as usize != dof).count()
+    }
+
+    /// The cells of each function, in order.
+    pub fn stars(&self) -> Buckets<u32> {
+        let in_cell = |cell: usize| self.of_cell(cell).iter().map(move |&dof| (dof, cell as u32));
+        Buckets::new(self.len(), (0..self.mesh.cell_count()).flat_map(in_cell))
     }
 
     /// Whether one of the cell's basis functions is in `range`.

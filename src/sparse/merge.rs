@@ -22,21 +22,20 @@ struct Located {
     term: f64,
 }
 
-impl Rows {
-    /// Subtracts the `updates`. Every entry takes them in their order.
-    pub(super) fn subtract(&mut self, updates: &[Update]) {
-        self.lost = updates.iter().map(|update| update.lost).fold(self.lost, f64::max);
-        self.values.par_iter_mut().enumerate().for_each(|(half, values)| {
-            let mut all = Vec::new();
-            for update in updates {
-                for series in update.series.iter().filter(|series| series.half == half) {
-                    all.push(Strips { strips: &update.strips[series.strips.clone()], terms: &update.terms });
-                }
+/// Subtracts the `updates` from the values of both `halves`. Every entry takes them in their order.
+pub(super) fn subtract_updates(halves: &mut [Vec<f64>; 2], updates: &[Update]) {
+    for (half, values) in halves.iter_mut().enumerate() {
+        let mut all = Vec::new();
+        for update in updates {
+            for series in update.series.iter().filter(|series| series.half == half) {
+                all.push(Strips { strips: &update.strips[series.strips.clone()], terms: &update.terms });
             }
-            subtract(values, 0, &all);
-        });
+        }
+        subtract(values, 0, &all);
     }
+}
 
+impl Rows {
     /// Adds a small matrix for each of `cells`. `fill(k, out)` writes that of `cells[k]`: entry by entry,
     /// the terms between the cell's n functions, with that of a and b at n a + b.
     pub fn add_cell_matrices<const D: usize>(

@@ -19,6 +19,8 @@ mod product;
 mod rows;
 mod scalar;
 mod separation;
+#[cfg(feature = "fft")]
+mod sum;
 mod supports;
 mod sweep;
 mod update;
@@ -30,8 +32,12 @@ pub(crate) use pattern::{Layout, Pattern};
 pub(crate) use planes::{Planes, Symmetry};
 pub(crate) use product::Product;
 pub(crate) use rows::{Rows, Split};
+#[cfg(feature = "fft")]
+pub(crate) use scalar::Compiled;
 pub(crate) use scalar::Precision;
 pub use scalar::Scalar;
 pub(crate) use separation::{Insets, Reach};
+#[cfg(feature = "fft")]
+pub(crate) use sum::Sum;
 pub(crate) use supports::Supports;
 pub(crate) use sweep::Sweep;

@@ -1,5 +1,6 @@
 //! Matrices, by their product with a vector.
 
+use nalgebra::DVector;
 use rayon::prelude::*;
 
 use crate::space::Csr;
@@ -12,6 +13,12 @@ pub(crate) trait Product: Sync {
 
     /// `out` = A `x`, for lengths that fit.
     fn multiply(&self, x: &[f64], out: &mut [f64]);
+
+    fn times(&self, x: &DVector<f64>) -> DVector<f64> {
+        let mut product = DVector::zeros(self.size().0);
+        self.multiply(x.as_slice(), product.as_mut_slice());
+        product
+    }
 
     fn diagonal(&self) -> Vec<f64>;
 
@@ -35,16 +42,16 @@ impl<T: num_traits::Float + Into<f64> + Sync> Product for Csr<T> {
     }
 
     fn multiply(&self, x: &[f64], out: &mut [f64]) {
-        /// Fewer rows than this are not worth a task of their own.
-        const LEAST_ROWS: usize = 256;
+        /// Fewer entries than this are not worth a task of their own.
+        const LEAST_ENTRIES: usize = 1 << 15;
         if self.is_csc() {
             out.fill(0.0);
             return self.visit_entries(&mut |i, j, value| out[i] += value * x[j]);
         }
-        out.par_iter_mut().with_min_len(LEAST_ROWS).enumerate().for_each(|(row, sum)| {
+        let least_rows = (LEAST_ENTRIES * self.rows()).div_ceil(self.nnz().max(1)).max(1);
+        out.par_iter_mut().with_min_len(least_rows).enumerate().for_each(|(row, sum)| {
             let entries = self.indptr().outer_inds_sz(row);
-            let terms = self.indices()[entries.clone()].iter().zip(&self.data()[entries]);
-            *sum = terms.map(|(&column, &value)| value.into() * x[column as usize]).sum();
+            *sum = row_times(&self.indices()[entries.clone()], &self.data()[entries], x);
         });
     }
 
@@ -63,4 +70,18 @@ impl<T: num_traits::Float + Into<f64> + Sync> Product for Csr<T> {
     fn visit_entries(&self, found: &mut dyn FnMut(usize, usize, f64)) {
         self.iter().for_each(|(&value, (i, j))| found(i as usize, j as usize, value.into()));
     }
+}
+
+#[inline]
+fn row_times<T: Copy + Into<f64>>(columns: &[u32], values: &[T], x: &[f64]) -> f64 {
+    /// So many sums run side by side, and do not wait for each other.
+    const SUMS: usize = 4;
+    let term = |(&column, &value): (&u32, &T)| value.into() * x[column as usize];
+    let (columns, last_columns) = columns.as_chunks::<SUMS>();
+    let (values, last_values) = values.as_chunks::<SUMS>();
+    let mut sums = [0.0; SUMS];
+    for (columns, values) in columns.iter().zip(values) {
+        (0..SUMS).for_each(|i| sums[i] += term((&columns[i], &values[i])));
+    }
+    sums.into_iter().chain(last_columns.iter().zip(last_values).map(term)).sum()
 }

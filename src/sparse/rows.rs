@@ -60,7 +60,7 @@ impl Rows {
             columns.drop_zeros(&mut values);
             let matrix = BitMatrix { columns, values, width: layout.halves[half].len() * components };
             let fits = |row: usize| matrix.values(row).iter().all(|value| value.abs() <= precision.most);
-            match (0..matrix.row_count()).find(|&row| !fits(row)) {
+            match (0..matrix.row_count()).into_par_iter().find_first(|&row| !fits(row)) {
                 None => Ok(matrix),
                 Some(row) => Err(Error::NotFinite {
                     what: "a matrix entry".into(),

@@ -92,8 +92,7 @@ pub(crate) struct Supports<'a, const D: usize> {
 
 impl<'a, const D: usize> Supports<'a, D> {
     pub fn new(dofs: &'a Dofs<D>) -> Self {
-        let in_cell = |cell: usize| dofs.of_cell(cell).iter().map(move |&dof| (dof, cell as u32));
-        let cells = Buckets::new(dofs.len(), (0..dofs.mesh.cell_count()).flat_map(in_cell));
+        let cells = dofs.stars();
         let radius = |(dof, centre)| {
             let of_cell = |&cell: &u32| radius(dofs.mesh.cell(cell as usize).vertices(), centre);
             cells.of(dof).iter().map(of_cell).fold(0.0, f64::max)

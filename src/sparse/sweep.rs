@@ -1,101 +1,141 @@
 //! The threads that work through patches.
 
-use std::sync::Mutex;
+use std::{
+    collections::BTreeMap,
+    sync::{Mutex, MutexGuard},
+};
 
 use rayon::prelude::*;
 
-use super::{block::Block, patches::Patch, rows::Rows, update::Update};
+use super::{
+    block::Block, merge::subtract_updates, patches::Patch, pattern::Pattern, rows::Rows, update::Update,
+};
 use crate::{error::Result, progress::Progress};
+
+/// The updates that wait for their turn may take the matrix over this, or the second number of bytes.
+const MATRIX_OVER_WAITING: usize = 16;
+const LEAST_BUDGET: usize = 16 << 20;
 
 /// Fills a patch's block, and returns whatever else the method has found.
 pub(crate) type Fill<'a, R> = &'a (dyn Fn(&Patch, &mut Block) -> Result<R> + Sync);
 
-/// Fills blocks in parallel waves, and subtracts each wave's blocks from the rows.
-pub(crate) struct Sweep<'a> {
-    progress: Progress<'a>,
-    /// The last of them is the likeliest to be in the cache.
-    spare_blocks: Mutex<Vec<Block>>,
-    updates: Vec<Update>,
-    /// The number of patches in the next wave, of those that are done, and of all.
-    wave_length: usize,
-    done: usize,
-    total: usize,
+/// Fills blocks on all threads, and subtracts them from the rows in the order of their patches.
+pub(crate) struct Sweep<'a, R> {
+    pub patches: &'a [Patch],
+    pub fill: Fill<'a, R>,
+    pub progress: Progress<'a>,
 }
 
-impl<'a> Sweep<'a> {
-    pub fn new(progress: Progress<'a>, total: usize) -> Self {
-        let wave_length = rayon::current_num_threads().min(2);
-        Self { progress, spare_blocks: Mutex::default(), updates: Vec::new(), wave_length, done: 0, total }
-    }
+/// What the threads share. One that has filled a block merges whatever is due, unless another is at it.
+struct Shared<'a, R> {
+    pattern: &'a Pattern,
+    /// The most bytes of waiting updates. Past it, the threads take no more patches until all are merged.
+    budget: usize,
+    queue: Mutex<Queue<R>>,
+    merger: Mutex<Merger<'a, R>>,
+}
 
-    /// What `fill` returns goes to `collect`, in the order of the patches. That says how many bytes it took.
-    pub fn run<R: Send>(
-        &mut self,
-        rows: &mut Rows,
-        mut patches: &[Patch],
-        fill: Fill<'_, R>,
-        collect: &mut (dyn FnMut(R) -> usize + Send),
-    ) -> Result<()> {
-        let updates = &mut self.updates;
-        let spare_blocks = || self.spare_blocks.lock().expect("nothing panics under the lock");
-        while let Some(wave @ [_, ..]) = patches.split_off(..self.wave_length.min(patches.len())) {
-            updates.resize_with(wave.len(), Update::default);
-            let work = |(patch, update): (&Patch, &mut Update)| {
-                let mut block = spare_blocks().pop().unwrap_or_default();
-                let result = fill(patch, &mut block)?;
-                if rows.pattern.layout.planes.is_symmetric() {
-                    block.symmetrise();
-                }
-                update.lay_out(&block, &rows.pattern);
-                spare_blocks().push(block);
-                Ok(result)
-            };
-            // The first error in the patches' order is reported, whichever thread was first.
-            let results: Vec<Result<R>> =
-                wave.par_iter().zip(&mut *updates).with_max_len(1).map(work).collect();
-            let results = results.into_iter().collect::<Result<Vec<R>>>()?;
-            let collect_all = || results.into_iter().map(&mut *collect).sum::<usize>();
-            let (collected, ()) = rayon::join(collect_all, || rows.subtract(updates));
+struct Queue<R> {
+    /// The numbers of patches that were taken to be filled, and to be merged.
+    started: usize,
+    merged: usize,
+    is_paused: bool,
+    waiting: BTreeMap<usize, (Update, Result<R>)>,
+    spare_updates: Vec<Update>,
+}
 
-            self.done += wave.len();
-            self.progress.report(self.done as f64 / self.total as f64)?;
-            if wave.len() == self.wave_length {
-                let block_bytes = |block: &Block| size_of::<f64>() * block.terms.capacity();
-                let bytes = collected
-                    + spare_blocks().iter().map(block_bytes).sum::<usize>()
-                    + updates.iter().map(Update::bytes).sum::<usize>();
-                self.wave_length = next_length(self.wave_length, bytes, rows.bytes());
-                spare_blocks().truncate(self.wave_length);
-            }
+struct Merger<'a, R> {
+    values: &'a mut [Vec<f64>; 2],
+    lost: &'a mut f64,
+    collect: &'a mut (dyn FnMut(R) + Send),
+    /// The first error in the patches' order, whichever thread was first.
+    outcome: Result<()>,
+}
+
+impl<R: Send> Sweep<'_, R> {
+    /// What `fill` returns goes to `collect`, in the order of the patches.
+    pub fn run(&self, rows: &mut Rows, collect: &mut (dyn FnMut(R) + Send)) -> Result<()> {
+        let queue = Queue {
+            started: 0,
+            merged: 0,
+            is_paused: false,
+            waiting: BTreeMap::new(),
+            spare_updates: Vec::new(),
+        };
+        let shared = Shared {
+            budget: (rows.bytes() / MATRIX_OVER_WAITING).max(LEAST_BUDGET),
+            pattern: &rows.pattern,
+            queue: Mutex::new(queue),
+            merger: Mutex::new(Merger {
+                values: &mut rows.values,
+                lost: &mut rows.lost,
+                collect,
+                outcome: Ok(()),
+            }),
+        };
+        while lock(&shared.queue).merged < self.patches.len() {
+            (0..rayon::current_num_threads())
+                .into_par_iter()
+                .with_max_len(1)
+                .for_each(|_| self.work(&shared));
+            let mut merger = lock(&shared.merger);
+            self.merge(&shared, &mut merger);
+            std::mem::replace(&mut merger.outcome, Ok(()))?;
+            lock(&shared.queue).is_paused = false;
         }
         Ok(())
     }
+
+    /// One thread's share, until the queue ends or pauses.
+    fn work(&self, shared: &Shared<'_, R>) {
+        let mut block = Block::default();
+        let next = || lock(&shared.queue).start(self.patches.len(), shared.budget);
+        while let Some((index, mut update)) = next() {
+            let result = (self.fill)(&self.patches[index], &mut block);
+            if result.is_ok() {
+                update.lay_out(&mut block, shared.pattern);
+            }
+            lock(&shared.queue).waiting.insert(index, (update, result));
+            if let Ok(mut merger) = shared.merger.try_lock() {
+                self.merge(shared, &mut merger);
+            }
+        }
+    }
+
+    fn merge(&self, shared: &Shared<'_, R>, merger: &mut Merger<'_, R>) {
+        if merger.outcome.is_err() {
+            return;
+        }
+        let (updates, results): (Vec<Update>, Vec<Result<R>>) = lock(&shared.queue).take_due().unzip();
+        let done = lock(&shared.queue).merged as f64 / self.patches.len() as f64;
+        merger.outcome = results.into_iter().try_for_each(|result| result.map(&mut *merger.collect));
+        if merger.outcome.is_ok() && !updates.is_empty() {
+            subtract_updates(merger.values, &updates);
+            *merger.lost = updates.iter().map(|update| update.lost).fold(*merger.lost, f64::max);
+            merger.outcome = self.progress.report(done);
+        }
+        let mut queue = lock(&shared.queue);
+        queue.is_paused |= merger.outcome.is_err();
+        queue.spare_updates.extend(updates);
+    }
 }
 
-/// Long waves keep threads busy, but the `bytes` of one must stay small beside a large matrix.
-fn next_length(length: usize, bytes: usize, matrix_bytes: usize) -> usize {
-    /// Under this size of the matrix, nobody minds the memory of a wave.
-    const SMALL_MATRIX: usize = 64 << 20;
-    const BUDGET_IF_SMALL: usize = 24 << 20;
-    /// Otherwise a wave takes the matrix over this, but no less than a thread needs.
-    const MATRIX_OVER_WAVE: usize = 16;
-    const LEAST_BUDGET: usize = 8 << 20;
-    /// The next patches may be larger, so waves grow by at most this factor.
-    const MOST_GROWTH: usize = 8;
-    /// With so many patches each, threads lose little by waiting for the last.
-    const PATCHES_PER_THREAD: usize = 32;
-
-    let threads = rayon::current_num_threads();
-    if threads == 1 {
-        return 1;
+impl<R> Queue<R> {
+    /// The index of the next of `count` patches, and room for its update.
+    fn start(&mut self, count: usize, budget: usize) -> Option<(usize, Update)> {
+        self.is_paused |= self.waiting.values().map(|(update, _)| update.bytes()).sum::<usize>() > budget;
+        (self.started < count && !self.is_paused).then(|| {
+            self.started += 1;
+            (self.started - 1, self.spare_updates.pop().unwrap_or_default())
+        })
     }
-    let budget = if matrix_bytes < SMALL_MATRIX {
-        BUDGET_IF_SMALL
-    } else {
-        (matrix_bytes / MATRIX_OVER_WAVE).max(LEAST_BUDGET)
-    };
-    let most = (MOST_GROWTH * length).min(PATCHES_PER_THREAD * threads);
-    let length = (budget * length / bytes.max(1)).clamp(2, most);
-    // Patches take about equally long, so no thread should have one more than the others.
-    length - length % threads.min(length)
+
+    /// The waiting patches that come before all unfinished ones.
+    fn take_due(&mut self) -> impl Iterator<Item = (Update, Result<R>)> {
+        std::iter::from_fn(|| self.waiting.remove(&self.merged).inspect(|_| self.merged += 1))
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().expect("a panic under the lock would have ended the sweep")
 }

@@ -64,7 +64,10 @@ impl Update {
         size_of::<f64>() * self.terms.capacity() + size_of::<Strip>() * self.strips.capacity()
     }
 
-    pub fn lay_out(&mut self, block: &Block, pattern: &Pattern) {
+    pub fn lay_out(&mut self, block: &mut Block, pattern: &Pattern) {
+        if pattern.layout.planes.is_symmetric() {
+            block.symmetrise();
+        }
         self.terms.clear();
         self.strips.clear();
         self.series.clear();

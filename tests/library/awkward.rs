@@ -54,3 +54,17 @@ pub fn graded<const D: usize>(mesh: Mesh<D>, height: f64, exponent: f64) -> Mesh
     };
     mesh.mapped(squeeze).unwrap()
 }
+
+/// The unit grid with a collar of at least `horizon`, and its nodes moved but for those in the domain's sides.
+pub fn perturbed<const D: usize>(cells: usize, horizon: f64) -> Mesh<D> {
+    let most = 0.15 / cells as f64;
+    let moved = |point: Point<D>| {
+        let phase = (0..D).map(|axis| point[axis] * [7919.0, 104_729.0, 1_299_709.0][axis]).sum::<f64>();
+        let shift = |axis: usize| match point[axis] {
+            0.0 | 1.0 => 0.0,
+            _ => most * (phase * phase + axis as f64 * phase).sin(),
+        };
+        point + Vector::from_fn(|axis, _| shift(axis))
+    };
+    Mesh::unit_grid(cells, horizon + most).unwrap().mapped(moved).unwrap()
+}

@@ -131,6 +131,7 @@ impl<const D: usize> Trial<D> {
         if self.case.kernel == "bond" {
             return self.check(Assembler::new(BondBased::new(self.horizon, 1.0).unwrap())).map(drop);
         }
+        self.check_operator(scalar())?;
         if self.case.by_facets {
             return self.check(Assembler::facets(scalar())).map(drop);
         }
@@ -141,6 +142,30 @@ impl<const D: usize> Trial<D> {
         };
         let distance = distance(&by_cells, &dense(&exact.matrix));
         law(distance < RULES_ERROR, "the assemblers agree", distance)
+    }
+
+    /// The FFT operator keeps the exact laws, or refuses.
+    fn check_operator(&self, kernel: impl Kernel<D>) -> Result<(), Outcome> {
+        let system =
+            match Assembler::fft(kernel).space(self.case.space).assemble(&self.mesh, |_| 0.0, |_| 1.0) {
+                Ok(system) => system,
+                Err(Error::Unsupported { .. }) => return Ok(()),
+                Err(error) => {
+                    return Err(Outcome::Broke(format!("the operator refused for no good reason: {error}")));
+                }
+            };
+        let matrix = written_out(&system.matrix, system.load.len());
+        let image = (matrix.column_sum() - &system.load).amax() / matrix.amax();
+        law(image < 1e-10, "constants are in the operator's null space", image)?;
+        Self::is_symmetric_and_positive(&matrix)
+    }
+
+    fn is_symmetric_and_positive(matrix: &DMatrix<f64>) -> Result<(), Outcome> {
+        let asymmetry = distance(&matrix.transpose(), matrix);
+        law(asymmetry < 1e-13, "the matrix is symmetric", asymmetry)?;
+        let scale = DMatrix::from_diagonal(&matrix.diagonal().map(|entry| entry.sqrt().recip()));
+        let is_positive = (&scale * matrix * &scale).cholesky().is_some();
+        law(is_positive, "the matrix is positive", matrix.diagonal().min())
     }
 
     /// Returns the matrix, if there was no warning.
@@ -177,14 +202,10 @@ impl<const D: usize> Trial<D> {
         let matrix = dense(&system.matrix);
         let rows = full_rows(system);
         law(rows.iter().all(|entry| entry.is_finite()), "entries are finite", rows.amax())?;
-        let asymmetry = distance(&matrix.transpose(), &matrix);
-        law(asymmetry < 1e-13, "the matrix is symmetric", asymmetry)?;
         let constant = DVector::from_fn(rows.ncols(), |column, _| (1 + column % U::COMPONENTS) as f64);
         let image = (&rows * constant).amax() / rows.amax();
         law(image < 1e-10, "constants are in the null space", image)?;
-        let scale = DMatrix::from_diagonal(&matrix.diagonal().map(|entry| entry.sqrt().recip()));
-        let is_positive = (&scale * &matrix * &scale).cholesky().is_some();
-        law(is_positive, "the matrix is positive", matrix.diagonal().min())?;
+        Self::is_symmetric_and_positive(&matrix)?;
         Ok(matrix)
     }
 
@@ -194,8 +215,7 @@ impl<const D: usize> Trial<D> {
             U::either(p.sum(), [p.sum(), -p[0], p[D - 1]])
         };
         system.set_data(|_| U::either(0.0, [0.0; 3]), linear).unwrap();
-        let values =
-            solve(&system.matrix, &system.load).map_err(|error| Outcome::Broke(error.to_string()))?;
+        let values = system.solve().map_err(|error| Outcome::Broke(error.to_string()))?.values;
         let error = (values - system.interpolate(linear)).amax() / (self.horizon / self.case.unit);
         law(
             error

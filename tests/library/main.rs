@@ -9,6 +9,7 @@ mod constraints;
 mod convergence;
 mod errors;
 mod facets;
+mod fft;
 mod flawed_files;
 mod geometry;
 mod gmsh;

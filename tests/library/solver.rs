@@ -1,8 +1,13 @@
-//! What `solve` accepts as a solution.
+//! The solver, its preconditioner, and what counts as a solution.
 
-use nonlocal_fem::prelude::*;
+use std::{ops::ControlFlow, sync::Mutex};
 
-use crate::support::*;
+use nonlocal_fem::{Preconditioner, Solver, Value, faer, prelude::*};
+
+use crate::{
+    awkward::{graded, perturbed},
+    support::*,
+};
 
 #[test]
 fn a_large_condition_number_is_not_singular() {
@@ -10,6 +15,7 @@ fn a_large_condition_number_is_not_singular() {
     let u = |p: Point1| p.x * (1.0 - p.x);
     let system = Assembler::facets(kernel("constant", 1e-6)).assemble(&mesh, |_| 2.0, u).unwrap();
     assert!(solution(&system).l2_error(u) < 1e-5);
+    assert!(system.field(&solve(&system.matrix, &system.load).unwrap()).unwrap().l2_error(u) < 1e-5);
 }
 
 #[test]
@@ -20,6 +26,8 @@ fn a_load_with_no_solution_is_refused_in_either_precision() {
     let double = assembler.assemble(&mesh, |_| 1.0, |_| 0.0).unwrap();
     refused(solve(&single.matrix, &single.load), &["singular"]);
     refused(solve(&double.matrix, &double.load), &["singular"]);
+    refused(single.solve(), &["singular"]);
+    refused(double.solve(), &["singular"]);
 }
 
 #[test]
@@ -31,4 +39,135 @@ fn single_precision_survives_the_cancellation_of_the_facets() {
     let double = assembler.assemble(&mesh, |_| -2.0, u).unwrap();
     assert_eq!(single.matrix, double.matrix.map(|&entry| entry as f32));
     assert!(solution(&single).l2_error(u) < 1e-4);
+}
+
+/// The iterations for a load with short and long waves, whose solution is checked by its residual.
+fn iterations<const D: usize, U: Value>(system: &System<D, U, impl Operator>) -> usize {
+    let mut load = DVector::from_fn(system.load.len(), |i, _| 1.0 + ((i * i) as f64).sin() + (i % 2) as f64);
+    system.null_space().iter().for_each(|along| load.axpy(-along.dot(&load), along, 1.0));
+    let solution = Solver::new(system).unwrap().tolerance(1e-9).solve(&load).unwrap();
+    assert!((system.matrix.times(&solution.values).unwrap() - &load).norm() < 1e-7 * load.norm());
+    solution.iterations
+}
+
+#[test]
+fn the_iterations_do_not_grow_with_the_mesh() {
+    let counts = |cells: usize| {
+        let horizon = 2.0 / cells as f64;
+        let mesh = perturbed::<2>(cells, horizon);
+        let grid = Mesh::unit_grid(cells, horizon).unwrap();
+        let free = grid.without("collar").unwrap().with_free_surface(|_| true);
+        let scalar = Assembler::new(kernel("constant", horizon));
+        let bonds = Assembler::new(BondBased::new(horizon, 1.0).unwrap());
+        [
+            iterations(&bare(&Assembler::facets(kernel("fractional-0.75", horizon)), &mesh)),
+            iterations(&bare(&scalar, &mesh)),
+            iterations(&bare(&scalar, &free)),
+            iterations(&bare(&bonds, &grid)),
+            iterations(&bare(&bonds, &free)),
+            iterations(&scalar.assemble_stencil(&grid, |_| 0.0, |_| 0.0).unwrap()),
+            iterations(
+                &Assembler::fft(kernel("constant", horizon)).assemble(&mesh, |_| 0.0, |_| 0.0).unwrap(),
+            ),
+        ]
+    };
+    // A coarser mesh would need no multigrid.
+    let [coarse, fine] = [70, 170].map(counts);
+    let is_level = |(&coarse, &fine): (&usize, &usize)| fine < 50 && 4 * fine <= 5 * coarse;
+    assert!(coarse.iter().zip(&fine).all(is_level), "{coarse:?} {fine:?}");
+}
+
+#[test]
+fn the_preconditioner_serves_every_space_dimension_and_material() {
+    let line = perturbed::<1>(2000, 1.5e-3);
+    let square = perturbed::<2>(70, 0.03);
+    let cube = Mesh::<3>::unit_grid(30, 0.04).unwrap();
+    let by_position = |bond: &Bond<2>| if bond.x().x + bond.y().x > 1.0 { 1e4 } else { 1.0 };
+    let two_materials =
+        FromFn::new(0.03, by_position).unwrap().with_structure(Structure::GENERAL.symmetric());
+    let drift = FromFn::new(1.5e-3, |bond: &Bond<1>| 1.0 + bond.offset().x).unwrap();
+    let in_space = |space| iterations(&bare(&Assembler::new(kernel("constant", 1.5e-3)).space(space), &line));
+    let counts = [
+        in_space(Space::P0),
+        in_space(Space::P2),
+        in_space(Space::DiscontinuousP1),
+        iterations(&bare(&Assembler::new(drift), &line)),
+        iterations(&bare(&Assembler::new(two_materials), &square)),
+        iterations(&bare(&Assembler::facets(kernel("constant", 0.03)), &graded(square.clone(), 1.0, 2.0))),
+        iterations(&bare(&Assembler::facets(kernel("constant", 1e-4)), &square)),
+        iterations(
+            &Assembler::new(kernel("constant", 0.04)).assemble_stencil(&cube, |_| 0.0, |_| 0.0).unwrap(),
+        ),
+    ];
+    assert!(counts.iter().all(|&count| count < 45), "{counts:?}");
+}
+
+fn stiff_system() -> System<2> {
+    let mesh = Mesh::<2>::unit_grid(80, 0.025).unwrap();
+    Assembler::new(kernel("constant", 0.025)).assemble(&mesh, |p| p.x, |p| p.y).unwrap()
+}
+
+#[test]
+fn the_solver_takes_a_tolerance_and_reports_what_it_reached() {
+    let system = stiff_system();
+    let solver = || Solver::new(&system).unwrap();
+    let [rough, fine] =
+        [1e-4, 1e-11].map(|tolerance| solver().tolerance(tolerance).solve(&system.load).unwrap());
+    assert!(2 * rough.iterations < fine.iterations && rough.residual < 1e-4 && fine.residual < 1e-11);
+    // All diagonal entries of a grid's matrix are equal, so they scale nothing.
+    let residual = (system.matrix.times(&rough.values).unwrap() - &system.load).norm() / system.load.norm();
+    assert!((rough.residual / residual - 1.0).abs() < 1e-6);
+
+    let shares = Mutex::new(Vec::new());
+    let record = |share| {
+        shares.lock().unwrap().push(share);
+        ControlFlow::Continue(())
+    };
+    let solution = solver().progress(record).solve(&system.load).unwrap();
+    let shares = shares.lock().unwrap();
+    assert!(shares.len() > solution.iterations && shares.is_sorted() && shares.last() == Some(&1.0));
+
+    refused(solver().progress(|_| ControlFlow::Break(())).solve(&system.load), &["cancelled"]);
+    refused(solver().tolerance(0.0).solve(&system.load), &["tolerance"]);
+    refused(solver().solve(&DVector::zeros(3)), &["entries in the load"]);
+    let block =
+        bare(&Assembler::new(kernel("constant", 0.1)).block(0, 2), &Mesh::<2>::unit_grid(10, 0.1).unwrap());
+    refused(block.solve(), &["not a block"]);
+}
+
+#[test]
+fn a_matrix_that_the_user_changed_is_solved_as_it_stands() {
+    let mesh = Mesh::<2>::unit_grid(30, 0.05).unwrap().with_neumann_layer("collar").unwrap();
+    let mut system = Assembler::new(kernel("constant", 0.05)).assemble(&mesh, |_| 3.0, |_| 0.0).unwrap();
+    system.matrix = &system.matrix + &system.mass();
+    assert!(system.solve().unwrap().values.add_scalar(-3.0).amax() < 1e-8);
+}
+
+#[test]
+fn faer_takes_the_system_and_the_preconditioner() {
+    use faer::{
+        Mat, Par,
+        dyn_stack::{MemBuffer, MemStack},
+        matrix_free::conjugate_gradient::{CgParams, conjugate_gradient, conjugate_gradient_scratch},
+    };
+    let system = stiff_system();
+    let preconditioner = Preconditioner::new(&system).unwrap();
+    let load = Mat::from_fn(system.load.len(), 1, |i, _| system.load[i]);
+    let mut values = Mat::zeros(load.nrows(), 1);
+    let mut memory = MemBuffer::new(conjugate_gradient_scratch(&preconditioner, &system, 1, Par::Seq));
+    let parameters = CgParams { rel_tolerance: 1e-11, ..Default::default() };
+    let stack = MemStack::new(&mut memory);
+    let report = conjugate_gradient(
+        values.as_mut(),
+        &preconditioner,
+        &system,
+        load.as_ref(),
+        parameters,
+        |_| (),
+        Par::Seq,
+        stack,
+    );
+    assert!(report.unwrap().iter_count < 30);
+    let expected = solve(&system.matrix, &system.load).unwrap();
+    assert!((DVector::from_column_slice(values.col_as_slice(0)) - &expected).norm() < 1e-8 * expected.norm());
 }

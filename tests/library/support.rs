@@ -47,6 +47,17 @@ pub fn dense(matrix: &Csr) -> DMatrix<f64> {
     dense
 }
 
+/// An operator with so many `columns`, from its products.
+pub fn written_out(operator: &impl Operator, columns: usize) -> DMatrix<f64> {
+    let column = |j| operator.times(&DVector::from_fn(columns, |i, _| f64::from(i == j))).unwrap();
+    DMatrix::from_columns(&(0..columns).map(column).collect::<Vec<_>>())
+}
+
+/// The result of `work` on so many threads.
+pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+}
+
 /// The matrix and the coupling block side by side.
 pub fn full_rows<const D: usize, U: Value>(system: &System<D, U>) -> DMatrix<f64> {
     let mut rows =
@@ -87,7 +98,7 @@ pub fn from_reference(system: &System<2>, name: &str) -> f64 {
 }
 
 pub fn solution<const D: usize, U: Value>(system: &System<D, U, impl Operator>) -> Field<D, U> {
-    system.field(&solve(&system.matrix, &system.load).unwrap()).unwrap()
+    system.field(&system.solve().unwrap().values).unwrap()
 }
 
 pub fn l2_error<const D: usize, U: Unknown<D>, M: Method<D, U>>(

@@ -85,18 +85,19 @@ impl<const D: usize> Integrator for Plan<'_, D> {
             Ok(PatchTerms { ranks, terms })
         };
 
-        let mut sweep = Sweep::new(progress, patches.len());
         let mut own_terms = OwnTerms::new(items.active_count(), self.own_terms_len());
         let mut unresolved = None;
-        for patches in patches.chunks(PATCHES_PER_ROUND) {
+        let share = |count: usize| count as f64 / patches.len() as f64;
+        for (first, patches) in (0..).step_by(PATCHES_PER_ROUND).zip(patches.chunks(PATCHES_PER_ROUND)) {
             if own_terms.bytes() > rows.bytes() / MATRIX_OVER_OWN_TERMS {
                 own_terms.move_to(rows, dofs, items.by_rank());
             }
             let mut collect = |PatchTerms { ranks, terms }| {
                 unresolved = unresolved.or(terms.unresolved);
-                own_terms.add(&ranks, &terms.own_terms)
+                own_terms.add(&ranks, &terms.own_terms);
             };
-            sweep.run(rows, patches, &fill, &mut collect)?;
+            let progress = progress.stage(share(first)..share(first + patches.len()));
+            Sweep { patches, fill: &fill, progress }.run(rows, &mut collect)?;
         }
         own_terms.move_to(rows, dofs, items.by_rank());
 

@@ -23,8 +23,8 @@ impl OwnTerms {
         size_of_val(&self.sums[..])
     }
 
-    /// Takes a matrix for the cell of each of `ranks`, and returns their size in bytes.
-    pub fn add(&mut self, ranks: &[u32], terms: &[f64]) -> usize {
+    /// Takes a matrix for the cell of each of `ranks`.
+    pub fn add(&mut self, ranks: &[u32], terms: &[f64]) {
         for (&rank, terms) in ranks.iter().zip(terms.chunks_exact(self.len)) {
             match self.positions.get_mut(rank as usize) {
                 // The cell is not active.
@@ -40,7 +40,6 @@ impl OwnTerms {
                 }
             }
         }
-        size_of_val(terms)
     }
 
     /// Adds everything to `rows`, and starts afresh.

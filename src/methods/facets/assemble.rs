@@ -60,7 +60,7 @@ impl<const D: usize> Plan<'_, D> {
             fill_block(self, &items, patch, block);
             Ok(())
         };
-        Sweep::new(job.progress, patches.len()).run(rows, &patches, &fill, &mut |()| 0)
+        Sweep { patches: &patches, fill: &fill, progress: job.progress }.run(rows, &mut |()| ())
     }
 
     /// κ S.

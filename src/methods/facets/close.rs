@@ -4,7 +4,7 @@ use super::{
     error_model::{Demand, Errors, Separation},
     face::{Face, Frame},
     jump::Jump,
-    ladder::{DEGREES, Points, Rung},
+    ladder::{Points, Rung},
     plan::Plan,
     table::Cubic,
 };
@@ -117,10 +117,5 @@ fn first_rung<'a, const D: usize>(
     face: &Face<D>,
 ) -> Option<&'a Rung> {
     let mut errors = Errors::new::<D>(demand, face.sphere.radius);
-    for (index, &degree) in DEGREES[D - 1].iter().enumerate() {
-        if errors.are_small(degree) {
-            return Some(&plan.ladder[index]);
-        }
-    }
-    None
+    plan.ladder.iter().find(|rung| errors.are_small(&rung.gain))
 }

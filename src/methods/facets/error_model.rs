@@ -5,7 +5,7 @@
 //! as γ does, which leaves that variation times r⁴/n⁵, for n = (m + 1)/2 points along a line.
 
 use super::face::Outline;
-use crate::{geometry::Simplex, simd::Real};
+use crate::simd::Real;
 
 /// The factors on the two errors, in 1D, 2D and 3D. The orders are derived, and these are measured.
 /// After a change, run the tests named `keeps_its_tolerance`.
@@ -19,13 +19,12 @@ const ALONG_RAYS: f64 = 0.1;
 const ONE_SIGN: f64 = 3.0;
 
 /// The factor from an error in G between two cells to a relative error of the matrix is the product of this
-/// number for each cell.
+/// number for each cell. Its `height` and its `volume` are in horizons.
 ///
 /// With the height t, a jump is |K|/t². A diagonal entry is about |K|/(δ/2)², or |K|/t² for a small horizon.
 /// The errors of the 1/|K| facets in a unit volume add as squares.
-pub(super) fn sensitivity<const D: usize>(cell: &Simplex<D>, horizon: f64) -> f64 {
-    let height_squared = (cell.least_height() / horizon).powi(2);
-    let volume = cell.volume() / horizon.powi(D as i32);
+pub(super) fn sensitivity(height: f64, volume: f64) -> f64 {
+    let height_squared = height * height;
     (volume.sqrt() * height_squared.max(0.5 * 0.5)).sqrt() / height_squared
 }
 
@@ -75,14 +74,35 @@ impl<T: Real> Separation<T> {
 
 /// The errors on one face, over what is allowed, as the rules go up the ladder.
 pub(super) struct Errors<T> {
-    /// It has this `power` of 1/ρ.
+    /// For the last rule that was tried.
     singular: T,
-    power: usize,
-    /// 1/ρ².
+    /// Its factor for the next degree that a rule can have: 1/ρ on a triangle, and 1/ρ² on a segment.
     decay: T,
     /// For one point, and the most that it can be.
     rough: T,
     most_rough: T,
+}
+
+/// What one more rule of the ladder gains.
+pub(super) struct Gain {
+    /// The factors of decay since the rule before it.
+    decays: usize,
+    /// 1/n and 1/n⁵.
+    singular: f64,
+    rough: f64,
+}
+
+impl Gain {
+    /// For the rule of `degree`, after that of the degree `before`.
+    pub fn new(dimension: usize, before: Option<usize>, degree: usize) -> Self {
+        let powers = before.map_or(degree + 1, |before| degree - before);
+        let per_point = 2.0 / (degree + 1) as f64;
+        Self {
+            decays: if dimension == 3 { powers } else { powers / 2 },
+            singular: per_point,
+            rough: per_point.powi(5),
+        }
+    }
 }
 
 /// What is known of a pair, whichever face is looked at.
@@ -120,23 +140,18 @@ impl<T: Real> Errors<T> {
         let depth_squared = depth * depth;
         Self {
             singular: size,
-            power: 0,
-            decay,
+            decay: if D == 3 { decay.sqrt() } else { decay },
             rough: variation * radius_squared * radius_squared * ROUGH[D - 1],
             most_rough: variation * depth_squared * depth_squared * SHALLOW,
         }
     }
 
-    /// Where a rule of `degree` is good enough. Degrees must be asked in increasing order.
+    /// Where the next rule of the ladder is good enough.
     #[inline(always)]
-    pub fn are_small(&mut self, degree: usize) -> T::Mask {
-        for _ in 0..(degree + 1 - self.power) / 2 {
+    pub fn are_small(&mut self, gain: &Gain) -> T::Mask {
+        for _ in 0..gain.decays {
             self.singular = self.singular * self.decay;
-            self.power += 2;
         }
-        let singular = if self.power > degree { self.singular } else { self.singular * self.decay.sqrt() };
-        let per_point = 2.0 / (degree + 1) as f64;
-        let rough = self.rough * per_point.powi(5);
-        (singular * per_point + rough.min(self.most_rough)).under(1.0)
+        (self.singular * gain.singular + (self.rough * gain.rough).min(self.most_rough)).under(1.0)
     }
 }

@@ -4,7 +4,7 @@ use crate::{
     geometry::{
         Point, Vector,
         coords::{Coords, set_lane},
-        edges, mean,
+        longest_edge, mean,
     },
     mesh::tree::Sphere,
     simd::{LANES, Lanes, Real, Simd, Wide},
@@ -47,11 +47,7 @@ impl<const D: usize> Face<D> {
 
     /// The two halves, across the longest edge.
     pub fn halves(&self) -> [Self; 2] {
-        /// Among edges of one length, round-off must not choose.
-        const LONGER: f64 = 1.0 + 1e-9;
-        let length = |[a, b]: [usize; 2]| (self.vertices[a] - self.vertices[b]).norm_squared();
-        let longer = |best, &edge| if length(edge) > length(best) * LONGER { edge } else { best };
-        let longest = edges(self.dimension).iter().fold([0, 0], longer);
+        let longest = longest_edge(&self.vertices[..=self.dimension]);
         longest.map(|moved| {
             let mut vertices = self.vertices;
             vertices[moved] = mean(&longest.map(|end| self.vertices[end]));

@@ -36,13 +36,12 @@ pub(super) struct Green {
 impl Green {
     /// Integrates inward from the horizon, where all four vanish:
     /// Γ′ = −|S| γ r^(d−1),  K′ = −2Γ r^(1−d)/|S|,  M′ = −|S| K r^(d−1),  G′ = −M r^(1−d)/|S|.
-    ///
-    /// γ declares that it grows like r^(−`order`).
-    pub fn new(kernel: &Profile<'_>, kappa: f64, order: f64) -> Result<Self> {
+    pub fn new(kernel: &Profile<'_>, kappa: f64) -> Result<Self> {
         /// A jump takes 30 halvings, so this allows some thousands.
         const MOST_HALVINGS: usize = 200_000;
         let scale = kernel.horizon.powi(kernel.dimension as i32 + 2) / kappa;
         let mut system = RadialSystem { kernel, scale, halvings_left: MOST_HALVINGS };
+        let order = kernel.singularity;
         let radii: Vec<f64> = Quintic::radii(PIECES).collect();
         let mut values = vec![0.0; radii.len()];
         let mut variations = vec![0.0; radii.len()];
@@ -189,8 +188,7 @@ mod tests {
     use crate::kernel::{Constant, Erased, Kernel, PowerLaw, Profile};
 
     fn check<const D: usize>(expected: [[f64; 2]; 2]) {
-        let green =
-            |kernel: &dyn Kernel<D>| Green::new(&Profile::of(&Erased::new(kernel)), 1.0, 0.0).unwrap();
+        let green = |kernel: &dyn Kernel<D>| Green::new(&Profile::of(&Erased::new(kernel)), 1.0).unwrap();
         let constant = green(&Constant::laplacian(0.3).unwrap());
         let fractional = green(&PowerLaw::fractional(7.0, 0.5).unwrap());
         for (green, [near, far]) in [constant, fractional].iter().zip(expected) {

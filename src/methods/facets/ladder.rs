@@ -1,6 +1,7 @@
 //! The fixed list of Gauss rules, and the sum over the product of two of them.
 
 use super::{
+    error_model::Gain,
     face::Face,
     table::{Cubic, Positions},
 };
@@ -12,8 +13,8 @@ use crate::{
 
 /// The degrees of the rules on a facet, in 1D, 2D and 3D. They increase, and a rule has at most
 /// [`MOST_POSITIONS`] points.
-pub(super) const DEGREES: [&[usize]; 3] = [&[1], &[5, 7, 9, 15, 31], &[2, 4, 5, 6, 8, 10, 12, 14, 17, 20]];
-/// The first so many of them have few points, most of all in 3D. They fill the lanes with eight facets, and the others with eight points.
+const DEGREES: [&[usize]; 3] = [&[1], &[5, 7, 9, 15, 31], &[2, 4, 5, 6, 8, 10, 12, 14, 17, 20]];
+/// The first so many of them have few points. They fill the lanes with eight facets, and the others with eight points.
 pub(super) const SHORT: [usize; 3] = [1, 3, 7];
 
 /// The positions of so many times eight bonds stay in the fastest cache.
@@ -21,6 +22,7 @@ const MOST_POSITIONS: usize = 96;
 
 /// One step of the ladder.
 pub(super) struct Rung {
+    pub gain: Gain,
     /// The rule on a face of each dimension.
     pub nodes: Vec<Vec<Node>>,
     /// The same with eight nodes side by side.
@@ -39,7 +41,8 @@ pub(super) struct NodeLanes {
 impl Rung {
     /// One for each of the [`DEGREES`].
     pub fn ladder(dimension: usize) -> Vec<Self> {
-        let rung = |&degree: &usize| {
+        let degrees = DEGREES[dimension - 1];
+        let rung = |(index, &degree): (usize, &usize)| {
             // A segment has more of its weight near its ends than a triangle, so in 3D it gets one more point.
             let on_face =
                 |face: usize| gauss_nodes(face, if face + 1 < dimension { degree + 2 } else { degree });
@@ -47,12 +50,13 @@ impl Rung {
             assert!(nodes[dimension - 1].len() <= MOST_POSITIONS, "the rule of degree {degree} is too long");
             let in_lanes = |nodes: &Vec<Node>| nodes.chunks(LANES).map(NodeLanes::new).collect();
             Self {
+                gain: Gain::new(dimension, degrees[..index].last().copied(), degree),
                 side_by_side: nodes.iter().map(in_lanes).collect(),
                 repeated: nodes[dimension - 1].iter().map(|&node| NodeLanes::new(&[node; LANES])).collect(),
                 nodes,
             }
         };
-        DEGREES[dimension - 1].iter().map(rung).collect()
+        degrees.iter().enumerate().map(rung).collect()
     }
 }
 

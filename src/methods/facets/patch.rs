@@ -7,7 +7,7 @@ use super::{
     error_model::{Demand, Errors, Separation},
     face::{FacetLanes, Frame},
     jump::{Jump, MOST_FUNCTIONS},
-    ladder::{DEGREES, Points, SHORT},
+    ladder::{Points, SHORT},
     plan::Plan,
 };
 use crate::{
@@ -165,13 +165,16 @@ impl<const D: usize> PotentialRow<D> {
         self.find_candidates(simd, pairs, first);
         self.listed.iter_mut().for_each(Vec::clear);
         self.unlisted.clear();
+        let own_sensitivity = facet.sensitivity / plan.tolerance;
+        let rungs = &plan.ladder[..SHORT[D - 1]];
+        let lists = &mut self.listed[..SHORT[D - 1]];
 
         for candidates in &self.candidates {
             let group = candidates.group as usize;
             let others = near.lanes[group].in_frame(simd, frame);
             let separation = Separation::between(&own, &others);
             let radius = own.radius.max(others.radius);
-            let sensitivity = near.sensitivities[group].load(simd) * (facet.sensitivity / plan.tolerance);
+            let sensitivity = near.sensitivities[group].load(simd) * own_sensitivity;
             let demand = Demand {
                 separation,
                 variation: plan.green.variation(separation.nearest, separation.farthest),
@@ -181,17 +184,12 @@ impl<const D: usize> PotentialRow<D> {
             let mut errors = Errors::new::<D>(&demand, radius);
             let is_apart = Wide::bits((radius * TOUCHING + f64::MIN_POSITIVE).below(separation.nearest));
             let mut open = u64::from(candidates.lanes) & Wide::bits(separation.nearest.under(1.0));
-            for (rung, &degree) in DEGREES[D - 1][..SHORT[D - 1]].iter().enumerate() {
-                let suited = open & is_apart & Wide::bits(errors.are_small(degree));
-                push_lanes(&mut self.listed[rung], (group * LANES) as u32, suited);
+            for rung in 0..SHORT[D - 1] {
+                let suited = open & is_apart & Wide::bits(errors.are_small(&rungs[rung].gain));
+                push_lanes(&mut lists[rung], (group * LANES) as u32, suited);
                 open &= !suited;
-                if open == 0 {
-                    break;
-                }
             }
-            if open != 0 {
-                push_lanes(&mut self.unlisted, (group * LANES) as u32, open);
-            }
+            push_lanes(&mut self.unlisted, (group * LANES) as u32, open);
         }
     }
 

@@ -1,5 +1,7 @@
 //! What is decided once for an assembly: the tables and the rules.
 
+use rayon::prelude::*;
+
 use super::{
     error_model::sensitivity,
     green::Green,
@@ -8,6 +10,7 @@ use super::{
 };
 use crate::{
     error::Result,
+    geometry::Simplex,
     kernel::Profile,
     methods::Job,
     quadrature::touching::{Split, splits},
@@ -47,11 +50,17 @@ impl<'a, const D: usize> Plan<'a, D> {
         let profile = Profile::of(job.kernel);
         let horizon = profile.horizon;
         let kappa = profile.diffusivity();
-        let green = Green::new(&profile, kappa, job.kernel.structure().singularity().unwrap_or(0.0))?;
-
-        let sensitivities: Vec<f64> = mesh.cells().map(|cell| sensitivity(&cell, horizon)).collect();
+        let cells = || (0..mesh.cell_count()).into_par_iter().map(|cell| mesh.cell(cell));
+        let (green, heights): (_, Vec<f64>) =
+            rayon::join(|| Green::new(&profile, kappa), || cells().map(|cell| cell.least_height()).collect());
+        let green = green?;
+        let thinnest = heights.iter().copied().fold(horizon, f64::min);
+        let of_cell = |(cell, height): (Simplex<D>, f64)| {
+            sensitivity(height / horizon, cell.volume() / horizon.powi(D as i32))
+        };
+        let sensitivities: Vec<f64> = cells().zip(heights).map(of_cell).collect();
         let most_sensitive = sensitivities.iter().copied().fold(0.0, f64::max);
-        let thinnest = mesh.cells().map(|cell| cell.least_height()).fold(horizon, f64::min);
+
         let octave = |length: f64| 2 * (length / horizon).log2().ceil() as i32;
         let bits = table_bits(D, most_sensitive.powi(2) / tolerance);
         let rays = Pieces {
@@ -71,7 +80,7 @@ impl<'a, const D: usize> Plan<'a, D> {
             kappa,
             table: green.cubic(bits),
             scale: kappa * horizon.powi(2 - D as i32),
-            contacts: if D == 1 { Vec::new() } else { (1..=D).map(contact).collect() },
+            contacts: if D == 1 { Vec::new() } else { (1..=D).into_par_iter().map(contact).collect() },
             green,
             ladder: Rung::ladder(D),
         })

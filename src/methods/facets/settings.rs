@@ -22,6 +22,8 @@ pub(super) fn refusal(needs: &str) -> Error {
 }
 
 impl Facets {
+    pub(crate) const STANDARD: Self = Self { tolerance: 1e-5 };
+
     pub(crate) fn check<const D: usize>(
         self,
         kernel: &dyn ErasedKernel<D>,

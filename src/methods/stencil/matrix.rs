@@ -2,15 +2,12 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::{
     grid::{NodeGrid, Numbering},
     weights::{Line, Weights, lines},
 };
 use crate::{
     mesh::Lattice,
-    methods::fft::Spectrum,
     space::dofs::Dofs,
     sparse::{BitMatrix, Product, Split},
 };
@@ -60,20 +57,17 @@ impl Product for GridMatrix {
     }
 
     fn multiply(&self, x: &[f64], out: &mut [f64]) {
-        let Weights { components: n, fft, spectra, .. } = &*self.weights;
-        let transform = |component: usize| {
+        let Weights { components: n, convolution, .. } = &*self.weights;
+        let fft = &convolution.fft;
+        let on_grid = |component: usize| {
             let mut values = fft.zeros();
             for run in self.columns.runs() {
                 let on_grid = &mut values[fft.index(run.position.map(|i| i as isize))..][..run.len];
                 on_grid.iter_mut().zip(run.first..).for_each(|(to, node)| *to = x[node * n + component]);
             }
-            fft.forward(values)
+            values
         };
-        let inputs: Vec<Spectrum> = (0..*n).map(transform).collect();
-        for (component, weights) in spectra.chunks_exact(*n).enumerate() {
-            let product =
-                |i: usize| weights.iter().zip(&inputs).map(|(weight, input)| weight[i] * input[i]).sum();
-            let values = fft.inverse((0..inputs[0].len()).into_par_iter().map(product).collect());
+        for (component, values) in convolution.apply(&mut (0..*n).map(on_grid)).enumerate() {
             for run in self.rows.runs() {
                 let on_grid = &values[fft.index(run.position.map(|i| i as isize))..][..run.len];
                 on_grid.iter().zip(run.first..).for_each(|(value, node)| out[node * n + component] = *value);

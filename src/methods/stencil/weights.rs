@@ -2,7 +2,7 @@
 
 use super::grid::NodeGrid;
 use crate::{
-    methods::fft::{Fft, Spectrum},
+    methods::{convolution::Convolution, fft::Fft},
     space::dofs::Dofs,
     sparse::{BitMatrix, Split},
 };
@@ -23,9 +23,7 @@ pub(super) struct Weights {
     pub components: usize,
     /// In the order of the nodes.
     pub lines: Vec<Line>,
-    pub fft: Fft,
-    /// The transform of the stencil, for each pair of components.
-    pub spectra: Vec<Spectrum>,
+    pub convolution: Convolution,
 }
 
 impl Weights {
@@ -45,7 +43,7 @@ impl Weights {
             fft.forward(values)
         };
         let spectra = (0..components * components).map(spectrum).collect();
-        Self { grid, components, lines, fft, spectra }
+        Self { grid, components, lines, convolution: Convolution { fft, spectra } }
     }
 }
 

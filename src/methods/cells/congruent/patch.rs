@@ -15,8 +15,9 @@ use crate::{
 const PAIRS_IN_CACHE: usize = 48;
 
 /// The sums of a patch, with each cell's functions in their [`Order`].
-struct Sums<'a> {
-    block: &'a mut Block,
+struct Sums {
+    /// The block's terms, but with the planes running fastest. So one vector instruction adds several.
+    cross_terms: Vec<f64>,
     /// For each slot, the offsets of its functions in the block, and its own terms.
     offsets: Vec<u32>,
     own_terms: Vec<f64>,
@@ -35,13 +36,14 @@ impl<const D: usize> Congruent<D> {
     ) -> CellTerms {
         let PatchCells { indices: cells, inner_count } = patch;
         let n = plan.element.len();
+        let planes = plan.planes.count();
         let tiles: Vec<Tile<D>> = cells.iter().map(|&cell| self.tiling.tiles[cell]).collect();
         let inner = Directory::new(&tiles[..inner_count], self.pairs.len(), usize::MAX)
             .expect("it is a part of the whole mesh's");
         let orders: Vec<Order> = cells.iter().map(|&cell| order(plan, &self.tiling, cell)).collect();
         let offsets = patch.reset(plan, block);
         let mut sums = Sums {
-            block,
+            cross_terms: vec![0.0; block.plane_len() * planes],
             offsets: (0..offsets.len())
                 .map(|index| offsets[index / n * n + orders[index / n][index % n]])
                 .collect(),
@@ -56,10 +58,12 @@ impl<const D: usize> Congruent<D> {
             vectorize!(plan.level, _simd => for pairs in pairs.chunks(PAIRS_IN_CACHE) {
                 for (&slot, pair) in outer.iter().flat_map(|slot| pairs.iter().map(move |pair| (slot, pair))) {
                     let Some(partner) = inner.find(pair.shape, tiles[slot].site, pair.step) else { continue };
-                    if n == D + 1 {
-                        sums.add(pair, D + 1, [slot, partner]);
+                    if [n, planes] == [D + 1, 1] {
+                        sums.add(pair, D + 1, 1, [slot, partner]);
+                    } else if [n, planes] == [D + 1, D * (D + 1) / 2] {
+                        sums.add(pair, D + 1, D * (D + 1) / 2, [slot, partner]);
                     } else {
-                        sums.add(pair, n, [slot, partner]);
+                        sums.add(pair, n, planes, [slot, partner]);
                     }
                     if pair.is_unresolved {
                         unresolved.get_or_insert(cells[slot]);
@@ -67,31 +71,33 @@ impl<const D: usize> Congruent<D> {
                 }
             });
         }
+        for plane in 0..planes {
+            let terms = sums.cross_terms.iter().skip(plane).step_by(planes);
+            block.plane_mut(plane).iter_mut().zip(terms).for_each(|(to, term)| *to = *term);
+        }
         CellTerms { own_terms: sums.own_terms_by_cell(n, &orders), offsets, unresolved }
     }
 }
 
-impl Sums<'_> {
-    /// For the cells in two `slots`, with `n` functions each. Where that is a constant, the loops unroll.
+impl Sums {
+    /// For the cells in two `slots`, with `n` functions each. Where that and `planes` are constants, the loops unroll.
     #[inline(always)]
-    fn add<const D: usize>(&mut self, pair: &PairTerms<D>, n: usize, slots: [usize; 2]) {
+    fn add<const D: usize>(&mut self, pair: &PairTerms<D>, n: usize, planes: usize, slots: [usize; 2]) {
         for (slot, terms) in slots.into_iter().zip(&pair.own_terms) {
             if !self.is_active[slot] {
                 continue;
             }
             let sums = &mut self.own_terms[slot * terms.len()..][..terms.len()];
             for (sums, terms) in sums.chunks_exact_mut(n * n).zip(terms.chunks_exact(n * n)) {
-                sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+                add(sums, terms);
             }
         }
         let rows = &self.offsets[slots[0] * n..][..n];
         let columns = &self.offsets[slots[1] * n..][..n];
-        for (plane, terms) in pair.cross_terms.chunks_exact(n * n).enumerate() {
-            let sums = self.block.plane_mut(plane);
-            for (column, terms) in columns.iter().zip(terms.chunks_exact(n)) {
-                for (row, term) in rows.iter().zip(terms) {
-                    sums[*row as usize + *column as usize] += term;
-                }
+        let terms = &pair.cross_terms[..n * n * planes];
+        for (column, terms) in columns.iter().zip(terms.chunks_exact(n * planes)) {
+            for (row, terms) in rows.iter().zip(terms.chunks_exact(planes)) {
+                add(&mut self.cross_terms[(*row + *column) as usize * planes..][..planes], terms);
             }
         }
     }
@@ -111,4 +117,10 @@ impl Sums<'_> {
         }
         by_cell
     }
+}
+
+/// As the arguments of a function, the two slices are known not to overlap. That allows vector instructions.
+#[inline]
+fn add(sums: &mut [f64], terms: &[f64]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
 }

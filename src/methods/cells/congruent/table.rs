@@ -30,7 +30,7 @@ pub(super) struct PairTerms<const D: usize> {
     pub step: Site<D>,
     /// For the cell and for its partner: an n × n matrix for each entry of γ.
     pub own_terms: [Vec<f64>; 2],
-    /// For each plane and each function of the partner, a term for each function of the cell.
+    /// For each function of the partner and each of the cell, a term for each plane.
     pub cross_terms: Vec<f64>,
     /// Whether the pair was too close for the rules.
     pub is_unresolved: bool,
@@ -189,14 +189,14 @@ impl<const D: usize> PairTerms<D> {
             }
             let (of_inner, of_outer) = terms.offsets.split_at(n);
             let [of_cell, of_partner] = if outer == 0 { [of_outer, of_inner] } else { [of_inner, of_outer] };
-            for (plane, cross_terms) in cross_terms.chunks_exact_mut(n * n).enumerate() {
+            for plane in 0..planes.count() {
                 // With the cells exchanged, so are the bonds there and back.
                 let given = block.plane_mut(if outer == 0 {
                     plane
                 } else {
                     (plane + planes.entries) % planes.count()
                 });
-                for (index, term) in cross_terms.iter_mut().enumerate() {
+                for (index, term) in cross_terms[plane..].iter_mut().step_by(planes.count()).enumerate() {
                     let row = of_cell[orders[0][index % n]];
                     let column = of_partner[orders[1][index / n]];
                     *term += given[(row + column) as usize];

@@ -1,0 +1,187 @@
+//! The public face of the FFT operator on any mesh, and the way to it.
+
+use std::{fmt, sync::Arc};
+
+use super::{
+    assembler::Assembler,
+    checks,
+    method::{AsChosen, Chosen},
+    null_space::NullSpace,
+    operator::{AsProduct, Operator},
+    pipeline::{self, Assembled, Scales},
+    request::{Request, RowShare},
+    system::System,
+};
+use crate::{
+    compiled::compiled,
+    error::{Result, Warning},
+    geometry::Point,
+    kernel::{ErasedKernel, Kernel, validate},
+    mesh::{Mesh, boundary::Boundary},
+    methods::{
+        cells::Cells,
+        facets::Facets,
+        splines::{Parts, SplineGrid, Splines, far_part},
+    },
+    space::dofs::{Dofs, Order},
+    sparse::{Compiled, Product, Split, Sum},
+};
+
+/// The share of the time that a near matrix takes, if there is a far part too.
+const NEAR_SHARE: f64 = 0.8;
+
+/// A matrix on any mesh that is not stored, but applied by FFT.
+///
+/// [`Assembler::fft`] makes one. With the feature `solve` it is also a `LinOp` of faer.
+#[derive(Clone)]
+pub struct FftOperator(Sum);
+
+impl FftOperator {
+    /// The numbers of rows and columns.
+    pub fn shape(&self) -> (usize, usize) {
+        self.0.size()
+    }
+}
+
+impl Operator for FftOperator {}
+
+impl AsProduct for FftOperator {
+    fn product(&self) -> &dyn Product {
+        &self.0
+    }
+}
+
+impl fmt::Debug for FftOperator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FftOperator").field("shape", &self.shape()).finish_non_exhaustive()
+    }
+}
+
+/// The near part's method, where the mesh allows it.
+impl<const D: usize> AsChosen<D> for Splines {
+    fn chosen(&self) -> Chosen<'_, D> {
+        Chosen::Facets(Facets::STANDARD)
+    }
+}
+
+impl<'a, const D: usize> Assembler<'a, D, f64, Splines> {
+    /// The FFT operator: no stored matrix, for a radial kernel and P1 on any mesh.
+    ///
+    /// It is an approximation, whose error is at the level of the discretisation's. Its time and memory do not
+    /// grow with the horizon.
+    ///
+    /// ```
+    /// use nonlocal_fem::prelude::*;
+    ///
+    /// let mesh = Mesh::<2>::unit_grid(40, 0.25)?.mapped(|p| p + p.coords.map(f64::sin) * 0.1)?;
+    /// let system = Assembler::fft(Constant::laplacian(0.25)?).assemble(&mesh, |_| 0.0, |p| p.x)?;
+    /// let u = system.field(&system.solve()?.values)?;
+    /// assert!(u.l2_error(|p| p.x) < 1e-4);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn fft(kernel: impl Kernel<D> + 'a) -> Self {
+        Self::with_method(Arc::new(kernel), Splines { resolution: 1.0 })
+    }
+
+    /// The setting for accuracy: the grid is so many times finer than the one that suits the mesh.
+    /// It goes from 0.25 to 8, and the default is 1. Time and memory grow with its power `D`.
+    pub fn resolution(mut self, resolution: f64) -> Self {
+        self.method.resolution = resolution;
+        self
+    }
+
+    /// The system for −Lu = `f` outside the collar, and u = `g` in it.
+    ///
+    /// # Errors
+    /// If the kernel is not radial, the space is not P1, a block of rows is asked for, the mesh is too graded
+    /// for one grid, or that would pass the memory limit. Otherwise as for the other assemblers.
+    pub fn assemble(
+        &self,
+        mesh: &Mesh<D>,
+        f: impl Fn(Point<D>) -> f64,
+        g: impl Fn(Point<D>) -> f64,
+    ) -> Result<System<D, f64, FftOperator>> {
+        let assemble = compiled!(assemble as fn(&Request<'_, D>, Splines) -> Result<Assembled<D, Sum>>);
+        self.with_request::<f64, _>(mesh, |request| {
+            System::new(assemble(request, self.method)?.map(FftOperator), request.options.dirichlet, f, g)
+        })
+    }
+}
+
+fn assemble<const D: usize>(request: &Request<'_, D>, settings: Splines) -> Result<Assembled<D, Sum>> {
+    let Request { mesh, kernel, options, mut progress, .. } = *request;
+    let mut warnings = mesh.warnings().to_vec();
+
+    let horizon = kernel.horizon();
+    validate(D, horizon, kernel.structure())?;
+    settings.check(kernel, mesh, options.element)?;
+    if options.share != RowShare::ALL {
+        return Err(Splines::refusal("all rows, not a block"));
+    }
+    let boundary = mesh.check_collar(horizon, &|_, _| horizon, &mut warnings)?;
+    checks::unused_regions(kernel, mesh, &mut warnings);
+    let dofs = Dofs::new(mesh, options.element, Order::Spatial)?;
+    let null_space = null_space(&boundary, &dofs)?;
+
+    let grid = SplineGrid::new(mesh, settings, horizon);
+    let Parts { near, far } = Parts::new(kernel, &grid);
+    if far.is_some() {
+        grid.check(mesh, options.memory_limit)?;
+    }
+    let mut halves = Split { matrix: Sum::default(), coupling: Sum::default() };
+    if let Some(near) = near {
+        let share = if far.is_some() { NEAR_SHARE } else { 1.0 };
+        let request = Request { progress: progress.stage(0.0..share), ..*request };
+        warnings.extend(near_part(&request, &near, &boundary, &mut halves)?);
+        progress = progress.stage(share..1.0);
+    }
+    if let Some(far) = far {
+        far_part(&grid, &far, &dofs, progress, &mut halves)?;
+    }
+
+    warnings.extend(null_space.warning());
+    let scales = Scales::of(kernel);
+    Ok(Assembled { halves, wanted: 0..dofs.free, dofs: Arc::new(dofs), null_space, warnings, scales })
+}
+
+/// Adds the matrix of the `near` kernel to both `halves`. Returns the warnings about its accuracy.
+fn near_part<const D: usize>(
+    request: &Request<'_, D>,
+    near: &dyn ErasedKernel<D>,
+    boundary: &Boundary<'_, D>,
+    halves: &mut Split<Sum>,
+) -> Result<Vec<Warning>> {
+    let cells = Cells::standard();
+    let method =
+        if request.mesh.is_open() || boundary.has_crack() { Chosen::Cells(&cells) } else { request.method };
+    let Assembled { halves: Split { matrix, coupling }, mut warnings, .. } =
+        pipeline::assemble(&Request { kernel: near, method, ..*request })?;
+    halves.matrix.push(f64::csr(matrix));
+    halves.coupling.push(f64::csr(coupling));
+    warnings.retain(|warning| {
+        use Warning::{CloseCells, CoarseRules, LargeHorizon, SmallHorizon, UndeclaredSingularity};
+        matches!(
+            warning,
+            CloseCells { .. }
+                | CoarseRules { .. }
+                | LargeHorizon { .. }
+                | SmallHorizon { .. }
+                | UndeclaredSingularity { .. }
+        )
+    });
+    Ok(warnings)
+}
+
+/// The splines blur the horizon, so they cannot tell whether bonds hold a part across a gap.
+fn null_space<const D: usize>(boundary: &Boundary<'_, D>, dofs: &Dofs<D>) -> Result<NullSpace> {
+    if !dofs.mesh.is_open() {
+        return Ok(NullSpace::default());
+    }
+    match boundary.parts_are_held()[..] {
+        [false] => Ok(NullSpace::constants(dofs.free)),
+        ref are_held if are_held.contains(&false) => {
+            Err(Splines::refusal("a mesh in one part, or a collar on each of its parts"))
+        }
+        _ => Ok(NullSpace::default()),
+    }
+}

@@ -1,0 +1,85 @@
+//! The far part of the form: 2 M_ψ − 2 Qᵀ T Q.
+
+use std::sync::Arc;
+
+use super::{
+    basis::{SplinesAt, Window},
+    grid::SplineGrid,
+    spreading::Spreading,
+    symbol::convolution,
+};
+use crate::{
+    error::Result,
+    kernel::Profile,
+    methods::convolution::Convolution,
+    progress::Progress,
+    space::{dofs::Dofs, element::MAX_BASIS},
+    sparse::{Product, Split, Sum},
+};
+
+/// −2 Qᵀ T Q.
+struct Cross {
+    rows: Arc<Spreading>,
+    convolution: Arc<Convolution>,
+    columns: Arc<Spreading>,
+}
+
+/// Adds the form of the kernel with this `profile` to both `halves`.
+pub(crate) fn far_part<const D: usize>(
+    grid: &SplineGrid<D>,
+    profile: &Profile<'_>,
+    dofs: &Dofs<D>,
+    progress: Progress<'_>,
+    halves: &mut Split<Sum>,
+) -> Result<()> {
+    let convolution = Arc::new(convolution(grid, profile)?);
+    let shape = convolution.fft.shape();
+    let spread = |functions, shares| Spreading::new(grid, shape, dofs, functions, progress.stage(shares));
+    let free = Arc::new(spread(0..dofs.free, 0.0..0.5)?);
+    let held = Arc::new(spread(dofs.free..dofs.len(), 0.5..0.9)?);
+
+    // With ψ from the same splines and the same points, constants are in the null space to round-off.
+    let mut ones = convolution.fft.zeros();
+    for spreading in [&free, &held] {
+        spreading.spread(&vec![1.0; spreading.len()], &mut ones);
+    }
+    let psi = convolve(&convolution, ones);
+    let own_row = |cell: usize, a: usize| {
+        let mut row = [0.0; MAX_BASIS];
+        grid.visit_points(&grid.placed(&dofs.mesh.cell(cell)), |place, lambda, weight| {
+            let factor = 2.0 * weight * SplinesAt::<D>::new(place).combine(&psi, Window::whole(shape));
+            (0..=D).for_each(|b| row[b] += factor * (lambda[a] * lambda[b]));
+        });
+        row
+    };
+
+    for (half, functions, columns) in
+        [(&mut halves.matrix, 0..dofs.free, &free), (&mut halves.coupling, dofs.free..dofs.len(), &held)]
+    {
+        half.push(dofs.sum_over_cells(0..dofs.free, functions, 1, &own_row));
+        half.push(Cross { rows: free.clone(), convolution: convolution.clone(), columns: columns.clone() });
+    }
+    progress.report(1.0)
+}
+
+fn convolve(convolution: &Convolution, values: Vec<f64>) -> Vec<f64> {
+    convolution.apply(&mut [values].into_iter()).next().expect("there is one component")
+}
+
+impl Product for Cross {
+    fn size(&self) -> (usize, usize) {
+        (self.rows.len(), self.columns.len())
+    }
+
+    fn multiply(&self, x: &[f64], out: &mut [f64]) {
+        let mut values = self.convolution.fft.zeros();
+        self.columns.spread(x, &mut values);
+        self.rows.gather(&convolve(&self.convolution, values), out);
+        out.iter_mut().for_each(|sum| *sum *= -2.0);
+    }
+
+    /// It is about (h/δ)ᵈ of that of M_ψ, which is too little to matter to a solver.
+    fn diagonal(&self) -> Vec<f64> {
+        vec![0.0; self.rows.len()]
+    }
+}

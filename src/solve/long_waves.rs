@@ -1,0 +1,109 @@
+//! On waves longer than the horizon the operator is −div κ∇, which multigrid inverts on P1.
+//!
+//! A kernel like r^(−d−2s) gives shorter waves the symbol k^(2s). For those, 1/k^(2s) is about
+//! Σ σ^(1−s) / (k² + σ), over shifts σ that grow geometrically.
+
+use nalgebra::DVector;
+
+use super::{diffusivity::diffusivities, multigrid::Multigrid};
+use crate::{
+    assembly::Outline,
+    mesh::tree::Bounds,
+    space::{
+        Csr, Space,
+        dofs::{Dofs, Order},
+        element::MAX_BASIS,
+    },
+    sparse::Product,
+};
+
+/// One shift is this many times the last.
+const SHIFT_RATIO: f64 = 16.0;
+
+pub(super) struct LongWaves {
+    components: usize,
+    /// From the free P1 functions to the system's, and its transpose.
+    interpolation: Csr,
+    restriction: Csr,
+    solves: Vec<Multigrid>,
+}
+
+/// The operator (S + `shift` M) κ / `weight`.
+struct Shifted {
+    shift: f64,
+    weight: f64,
+}
+
+impl LongWaves {
+    /// There is none if no node is free, or the matrix is not like that of a diffusion.
+    pub fn new<const D: usize>(system: &Outline<'_, D>, diagonal: &DVector<f64>) -> Option<Self> {
+        let mesh = &system.dofs.mesh;
+        let nodes = Dofs::new(mesh, Space::P1.into(), Order::Spatial).ok()?;
+        let interpolation = interpolation(system.dofs, &nodes);
+        let restriction = interpolation.transpose_view().to_csr();
+        let kappa = diffusivities(system, diagonal, &nodes, &restriction)?;
+
+        let multigrid = |Shifted { shift, weight }| {
+            let cell_row = |index: usize, a: usize| {
+                let cell = mesh.cell(index);
+                let gradients = cell.gradients();
+                let factor = kappa[index] * cell.volume() / weight;
+                let mut row = [0.0; MAX_BASIS];
+                (0..=D).for_each(|b| row[b] = factor * gradients[a].dot(&gradients[b]));
+                row[a] += factor * shift / (D + 1) as f64;
+                row
+            };
+            Multigrid::new(nodes.sum_over_cells(0..nodes.free, 0..nodes.free, 1, &cell_row), D)
+        };
+        let solves = shifts(system).into_iter().map(multigrid).collect::<Option<_>>()?;
+        Some(Self { components: system.components, interpolation, restriction, solves })
+    }
+
+    pub fn add_correction(&self, residual: &DVector<f64>, correction: &mut DVector<f64>) {
+        let count = residual.len() / self.components;
+        for component in 0..self.components {
+            let load = DVector::from_fn(count, |dof, _| residual[dof * self.components + component]);
+            let load = self.restriction.times(&load);
+            let mut sum = DVector::zeros(load.len());
+            self.solves.iter().for_each(|multigrid| sum += multigrid.solve(&load));
+            let sums = correction.as_mut_slice()[component..].iter_mut().step_by(self.components);
+            sums.zip(self.interpolation.times(&sum).as_slice()).for_each(|(sum, term)| *sum += term);
+        }
+    }
+}
+
+fn shifts<const D: usize>(system: &Outline<'_, D>) -> Vec<Shifted> {
+    /// The symbol turns from k² to k^(2s) where (kδ)² is about this.
+    const TURN: f64 = 4.0;
+    let mesh = &system.dofs.mesh;
+    let (width, _) = Bounds::of_points(system.dofs.points.iter().copied()).longest_side();
+    // This one is under the least eigenvalue, and makes a part that floats regular.
+    let mut shifts = vec![Shifted { shift: width.powi(-2), weight: 1.0 }];
+
+    let order = system.scales.singularity.map_or(0.0, |singularity| (singularity - D as f64) / 2.0);
+    if order > 0.0 {
+        // The diagonal takes the waves that are as short as the cells.
+        let least = mesh.cells().map(|cell| cell.diameter()).fold(width, f64::min);
+        let turn = TURN / system.scales.horizon.min(width).powi(2);
+        let ratios =
+            (1..).map(|power| SHIFT_RATIO.powi(power)).take_while(|ratio| ratio * turn * least * least < 1.0);
+        shifts.extend(ratios.map(|ratio| Shifted { shift: ratio * turn, weight: ratio.powf(1.0 - order) }));
+    }
+    shifts
+}
+
+/// The values of the free functions of `nodes` at the points of those of `dofs`.
+fn interpolation<const D: usize>(dofs: &Dofs<D>, nodes: &Dofs<D>) -> Csr {
+    let stars = dofs.stars();
+    let mut starts = vec![0];
+    let mut entries = Vec::new();
+    for dof in 0..dofs.free {
+        let cell = stars.of(dof)[0] as usize;
+        let shares = nodes.of_cell(cell).iter().copied().zip(dofs.element.site(dofs.index_in(cell, dof)));
+        entries.extend(shares.filter(|&(node, share)| (node as usize) < nodes.free && share > 0.0));
+        entries[starts[dof]..].sort_by_key(|entry| entry.0);
+        starts.push(entries.len());
+    }
+    let (columns, values) = entries.into_iter().unzip();
+    Csr::new((dofs.free, nodes.free), starts, columns, values)
+}

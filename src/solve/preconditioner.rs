@@ -1,0 +1,107 @@
+//! P = diag(A)⁻¹ + (κS)⁻¹: the inverses of the operator on short waves and on long ones.
+
+use std::{fmt, sync::Arc};
+
+use nalgebra::DVector;
+
+use super::{
+    long_waves::LongWaves,
+    scaled::{usable_diagonal, without},
+};
+use crate::{
+    assembly::{AsProduct, Operator, Outline, System},
+    compiled::compiled,
+    error::{Error, Result, length},
+    sparse::Product,
+    value::Value,
+};
+
+/// An approximate inverse of a system's matrix, with which the iterations do not grow with the mesh.
+///
+/// A [`Solver`](super::Solver) uses it by itself. It is also an [`Operator`], and a `Precond` of faer, for whose
+/// solvers a [`System`] is a `LinOp`.
+#[derive(Clone)]
+pub struct Preconditioner(pub(super) Inverse);
+
+#[derive(Clone)]
+pub(super) struct Inverse {
+    diagonal: DVector<f64>,
+    long_waves: Option<Arc<LongWaves>>,
+    pub null_space: Vec<DVector<f64>>,
+}
+
+impl Preconditioner {
+    /// For the matrix as it stands now.
+    ///
+    /// # Errors
+    /// If the system is a block of rows.
+    pub fn new<const D: usize, U: Value>(system: &System<D, U, impl Operator>) -> Result<Self> {
+        compiled!(Inverse::new as fn(Outline<'_, D>) -> Result<Inverse>)(system.outline()).map(Self)
+    }
+}
+
+impl Operator for Preconditioner {}
+
+impl AsProduct for Preconditioner {
+    fn product(&self) -> &dyn Product {
+        &self.0
+    }
+}
+
+impl fmt::Debug for Preconditioner {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Preconditioner").field("size", &self.0.diagonal.len()).finish_non_exhaustive()
+    }
+}
+
+impl Inverse {
+    fn new<const D: usize>(system: Outline<'_, D>) -> Result<Self> {
+        /// The diagonal alone is quicker if a constant has this share of the energy that the diagonal gives it.
+        /// For a body that is held all around, the share is about twice its horizon over its width.
+        const WELL_HELD: f64 = 0.1;
+        let unknowns = system.dofs.free * system.components;
+        if !system.has_all_rows {
+            let what = "the solver and the preconditioner need all rows, not a block";
+            return Err(Error::unsupported(what, "assemble the whole system, or hand the blocks to PETSc"));
+        }
+        let (rows, columns) = system.matrix.size();
+        length("rows in the matrix", rows, unknowns)?;
+        length("columns in the matrix", columns, unknowns)?;
+
+        let diagonal = usable_diagonal(system.matrix);
+        let row_sums = system.matrix.times(&DVector::repeat(unknowns, 1.0));
+        let is_well_held = row_sums.sum() >= WELL_HELD * diagonal.sum();
+        let long_waves = if is_well_held { None } else { LongWaves::new(&system, &diagonal).map(Arc::new) };
+        let mut null_space = system.null_space;
+        null_space.retain(|motion| is_free(system.matrix, &diagonal, motion));
+        Ok(Self { diagonal, long_waves, null_space })
+    }
+}
+
+/// Whether a `motion` still costs no energy: the user may have changed the matrix.
+fn is_free(matrix: &dyn Product, diagonal: &DVector<f64>, motion: &DVector<f64>) -> bool {
+    /// The roundings that the energy may have.
+    const ROUNDINGS: f64 = 1000.0;
+    motion.dot(&matrix.times(motion)).abs()
+        <= ROUNDINGS * matrix.epsilon() * motion.dot(&motion.component_mul(diagonal))
+}
+
+impl Product for Inverse {
+    fn size(&self) -> (usize, usize) {
+        (self.diagonal.len(), self.diagonal.len())
+    }
+
+    fn multiply(&self, x: &[f64], out: &mut [f64]) {
+        let residual = without(&self.null_space, DVector::from_column_slice(x));
+        let mut correction = residual.component_div(&self.diagonal);
+        if let Some(long_waves) = &self.long_waves {
+            long_waves.add_correction(&residual, &mut correction);
+        }
+        out.copy_from_slice(without(&self.null_space, correction).as_slice());
+    }
+
+    /// That of the short waves alone, which is enough to scale by.
+    fn diagonal(&self) -> Vec<f64> {
+        self.diagonal.iter().map(|entry| entry.recip()).collect()
+    }
+}
