@@ -9,12 +9,12 @@ use common::{
     Outcome,
     picture::{self, Panel},
 };
-use nonlocal_fem::prelude::*;
+use nonlocal_fem::{Solver, prelude::*};
 
 const STEP: f64 = 5e-4;
 const SOURCE: [f64; 2] = [0.5, 0.5];
 
-/// The system, and the temperatures after 0, 1, 2, … steps of implicit Euler: (M + τA) u′ = M u.
+/// The system, and the temperatures after 0, 1, 2, … steps of implicit Euler: (A + M/τ) u′ = M u/τ.
 fn flow(steps: usize) -> Result<(System<2>, Vec<DVector<f64>>), Error> {
     let outline = [[0.0, 0.0], [1.6, 0.0], [1.6, 1.0], [1.0, 1.0], [1.0, 1.6], [0.0, 1.6]].map(Point2::from);
     let mesh = Mesh::polygon(&outline, &[], 0.04)?.with_free_surface(|_| true);
@@ -23,11 +23,13 @@ fn flow(steps: usize) -> Result<(System<2>, Vec<DVector<f64>>), Error> {
     let system = assembler.assemble(&mesh, |_| 0.0, |_| 0.0)?;
 
     let mass = system.mass();
-    let stepper = &mass + &system.matrix.map(|entry| STEP * entry);
+    let shifted = system.shifted(1.0 / STEP)?;
+    let solver = Solver::new(&shifted)?.tolerance(1e-14);
     let mut history = vec![system.interpolate(|p| (-(p - Point2::from(SOURCE)).norm_squared() / 0.01).exp())];
     for step in 0..steps {
-        history.push(solve(&stepper, &mass.times(&history[step])?)?);
+        history.push(solver.solve(&(mass.times(&history[step])? / STEP))?.values);
     }
+    drop(solver);
     Ok((system, history))
 }
 

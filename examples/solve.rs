@@ -18,7 +18,7 @@ use common::{
 };
 use nonlocal_fem::{Solution, Solver, assembly::Method, io::write_whole, prelude::*};
 
-/// Solves −Lu = f for a known u, on a grid or a Gmsh mesh.
+/// Solves −Lu = f on a grid or a Gmsh mesh, and reports the error where u is known.
 #[derive(Parser)]
 #[command(name = "solve")]
 struct Flags {

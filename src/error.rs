@@ -59,7 +59,7 @@ pub enum Error {
 
     /// There is nothing to solve for.
     #[error(
-        "there are no unknowns, as every node touches the collar: refine the mesh, or choose a smaller collar. \
+        "there are no unknowns, as every node is held by the collar or the boundary: refine the mesh, or choose a smaller collar. \
          Gmsh saves the domain only if that is in a physical group too"
     )]
     NoUnknowns,
@@ -185,6 +185,15 @@ pub enum Warning {
     )]
     #[non_exhaustive]
     LargeHorizon { ratio: f64, estimate: f64 },
+
+    /// With no horizon, cells are so thin that round-off may pass the tolerance.
+    #[error(
+        "with no horizon, bonds are {} times the height of the thinnest cell, so round-off may put an error of \
+         {estimate:.0e} in the matrix: use `Assembler::fft`, or if this is from there, grade the mesh less",
+        short(*ratio)
+    )]
+    #[non_exhaustive]
+    ThinCells { ratio: f64, estimate: f64 },
 
     /// Part of the body is held by no collar.
     #[error("the matrix is singular, with a null space of dimension {nullity}: no collar holds the body")]

@@ -93,6 +93,16 @@ fn bad_input_gets_a_message_and_no_file() {
         ("--mesh disc.msh --operator fft --kernel bond", "CSR"),
         ("--mesh disc.msh --operator fft --space p2", "P1"),
         ("--dim 4", "--dim"),
+        ("--horizon inf --problem unit", "does not decay"),
+        ("--horizon inf --problem unit --kernel gaussian", "does not decay"),
+        ("--horizon inf --problem unit --kernel bond", "does not decay"),
+        ("--horizon inf --problem unit --kernel fractional:1", "between 0 and 1"),
+        ("--horizon inf --problem unit --kernel fractional:0.5 --method cells", "Assembler::facets"),
+        ("--horizon inf --problem unit --kernel fractional:0.5 --ball nocaps", "Assembler::facets"),
+        ("--horizon inf --problem unit --kernel fractional:0.5 --free-surface", "free surface"),
+        ("--horizon inf --problem unit --kernel fractional:0.5 --grid 200", "Assembler::fft"),
+        ("--horizon inf --kernel fractional:0.5 --grid 8", "jumps"),
+        ("--horizon inf --kernel fractional:0.5 --grid 8 --problem wave", "jumps"),
     ];
     for (flags, phrase) in cases {
         let out = directory("refused");
@@ -137,4 +147,22 @@ fn the_fft_operator_takes_any_mesh() {
     let out = directory("with no matrix");
     assert!(run(flags, Some(&out)).status.success() && !out.join("matrix.mtx").exists());
     assert_eq!(fs::read_dir(&out).unwrap().count(), 4);
+}
+
+#[test]
+fn with_no_horizon_the_collar_is_optional() {
+    for (mesh, unknowns) in [("--grid 10", 81.0), ("--mesh disc.msh", 62.0), ("--dim 1", 39.0)] {
+        for operator in ["csr", "fft"] {
+            let json = json(&format!(
+                "{mesh} --horizon inf --kernel fractional:0.3 --problem unit --operator {operator}"
+            ));
+            assert!(value(&json, "unknowns") == unknowns && json.contains("\"l2_error\": null"), "{json}");
+        }
+    }
+    assert!(
+        report(
+            "--mesh refused/no-groups.msh --horizon inf --kernel fractional:0.3 --problem unit",
+            "unknowns"
+        ) > 0.0
+    );
 }

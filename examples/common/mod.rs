@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each example uses a part")]
 
+pub mod disc;
 pub mod model;
 pub mod picture;
 pub mod problem;
@@ -25,6 +26,9 @@ pub fn exit_code(outcome: Outcome) -> ExitCode {
             eprintln!("error: {error}");
             if let Some(nonlocal_fem::Error::ThinCollar { .. }) = error.downcast_ref() {
                 eprintln!("(the flags are --grow-collar, --horizon and --free-surface)");
+            }
+            if error.to_string().contains("no horizon") {
+                eprintln!("(the flags are --horizon, --kernel, --method, --operator and --problem unit)");
             }
             ExitCode::FAILURE
         },

@@ -15,9 +15,9 @@ pub struct Model {
     /// A Gmsh file. Its dimension is read from it
     #[arg(long, value_name = "FILE", conflicts_with = "grid")]
     mesh: Option<PathBuf>,
-    /// Names or tags of the collar's physical groups
-    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "collar", requires = "mesh")]
-    collar: Vec<String>,
+    /// Names or tags of the collar's physical groups [default: collar, which is optional with no horizon]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', requires = "mesh")]
+    collar: Option<Vec<String>>,
     /// Take the whole mesh as the domain, and add a collar around it (2D)
     #[arg(long, requires = "mesh", conflicts_with = "collar")]
     grow_collar: bool,
@@ -33,7 +33,7 @@ pub struct Model {
     /// The grid's dimension [default: 2]
     #[arg(long, value_parser = clap::value_parser!(u8).range(1..=3))]
     dim: Option<u8>,
-    /// The radius δ of the ball
+    /// The radius δ of the ball, or inf for none. Then fractional:S is (−Δ)ˢ, with u = 0 outside the mesh
     #[arg(long, default_value_t = 0.1, allow_hyphen_values = true)]
     horizon: f64,
     /// constant, parabolic, gaussian, inverse-distance, fractional:S or bond
@@ -48,10 +48,10 @@ pub struct Model {
     /// The finite element space
     #[arg(long, default_value = "p1", value_parser = ["p1", "p2", "p0", "dg1"])]
     space: String,
-    /// Integrate over pairs of cells, or over pairs of facets with no ball
-    #[arg(long, default_value = "cells", value_parser = ["cells", "facets"])]
-    method: String,
-    /// The known solution
+    /// Integrate over pairs of cells, or over pairs of facets with no ball [default: cells, or facets with no horizon]
+    #[arg(long, value_parser = ["cells", "facets"])]
+    method: Option<String>,
+    /// The data
     #[arg(long, value_enum, default_value = "cubic")]
     problem: Shape,
     /// Refuse a matrix that would take more than this, or a grid that would take an eighth
@@ -93,6 +93,9 @@ impl Model {
             (found, _) if asked.is_some_and(|asked| asked != found) => {
                 Err(format!("the mesh has dimension {found}: leave out --dim").into())
             }
+            _ if self.grow_collar && self.has_no_horizon() => {
+                Err("with no horizon the mesh needs no collar: leave out --grow-collar".into())
+            }
             (2, Some(file)) if self.grow_collar => self.on(task, &file.mesh()?.grow_collar(self.horizon)?),
             (1, _) if self.grow_collar => {
                 Err("the file has lines only, and only a 2D mesh can grow a collar: \
@@ -114,11 +117,24 @@ impl Model {
     }
 
     fn load<const D: usize>(&self, file: Option<gmsh::File>) -> Result<Mesh<D>, Error> {
-        match file {
-            Some(file) => file.mesh()?.with_collar(self.collar.clone()),
+        let Some(file) = file else {
             // Assembly needs several times the memory of the mesh.
-            None => Grid::new([self.grid; D], self.horizon).memory_limit(self.limit() / 8).mesh(),
+            return Grid::new([self.grid; D], self.horizon).memory_limit(self.limit() / 8).mesh();
+        };
+        let mesh = file.mesh()?;
+        match &self.collar {
+            Some(groups) => mesh.with_collar(groups.clone()),
+            None if self.has_no_horizon() => Ok(mesh.clone().with_collar("collar").unwrap_or(mesh)),
+            None => mesh.with_collar("collar"),
         }
+    }
+
+    fn has_no_horizon(&self) -> bool {
+        self.horizon == f64::INFINITY
+    }
+
+    fn is_by_cells(&self) -> bool {
+        self.method.as_ref().map_or(!self.has_no_horizon(), |method| method == "cells")
     }
 
     fn on<const D: usize>(&self, task: &impl Task, mesh: &Mesh<D>) -> Outcome {
@@ -130,9 +146,13 @@ impl Model {
         let kernel: Box<dyn Kernel<D>> = match self.kernel.as_str() {
             "constant" => Box::new(Constant::laplacian(horizon)?),
             "parabolic" => Box::new(Parabolic::laplacian(horizon)?),
+            "gaussian" if self.has_no_horizon() => {
+                let cause = "the width of this Gaussian is δ/3, so with no horizon it does not decay";
+                return Err(format!("{cause}: give it a horizon, or use --kernel fractional:S").into());
+            }
             "gaussian" => Box::new(Gaussian::laplacian(horizon, horizon / 3.0)?),
             "inverse-distance" => Box::new(PowerLaw::inverse_distance(horizon)?),
-            "bond" if self.method == "cells" => {
+            "bond" if self.is_by_cells() || self.has_no_horizon() => {
                 return self.by_cells(task, mesh, BondBased::new(horizon, 1.0)?);
             }
             "bond" => {
@@ -160,7 +180,9 @@ impl Model {
         mesh: &Mesh<D>,
         kernel: Box<dyn Kernel<D>>,
     ) -> Outcome {
-        if self.method == "cells" {
+        // A ball that is asked for by name gets the cell assembler's answer.
+        let names_a_ball = self.method.is_none() && self.ball != "exactcaps";
+        if self.is_by_cells() || names_a_ball {
             return self.by_cells(task, mesh, kernel);
         }
         self.warn_of_unused_recipe::<D>("--method facets")?;
@@ -179,13 +201,13 @@ impl Model {
 
     /// Whether all rows of the matrix are alike.
     pub fn has_stencil(&self) -> bool {
-        self.mesh.is_none()
+        self.mesh.is_none() && !self.has_no_horizon()
     }
 
     /// Whether a ball about a point of the domain leaves the mesh, by more than a collar may sag.
     fn leaves<const D: usize>(&self, mesh: &Mesh<D>) -> Result<bool, Error> {
         if !self.horizon.is_finite() || self.horizon <= 0.0 {
-            return Ok(false);
+            return Ok(self.has_no_horizon());
         }
         let rim = mesh.clone().with_inner_collar(0.9 * self.horizon)?;
         Ok((0..mesh.cell_count())
@@ -199,7 +221,7 @@ impl Model {
     ) -> Result<Problem<D, U>, Error> {
         let mut problem = Problem::new(self.problem, kernel);
         // The source is that of whole balls.
-        problem.is_known = !(self.free_surface && self.leaves(mesh)?);
+        problem.is_known &= !(self.free_surface && self.leaves(mesh)?);
         Ok(problem)
     }
 

@@ -14,6 +14,8 @@ pub enum Shape {
     Linear,
     /// cos(k·x), whose source depends on the kernel
     Wave,
+    /// f = 1 and g = 0, whose solution is not known
+    Unit,
 }
 
 /// A scalar, or a displacement under a bond-based kernel with μ = 1.
@@ -66,7 +68,8 @@ pub struct Problem<const D: usize, U> {
 
 impl<const D: usize, U: Unknown<D>> Problem<D, U> {
     pub fn new(shape: Shape, kernel: &impl Kernel<D, U>) -> Self {
-        Self { shape, eigenvalue: eigenvalue(kernel), is_known: true, value: std::marker::PhantomData }
+        let eigenvalue = if kernel.horizon().is_finite() { eigenvalue(kernel) } else { f64::NAN };
+        Self { shape, eigenvalue, is_known: shape != Shape::Unit, value: std::marker::PhantomData }
     }
 
     pub fn solution(&self, point: Point<D>) -> U {
@@ -78,6 +81,7 @@ impl<const D: usize, U: Unknown<D>> Problem<D, U> {
             Shape::Cubic if D == 1 => U::either(x * x * (x + 1.0), [x * x * (x + 1.0); 3]),
             Shape::Cubic => U::either(x * x * y + y * y + x * z * z, [y * y, x * x * y, x * z * z]),
             Shape::Wave => Self::wave(point, 1.0),
+            Shape::Unit => U::either(0.0, [0.0; 3]),
         }
     }
 
@@ -89,6 +93,7 @@ impl<const D: usize, U: Unknown<D>> Problem<D, U> {
             (Shape::Cubic, 2) => U::either(-2.0 * (y + 1.0), [-2.0 - 4.0 * x, -2.0 * y, 0.0]),
             (Shape::Cubic, _) => U::either(-2.0 * (x + y + 1.0), [-2.0 - 4.0 * (x + z), -2.0 * y, -6.0 * x]),
             (Shape::Wave, _) => Self::wave(point, self.eigenvalue),
+            (Shape::Unit, _) => U::either(1.0, [1.0; 3]),
         }
     }
 

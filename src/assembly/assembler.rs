@@ -3,8 +3,9 @@
 use std::{fmt, ops::ControlFlow, sync::Arc};
 
 use super::{
+    assembled::Assembled,
     method::{AsChosen, Method},
-    pipeline::{self, Assembled},
+    pipeline,
     request::{Options, Request, RowShare},
     system::System,
 };
@@ -15,7 +16,7 @@ use crate::{
     geometry::Point,
     kernel::{Erased, Kernel},
     mesh::Mesh,
-    methods::{cells::Cells, facets::Facets},
+    methods::{Exterior, cells::Cells, facets::Facets},
     progress::{Callback, Progress},
     quadrature::{InnerQuadrature, OuterQuadrature},
     simd::InstructionSet,
@@ -76,6 +77,8 @@ impl<'a, const D: usize, U: Value> Assembler<'a, D, U> {
 
 impl<'a, const D: usize> Assembler<'a, D, f64, Facets> {
     /// The facet assembler: the true Galerkin matrix for any horizon, for a radial kernel, P1 and a full collar.
+    ///
+    /// With no horizon the collar is optional, and the matrix is dense: 8 GB hold about 25,000 unknowns.
     ///
     /// ```
     /// use nonlocal_fem::prelude::*;
@@ -165,6 +168,7 @@ impl<'a, const D: usize, U: Value, M> Assembler<'a, D, U, M> {
         work(&Request {
             mesh,
             kernel: &Erased::new(&*self.kernel),
+            exterior: Exterior::Absent,
             method: self.method.chosen(),
             options: self.options,
             precision: T::PRECISION,
@@ -174,7 +178,8 @@ impl<'a, const D: usize, U: Value, M> Assembler<'a, D, U, M> {
 }
 
 impl<const D: usize, U: Value, M: Method<D, U>> Assembler<'_, D, U, M> {
-    /// The system for −Lu = `f` outside the collar, and u = `g` in it.
+    /// The system for −Lu = `f` outside the collar, and u = `g` in it. With no horizon, u = 0 outside the
+    /// mesh, so `g` must vanish on its boundary.
     ///
     /// # Errors
     /// If the choices do not work together, the collar is too thin, the matrix would pass the memory

@@ -6,7 +6,8 @@ use super::request::{Request, RowShare};
 use crate::{
     error::{Error, Result, Warning, positive, require},
     kernel::{ErasedKernel, validate},
-    mesh::Mesh,
+    mesh::{Mesh, boundary::Boundary},
+    methods::Exterior,
 };
 
 /// Refuses choices that do not work together. Returns the distance past which cells do not interact.
@@ -27,6 +28,20 @@ pub(super) fn choices<const D: usize>(request: &Request<'_, D>) -> Result<f64> {
     }
     method.check(kernel, mesh, options.element)?;
     positive("the ball's reach", method.reach(kernel.horizon()))
+}
+
+/// Checks that the mesh ends where the problem needs it to, for bonds of this `reach`.
+pub(super) fn boundary<'a, const D: usize>(
+    request: &Request<'a, D>,
+    reach: f64,
+    warnings: &mut Vec<Warning>,
+) -> Result<Boundary<'a, D>> {
+    let Request { mesh, kernel, method, exterior, .. } = *request;
+    let extent = |regions, direction: &_| method.extent(direction, kernel.horizon_between(regions));
+    match exterior {
+        Exterior::Absent => mesh.check_collar(reach, &extent, warnings),
+        Exterior::Zero { .. } => mesh.check_outline(),
+    }
 }
 
 /// Warns of regions that the kernel names and the mesh lacks.

@@ -1,9 +1,10 @@
 //! The error in the energy norm.
 
 use super::{
+    assembled::Assembled,
     assembler::Assembler,
     method::Chosen,
-    pipeline::{Assembled, assemble},
+    pipeline::assemble,
     request::{Request, RowShare},
     size,
 };

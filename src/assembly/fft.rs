@@ -3,12 +3,14 @@
 use std::{fmt, sync::Arc};
 
 use super::{
+    assembled::{Assembled, Scales},
     assembler::Assembler,
     checks,
     method::{AsChosen, Chosen},
+    no_horizon,
     null_space::NullSpace,
     operator::{AsProduct, Operator},
-    pipeline::{self, Assembled, Scales},
+    pipeline,
     request::{Request, RowShare},
     system::System,
 };
@@ -16,19 +18,22 @@ use crate::{
     compiled::compiled,
     error::{Result, Warning},
     geometry::Point,
-    kernel::{ErasedKernel, Kernel, validate},
+    kernel::{Kernel, validate},
     mesh::{Mesh, boundary::Boundary},
     methods::{
+        Exterior,
         cells::Cells,
         facets::Facets,
         splines::{Parts, SplineGrid, Splines, far_part},
     },
-    space::dofs::{Dofs, Order},
+    space::dofs::Dofs,
     sparse::{Compiled, Product, Split, Sum},
 };
 
 /// The share of the time that a near matrix takes, if there is a far part too.
 const NEAR_SHARE: f64 = 0.8;
+/// A kernel with no horizon is cut off at so many diameters of the mesh, where the splines do not feel the cut.
+const CUT_OFF: f64 = 2.0;
 
 /// A matrix on any mesh that is not stored, but applied by FFT.
 ///
@@ -68,7 +73,7 @@ impl<'a, const D: usize> Assembler<'a, D, f64, Splines> {
     /// The FFT operator: no stored matrix, for a radial kernel and P1 on any mesh.
     ///
     /// It is an approximation, whose error is at the level of the discretisation's. Its time and memory do not
-    /// grow with the horizon.
+    /// grow with the horizon, which can be infinite.
     ///
     /// ```
     /// use nonlocal_fem::prelude::*;
@@ -109,21 +114,24 @@ impl<'a, const D: usize> Assembler<'a, D, f64, Splines> {
 }
 
 fn assemble<const D: usize>(request: &Request<'_, D>, settings: Splines) -> Result<Assembled<D, Sum>> {
-    let Request { mesh, kernel, options, mut progress, .. } = *request;
+    let Request { mesh, kernel, exterior, options, mut progress, .. } = *request;
+    let horizon = kernel.horizon();
+    if horizon == f64::INFINITY {
+        return no_horizon::by_cutting_off(request, CUT_OFF, &|request| assemble(request, settings));
+    }
     let mut warnings = mesh.warnings().to_vec();
 
-    let horizon = kernel.horizon();
     validate(D, horizon, kernel.structure())?;
     settings.check(kernel, mesh, options.element)?;
     if options.share != RowShare::ALL {
         return Err(Splines::refusal("all rows, not a block"));
     }
-    let boundary = mesh.check_collar(horizon, &|_, _| horizon, &mut warnings)?;
+    let boundary = checks::boundary(request, horizon, &mut warnings)?;
     checks::unused_regions(kernel, mesh, &mut warnings);
-    let dofs = Dofs::new(mesh, options.element, Order::Spatial)?;
+    let dofs = exterior.dofs(&boundary, options.element)?;
     let null_space = null_space(&boundary, &dofs)?;
 
-    let grid = SplineGrid::new(mesh, settings, horizon);
+    let grid = SplineGrid::new(mesh, settings, horizon, exterior);
     let Parts { near, far } = Parts::new(kernel, &grid);
     if far.is_some() {
         grid.check(mesh, options.memory_limit)?;
@@ -131,12 +139,15 @@ fn assemble<const D: usize>(request: &Request<'_, D>, settings: Splines) -> Resu
     let mut halves = Split { matrix: Sum::default(), coupling: Sum::default() };
     if let Some(near) = near {
         let share = if far.is_some() { NEAR_SHARE } else { 1.0 };
-        let request = Request { progress: progress.stage(0.0..share), ..*request };
-        warnings.extend(near_part(&request, &near, &boundary, &mut halves)?);
+        let mut request = Request { kernel: &*near, progress: progress.stage(0.0..share), ..*request };
+        if let (Exterior::Zero { tail }, Some(_)) = (&mut request.exterior, &far) {
+            *tail = 0.0;
+        }
+        warnings.extend(near_part(&request, &boundary, &mut halves)?);
         progress = progress.stage(share..1.0);
     }
     if let Some(far) = far {
-        far_part(&grid, &far, &dofs, progress, &mut halves)?;
+        far_part(&grid, &far, &dofs, exterior, progress, &mut halves)?;
     }
 
     warnings.extend(null_space.warning());
@@ -144,10 +155,9 @@ fn assemble<const D: usize>(request: &Request<'_, D>, settings: Splines) -> Resu
     Ok(Assembled { halves, wanted: 0..dofs.free, dofs: Arc::new(dofs), null_space, warnings, scales })
 }
 
-/// Adds the matrix of the `near` kernel to both `halves`. Returns the warnings about its accuracy.
+/// Adds the matrix of the near kernel to both `halves`. Returns the warnings about its accuracy.
 fn near_part<const D: usize>(
     request: &Request<'_, D>,
-    near: &dyn ErasedKernel<D>,
     boundary: &Boundary<'_, D>,
     halves: &mut Split<Sum>,
 ) -> Result<Vec<Warning>> {
@@ -155,7 +165,7 @@ fn near_part<const D: usize>(
     let method =
         if request.mesh.is_open() || boundary.has_crack() { Chosen::Cells(&cells) } else { request.method };
     let Assembled { halves: Split { matrix, coupling }, mut warnings, .. } =
-        pipeline::assemble(&Request { kernel: near, method, ..*request })?;
+        pipeline::assemble(&Request { method, ..*request })?;
     halves.matrix.push(f64::csr(matrix));
     halves.coupling.push(f64::csr(coupling));
     warnings.retain(|warning| {

@@ -4,12 +4,14 @@
 //! [`Assembler::facets`] integrates over pairs of facets, and needs no ball. Both give a [`System`].
 //! So does `Assembler::fft`, which stores no matrix.
 
+mod assembled;
 mod assembler;
 mod checks;
 mod energy;
 #[cfg(feature = "fft")]
 mod fft;
 mod method;
+mod no_horizon;
 mod null_space;
 mod operator;
 mod pipeline;
@@ -18,6 +20,7 @@ mod size;
 #[cfg(feature = "fft")]
 mod stencil;
 mod system;
+mod with_mass;
 
 pub use assembler::Assembler;
 #[cfg(feature = "fft")]
@@ -27,6 +30,7 @@ pub use operator::Operator;
 #[cfg(feature = "fft")]
 pub use stencil::Stencil;
 pub use system::System;
+pub use with_mass::WithMass;
 #[cfg(feature = "solve")]
 pub(crate) use {operator::AsProduct, system::Outline};
 

@@ -4,6 +4,7 @@ use super::method::Chosen;
 use crate::{
     kernel::ErasedKernel,
     mesh::Mesh,
+    methods::Exterior,
     progress::Progress,
     simd::InstructionSet,
     space::{Dirichlet, element::Element},
@@ -35,6 +36,7 @@ pub(super) struct Options<const D: usize> {
 pub(super) struct Request<'a, const D: usize> {
     pub mesh: &'a Mesh<D>,
     pub kernel: &'a dyn ErasedKernel<D>,
+    pub exterior: Exterior,
     pub method: Chosen<'a, D>,
     pub options: Options<D>,
     /// The range of the matrix's number type.

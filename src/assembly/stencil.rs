@@ -3,11 +3,12 @@
 use std::{fmt, sync::Arc};
 
 use super::{
+    assembled::Assembled,
     assembler::Assembler,
     method::Method,
     null_space::NullSpace,
     operator::{AsProduct, Operator},
-    pipeline::{Assembled, assemble},
+    pipeline::assemble,
     request::{Request, RowShare},
     system::System,
 };
@@ -107,6 +108,8 @@ fn assemble_stencil<const D: usize>(request: &Request<'_, D>) -> Result<Assemble
     };
     if !kernel.structure().is_translation_invariant() {
         return refuse("a kernel that declares itself translation-invariant");
+    } else if kernel.horizon() == f64::INFINITY {
+        return refuse("a finite horizon");
     } else if options.element != Space::P1.into() {
         return refuse("the space P1");
     } else if options.share != RowShare::ALL {

@@ -5,13 +5,14 @@ use std::{marker::PhantomData, ops::Range, sync::Arc};
 use nalgebra::DVector;
 
 use super::{
+    assembled::{Assembled, Scales},
     null_space::NullSpace,
     operator::Operator,
-    pipeline::{Assembled, Scales},
+    with_mass::WithMass,
 };
 use crate::{
     compiled::compiled,
-    error::{Result, Warning, length},
+    error::{Result, Warning, length, require},
     geometry::Point,
     space::{Csr, Dirichlet, Field, data::Source, dofs::Dofs, nodal::Nodal},
     sparse::Split,
@@ -50,7 +51,6 @@ pub struct System<const D: usize, U = f64, M = Csr> {
     constrained: DVector<f64>,
     null_space: NullSpace,
     warnings: Vec<Warning>,
-    #[cfg_attr(not(feature = "solve"), expect(dead_code))]
     scales: Scales,
     value: PhantomData<U>,
 }
@@ -118,14 +118,62 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
         let f = |point, region, out: &mut [f64]| write_entries(f(point, region), out);
         let g = |point, out: &mut [f64]| write_entries(g(point), out);
 
-        let mut load = integrals(&self.dofs, self.wanted.clone(), U::COMPONENTS, &f)?;
         let constrained = constrain(&self.dofs, self.dirichlet, U::COMPONENTS, &g)?.into();
+        let mut load = integrals(&self.dofs, self.wanted.clone(), U::COMPONENTS, &f)?;
         let lifted = self.coupling.times(&constrained)?;
         length("rows in the coupling block", lifted.len(), load.len())?;
         load.iter_mut().zip(lifted.as_slice()).for_each(|(load, lifted)| *load -= lifted);
         self.load = load.into();
         self.constrained = constrained;
         Ok(())
+    }
+
+    /// The system for −Lu + σu = f with σ = `shift`, and the same data. Its matrix is A + σM, and borrows A.
+    ///
+    /// ```
+    /// use nonlocal_fem::{Solver, prelude::*};
+    ///
+    /// let mesh = Mesh::<1>::unit_grid(50, 0.1)?;
+    /// let system = Assembler::new(Constant::laplacian(0.1)?).assemble(&mesh, |_| 0.0, |_| 1.0)?;
+    ///
+    /// // Implicit Euler with the step τ: (A + M/τ) u′ = load + M u/τ.
+    /// let step = 0.1;
+    /// let shifted = system.shifted(1.0 / step)?;
+    /// let solver = Solver::new(&shifted)?;
+    /// let mass = system.mass();
+    /// let mut u = system.interpolate(|_| 0.0);
+    /// for _ in 0..20 {
+    ///     u = solver.solve(&(&system.load + mass.times(&u)? / step))?.values;
+    /// }
+    /// assert!(u.min() > 0.999);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the shift is negative or not finite.
+    pub fn shifted(&self, shift: f64) -> Result<System<D, U, WithMass<'_>>> {
+        require("the shift", shift, shift >= 0.0 && shift.is_finite(), "finite and not negative")?;
+        let coupling = WithMass::new(self.coupling.product(), shift, self.mass_coupling())?;
+        length("entries in the load", self.load.len(), self.rows().len())?;
+        let is_singular = |warning: &Warning| matches!(warning, Warning::Singular { .. });
+        Ok(System {
+            matrix: WithMass::new(self.matrix.product(), shift, self.mass())?,
+            load: &self.load - coupling.mass().times(&self.constrained),
+            coupling,
+            dofs: self.dofs.clone(),
+            wanted: self.wanted.clone(),
+            dirichlet: self.dirichlet,
+            constrained: self.constrained.clone(),
+            null_space: if shift > 0.0 { NullSpace::default() } else { self.null_space.clone() },
+            warnings: self
+                .warnings
+                .iter()
+                .filter(|warning| shift == 0.0 || !is_singular(warning))
+                .cloned()
+                .collect(),
+            scales: Scales { shift: self.scales.shift + shift, ..self.scales },
+            value: PhantomData,
+        })
     }
 
     /// The function with these values of all the unknowns, and the current data on the collar.

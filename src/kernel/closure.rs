@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::{
     bond::Bond,
+    horizon::any_horizon,
     interface::Kernel,
     radial::diffusivity,
     structure::{Structure, validate},
@@ -35,10 +36,10 @@ impl<F> FromFn<F> {
     /// The kernel γ = `value(bond)`, with no promise about its structure.
     ///
     /// # Errors
-    /// If the horizon is not positive and finite.
+    /// If the horizon is not positive.
     pub fn new(horizon: f64, value: F) -> Result<Self> {
         Ok(Self {
-            horizon: positive("the horizon", horizon)?,
+            horizon: any_horizon(horizon)?,
             structure: Structure::GENERAL,
             has_symmetric_values: false,
             value,
@@ -81,7 +82,7 @@ where
     }
 }
 
-/// A radial kernel γ = c `profile(r)`, from a closure.
+/// A radial kernel γ = c `profile(r)`, from a closure. If it decays, its horizon can be infinite.
 ///
 /// ```
 /// use nonlocal_fem::prelude::*;
@@ -103,14 +104,9 @@ impl<const D: usize, F: Fn(f64) -> f64 + Send + Sync> Radial<D, F> {
     /// The kernel with c = 1.
     ///
     /// # Errors
-    /// If the horizon is not positive and finite.
+    /// If the horizon is not positive.
     pub fn new(horizon: f64, profile: F) -> Result<Self> {
-        Ok(Self {
-            horizon: positive("the horizon", horizon)?,
-            structure: Structure::RADIAL,
-            scale: 1.0,
-            profile,
-        })
+        Ok(Self { horizon: any_horizon(horizon)?, structure: Structure::RADIAL, scale: 1.0, profile })
     }
 
     /// Declares that the profile grows like r^(−`order`). Do this before scaling it.

@@ -1,6 +1,7 @@
 //! γ = c.
 
 use super::{
+    horizon::finite_horizon,
     power_law::laplacian_scale,
     radial::{derived_scale, radial_kernel},
     structure::Structure,
@@ -23,7 +24,7 @@ impl<const D: usize> Constant<D> {
     /// # Errors
     /// If an argument is not positive and finite. So do the other constructors, and if c is beyond the range of `f64`.
     pub fn new(horizon: f64, value: f64) -> Result<Self> {
-        Ok(Self { horizon: positive("the horizon", horizon)?, value: positive("the kernel's scale", value)? })
+        Ok(Self { horizon: finite_horizon(horizon)?, value: positive("the kernel's scale", value)? })
     }
 
     /// Scaled to the Laplacian: c = 3/(2δ³), 4/(πδ⁴) or 15/(4πδ⁵).

@@ -1,7 +1,8 @@
 //! γ = c exp(−r²/σ²).
 
 use super::{
-    radial::{derived_scale, diffusivity, radial_kernel},
+    horizon::any_horizon,
+    radial::{diffusivity, in_range, radial_kernel},
     structure::Structure,
 };
 use crate::{
@@ -9,7 +10,7 @@ use crate::{
     simd::Real,
 };
 
-/// The truncated Gaussian kernel γ = c exp(−r²/σ²).
+/// The Gaussian kernel γ = c exp(−r²/σ²). Its horizon can be infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Gaussian<const D: usize> {
     horizon: f64,
@@ -22,10 +23,10 @@ impl<const D: usize> Gaussian<D> {
     /// The kernel with σ = `width` and c = `scale`.
     ///
     /// # Errors
-    /// If an argument is not positive and finite. So does [`Gaussian::laplacian`], and if c is beyond the range of `f64`.
+    /// If an argument is not positive, or σ or c is infinite. So does [`Gaussian::laplacian`], and if c is beyond the range of `f64`.
     pub fn new(horizon: f64, width: f64, scale: f64) -> Result<Self> {
         Ok(Self {
-            horizon: positive("the horizon", horizon)?,
+            horizon: any_horizon(horizon)?,
             rate: -positive("the Gaussian's width", width)?.powi(-2),
             scale: positive("the kernel's scale", scale)?,
         })
@@ -34,7 +35,7 @@ impl<const D: usize> Gaussian<D> {
     /// Scaled to the Laplacian, with σ = `width`.
     pub fn laplacian(horizon: f64, width: f64) -> Result<Self> {
         let unit = Self::new(horizon, width, 1.0)?;
-        Ok(Self { scale: derived_scale(horizon, 1.0 / diffusivity(&unit))?, ..unit })
+        Ok(Self { scale: in_range(horizon, 1.0 / diffusivity(&unit))?, ..unit })
     }
 
     #[inline(always)]

@@ -27,7 +27,7 @@ use crate::{simd::Lanes, value::Value};
 /// }
 /// ```
 pub trait Kernel<const D: usize, U: Value = f64>: Send + Sync {
-    /// The horizon δ. If it depends on the regions, the largest one.
+    /// The horizon δ, or infinity for none. If it depends on the regions, the largest one.
     fn horizon(&self) -> f64;
 
     /// γ(x, y). The ball does the cutting off: some balls reach past δ, and the formula goes on there.

@@ -11,6 +11,9 @@
 //! | [`ByRegion`] | another of these for each pair of regions |
 //!
 //! Constructors named `laplacian` choose c so that (1/d) ∫ r² γ = 1. Then L tends to Δ as δ → 0.
+//!
+//! A scalar radial kernel that decays faster than r^(−d) can have no horizon: give it `f64::INFINITY`.
+//! Then u = 0 outside the mesh, which needs no collar. [`PowerLaw::fractional`] gives the fractional Laplacian.
 
 mod bond;
 mod bond_based;
@@ -19,12 +22,14 @@ mod closure;
 mod constant;
 mod erased;
 mod gaussian;
+mod horizon;
 mod interface;
 mod parabolic;
 mod power_law;
 mod profile;
 mod radial;
 mod structure;
+mod truncated;
 
 pub use bond::{Bond, BondLanes, Bonds};
 pub use bond_based::BondBased;
@@ -33,9 +38,11 @@ pub use closure::{FromFn, Radial};
 pub use constant::Constant;
 pub(crate) use erased::{Erased, ErasedKernel};
 pub use gaussian::Gaussian;
+pub(crate) use horizon::no_decay;
 pub use interface::Kernel;
 pub use parabolic::Parabolic;
 pub use power_law::PowerLaw;
 pub(crate) use profile::Profile;
 pub use structure::Structure;
 pub(crate) use structure::validate;
+pub(crate) use truncated::Truncated;

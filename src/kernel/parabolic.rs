@@ -1,6 +1,7 @@
 //! γ = c max(δ² − r², 0).
 
 use super::{
+    horizon::finite_horizon,
     power_law::laplacian_scale,
     radial::{derived_scale, radial_kernel},
     structure::Structure,
@@ -23,7 +24,7 @@ impl<const D: usize> Parabolic<D> {
     /// # Errors
     /// If an argument is not positive and finite. So does [`Parabolic::laplacian`], and if c is beyond the range of `f64`.
     pub fn new(horizon: f64, scale: f64) -> Result<Self> {
-        Ok(Self { horizon: positive("the horizon", horizon)?, scale: positive("the kernel's scale", scale)? })
+        Ok(Self { horizon: finite_horizon(horizon)?, scale: positive("the kernel's scale", scale)? })
     }
 
     /// Scaled to the Laplacian: in 2D, c = 12/(πδ⁶).

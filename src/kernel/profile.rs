@@ -56,16 +56,49 @@ impl<'a> Profile<'a> {
         (self.gamma)(&Lanes([radius; LANES])).0[0]
     }
 
-    /// κ = (1/d) ∫ r² γ over the ball: the coefficient of the Laplacian that L tends to.
+    /// The same γ with another `horizon`.
+    pub fn within(&self, horizon: f64) -> Profile<'_> {
+        Profile { horizon, gamma: Box::new(&self.gamma), ..*self }
+    }
+
+    /// κ = (1/d) ∫ r² γ over the ball: the coefficient of the Laplacian that L tends to. It can be infinite.
     pub fn diffusivity(&self) -> f64 {
         /// Below so many octaves γ is taken as the pure power that it declares.
         const OCTAVES: i32 = 50;
+        if self.horizon == f64::INFINITY {
+            let beyond = self.moment_beyond(1.0, 2).unwrap_or(f64::INFINITY);
+            return self.within(1.0).diffusivity() + beyond / self.dimension as f64;
+        }
         let power = self.dimension as i32 + 1;
         let ends: Vec<f64> = (-OCTAVES..=0).map(|octave| 2_f64.powi(octave)).collect();
         let mut sum = self.at(ends[0] * self.horizon) * ends[0].powi(power + 1)
             / (f64::from(power + 1) - self.singularity);
         self.visit_nodes(&ends, &mut |_, t, weight| sum += weight * t.powi(power));
         sum * sphere_area(self.dimension) / self.dimension as f64 * self.horizon.powi(power + 1)
+    }
+
+    /// ∫ r^`power` γ over all r > `radius`, if that converges.
+    pub fn moment_beyond(&self, radius: f64, power: i32) -> Option<f64> {
+        /// Past so many octaves γ is taken as a pure power, so that the rest is a geometric series.
+        const OCTAVES: i32 = 30;
+        /// A series with a larger ratio cannot be told from one that diverges.
+        const SLOWEST: f64 = 1.0 - 1e-10;
+        /// An exponential that underflows can stop here, short of zero.
+        const VANISHED: f64 = 1e-250;
+        let power = power + self.dimension as i32 - 1;
+        let end = |octave: i32| radius * 2_f64.powi(octave);
+        let term = |octave: i32| {
+            let mut sum = 0.0;
+            self.within(end(octave))
+                .visit_nodes(&[0.5, 1.0], &mut |_, t, weight| sum += weight * t.powi(power));
+            sum * end(octave).powi(power + 1)
+        };
+        let mut sum: f64 = (1..=OCTAVES).map(term).sum();
+        if self.at(end(OCTAVES)).abs() > VANISHED {
+            let ratio = Some(term(OCTAVES) / term(OCTAVES - 1)).filter(|ratio| ratio.abs() < SLOWEST)?;
+            sum += term(OCTAVES) * ratio / (1.0 - ratio);
+        }
+        sum.is_finite().then_some(sum * sphere_area(self.dimension))
     }
 
     /// A rule for ∫ γ(tδ) p(t) dt, where p is smooth on the panels between these `ends`. It follows γ's kinks and jumps.

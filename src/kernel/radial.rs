@@ -1,7 +1,7 @@
 //! What radial kernels share.
 
-use super::{erased::Erased, interface::Kernel, profile::Profile};
-use crate::error::{Error, Result, positive};
+use super::{erased::Erased, horizon::finite_horizon, interface::Kernel, profile::Profile};
+use crate::error::{Error, Result};
 
 /// Implements [`Kernel`] from a field `horizon` and a method `at`, of r² over any `Real`.
 macro_rules! radial_kernel {
@@ -50,9 +50,13 @@ macro_rules! radial_kernel {
 
 pub(super) use radial_kernel;
 
-/// Passes on a `scale` that was derived from the horizon, unless it overflowed or underflowed.
+/// Passes on a `scale` that is a power of the horizon.
 pub(super) fn derived_scale(horizon: f64, scale: f64) -> Result<f64> {
-    positive("the horizon", horizon)?;
+    in_range(finite_horizon(horizon)?, scale)
+}
+
+/// Passes on a `scale` that was computed for this `horizon`, unless it overflowed or underflowed.
+pub(super) fn in_range(horizon: f64, scale: f64) -> Result<f64> {
     match scale.is_normal() {
         true => Ok(scale),
         false => Err(Error::unsupported(

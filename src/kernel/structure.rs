@@ -1,6 +1,7 @@
 //! What a kernel promises.
 
-use crate::error::{Result, positive, require};
+use super::horizon::any_horizon;
+use crate::error::{Result, require};
 
 /// What a kernel promises about itself. Each promise saves work or opens a method.
 ///
@@ -85,7 +86,7 @@ impl Structure {
 
 /// Refuses a horizon that is not positive, and a singularity that gives a linear function infinite energy.
 pub(crate) fn validate(dimension: usize, horizon: f64, structure: Structure) -> Result<()> {
-    positive("the horizon", horizon)?;
+    any_horizon(horizon)?;
     let order = structure.singularity().unwrap_or(0.0);
     let bound = dimension + 2;
     let requirement = format!("finite and under {bound} in {dimension}D, or the energy is infinite");

@@ -45,7 +45,7 @@ impl<const D: usize> Surface<D> {
 
 /// The boundary of a mesh. The walls of cracks are a part of it.
 pub(crate) struct Boundary<'a, const D: usize> {
-    pub(super) mesh: &'a Mesh<D>,
+    pub mesh: &'a Mesh<D>,
     pub(super) exposed: Surface<D>,
     /// For each cell, one cell of the part that shared facets tie it to.
     parts: OnceLock<Vec<u32>>,
@@ -61,6 +61,11 @@ impl<'a, const D: usize> Boundary<'a, D> {
     pub fn places(&self) -> Vec<u32> {
         let mut cells = self.exposed.sides.iter().map(|side| self.mesh.cell_nodes(side.cell()));
         first_at_place(self.mesh.nodes(), &mut cells)
+    }
+
+    /// The nodes on it, some more than once.
+    pub fn nodes(&self) -> Vec<u32> {
+        self.exposed.sides.iter().flat_map(|&side| self.mesh.facet_nodes(side)).collect()
     }
 
     pub fn has_crack(&self) -> bool {

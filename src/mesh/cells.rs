@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::{
     groups::{Group, Ungrouped},
     lattice::Lattice,
+    tree::Bounds,
     tree::{Sphere, Tree},
 };
 use crate::{
@@ -208,6 +209,13 @@ impl<const D: usize> Mesh<D> {
     /// The length h_max of the longest edge.
     pub fn longest_edge(&self) -> f64 {
         self.cells().map(|cell| cell.diameter()).fold(0.0, f64::max)
+    }
+
+    /// The diagonal of the box around the cells. No bond is longer.
+    pub(crate) fn diameter(&self) -> f64 {
+        let Bounds { low, high } =
+            Bounds::of_points(self.corners.iter().map(|&node| self.nodes[node as usize]));
+        (0..D).map(|axis| (high[axis] - low[axis]).powi(2)).sum::<f64>().sqrt()
     }
 
     /// What was mended while the mesh was read.

@@ -94,6 +94,19 @@ impl<const D: usize> Mesh<D> {
         Ok(boundary)
     }
 
+    /// Checks that the mesh's boundary is that of the body, so that u can be held at zero on all of it.
+    pub(crate) fn check_outline(&self) -> Result<Boundary<'_, D>> {
+        let boundary = Boundary::new(self, &mut |_| ())?;
+        if boundary.has_crack() {
+            let fix = "weld its nodes, widen it to a slit, or give the kernel a horizon";
+            return Err(Error::unsupported("with no horizon, the mesh can have no crack", fix));
+        }
+        match boundary.check_free(&boundary.exposed.sides)? {
+            Some(Warning::OpenInterface { at }) => Err(Error::NonMatchingInterface { at }),
+            _ => Ok(boundary),
+        }
+    }
+
     /// Whether balls may leave the mesh through `side`.
     fn is_free(&self, side: Side) -> bool {
         self.role(side.cell()) == Role::Neumann

@@ -36,6 +36,7 @@ pub struct Grid<const D: usize> {
 
 impl<const D: usize> Grid<D> {
     /// The unit box in `cells` along each axis, and a collar that is at least `collar` wide.
+    /// An infinite horizon needs none, and gets none.
     pub fn new(cells: [usize; D], collar: f64) -> Self {
         Self { cells, collar, corners: [Point::origin(), Point::from([1.0; D])], memory_limit: 1_000_000_000 }
     }
@@ -59,7 +60,10 @@ impl<const D: usize> Grid<D> {
     }
 
     fn checked_mesh(&self) -> Result<Mesh<D>> {
-        let collar = positive("the horizon, which is the collar's width,", self.collar)?;
+        let collar = match self.collar {
+            f64::INFINITY => 0.0,
+            width => positive("the horizon, which is the collar's width,", width)?,
+        };
         let size = self.corners[1] - self.corners[0];
         let mut layers = [0; D];
         let mut nodes = 1.0;
@@ -80,7 +84,8 @@ impl<const D: usize> Grid<D> {
 }
 
 impl<const D: usize> Mesh<D> {
-    /// The unit interval, square or cube in `cells` a side, with ⌈`horizon` · `cells`⌉ layers of collar.
+    /// The unit interval, square or cube in `cells` a side, with ⌈`horizon` · `cells`⌉ layers of collar,
+    /// or none if the horizon is infinite.
     ///
     /// # Errors
     /// As for [`Grid::mesh`].

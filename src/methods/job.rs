@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::exterior::Exterior;
 use crate::{
     error::{Result, Warning},
     kernel::ErasedKernel,
@@ -17,6 +18,7 @@ pub(crate) struct Job<'a, const D: usize> {
     pub kernel: &'a dyn ErasedKernel<D>,
     pub dofs: &'a Dofs<D>,
     pub boundary: &'a Boundary<'a, D>,
+    pub exterior: Exterior,
     /// The free functions whose rows are wanted.
     pub wanted: Range<usize>,
     /// Cells farther apart than this do not interact.

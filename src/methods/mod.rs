@@ -3,6 +3,7 @@
 pub(crate) mod cells;
 #[cfg(feature = "fft")]
 mod convolution;
+mod exterior;
 pub(crate) mod facets;
 #[cfg(feature = "fft")]
 mod fft;
@@ -12,4 +13,5 @@ pub(crate) mod splines;
 #[cfg(feature = "fft")]
 pub(crate) mod stencil;
 
+pub(crate) use exterior::Exterior;
 pub(crate) use job::{Integrator, Job};

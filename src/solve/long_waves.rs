@@ -28,7 +28,7 @@ pub(super) struct LongWaves {
     solves: Vec<Multigrid>,
 }
 
-/// The operator (S + `shift` M) κ / `weight`.
+/// The operator (S + `shift` M) κ / `weight`, to which the system's own shift is added.
 struct Shifted {
     shift: f64,
     weight: f64,
@@ -38,10 +38,16 @@ impl LongWaves {
     /// There is none if no node is free, or the matrix is not like that of a diffusion.
     pub fn new<const D: usize>(system: &Outline<'_, D>, diagonal: &DVector<f64>) -> Option<Self> {
         let mesh = &system.dofs.mesh;
-        let nodes = Dofs::new(mesh, Space::P1.into(), Order::Spatial).ok()?;
-        let interpolation = interpolation(system.dofs, &nodes);
+        let nodes = match system.dofs.element == Space::P1.into() {
+            true => system.dofs,
+            false => &Dofs::new(mesh, Space::P1.into(), Order::Spatial).ok()?,
+        };
+        let interpolation = interpolation(system.dofs, nodes);
         let restriction = interpolation.transpose_view().to_csr();
-        let kappa = diffusivities(system, diagonal, &nodes, &restriction)?;
+        let kappa = match system.scales.diffusivity {
+            Some(kappa) => vec![kappa; mesh.cell_count()],
+            None => diffusivities(system, diagonal, nodes, &restriction)?,
+        };
 
         let multigrid = |Shifted { shift, weight }| {
             let cell_row = |index: usize, a: usize| {
@@ -50,7 +56,7 @@ impl LongWaves {
                 let factor = kappa[index] * cell.volume() / weight;
                 let mut row = [0.0; MAX_BASIS];
                 (0..=D).for_each(|b| row[b] = factor * gradients[a].dot(&gradients[b]));
-                row[a] += factor * shift / (D + 1) as f64;
+                row[a] += (factor * shift + system.scales.shift * cell.volume()) / (D + 1) as f64;
                 row
             };
             Multigrid::new(nodes.sum_over_cells(0..nodes.free, 0..nodes.free, 1, &cell_row), D)
@@ -83,7 +89,7 @@ fn shifts<const D: usize>(system: &Outline<'_, D>) -> Vec<Shifted> {
     let order = system.scales.singularity.map_or(0.0, |singularity| (singularity - D as f64) / 2.0);
     if order > 0.0 {
         // The diagonal takes the waves that are as short as the cells.
-        let least = mesh.cells().map(|cell| cell.diameter()).fold(width, f64::min);
+        let least = mesh.cells().map(|cell| cell.least_height()).fold(width, f64::min);
         let turn = TURN / system.scales.horizon.min(width).powi(2);
         let ratios =
             (1..).map(|power| SHIFT_RATIO.powi(power)).take_while(|ratio| ratio * turn * least * least < 1.0);

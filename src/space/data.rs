@@ -1,12 +1,12 @@
 //! From the functions f and g to vectors.
 
-use std::ops::Range;
+use std::{cell::LazyCell, ops::Range};
 
 use nalgebra::DVector;
 
 use super::{choices::Dirichlet, dofs::Dofs};
 use crate::{
-    error::{Error, Result, at},
+    error::{Error, Result, at, place, short},
     geometry::Point,
     krylov::Krylov,
     progress::Progress,
@@ -56,7 +56,36 @@ impl<const D: usize> Dofs<D> {
             g(*point, value);
             check_finite(value, point, true)?;
         }
+        self.ground(&mut values, g)?;
         Ok(values)
+    }
+
+    /// Sets the grounded ones among the constrained `values` of a scalar `g` to zero, which they must nearly be.
+    fn ground(&self, values: &mut [f64], g: Function<'_, D>) -> Result<()> {
+        /// This share of the largest value of g is round-off, as from the coordinates in a file.
+        const ROUNDING: f64 = 1e-6;
+        let size_at = |point: &Point<D>| {
+            let mut value = [0.0];
+            g(*point, &mut value);
+            value[0].abs()
+        };
+        let largest = LazyCell::new(|| {
+            self.points.iter().map(size_at).filter(|size| size.is_finite()).fold(0.0, f64::max)
+        });
+        for dof in self.grounded.iter().map(|&dof| dof as usize) {
+            let value = std::mem::take(&mut values[dof - self.free]);
+            if value != 0.0 && value.abs() > ROUNDING * *largest {
+                let place = place(&at(&self.points[dof]));
+                return Err(Error::unsupported(
+                    format!(
+                        "g is {} at {place} on the mesh's boundary, so u jumps to the zero outside",
+                        short(value)
+                    ),
+                    "with no horizon g must vanish there: let it fall to zero across a collar, or use a finite horizon",
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// The L² projection of g on the collar, by conjugate gradients.

@@ -22,6 +22,8 @@ pub(crate) struct Dofs<const D: usize> {
     sites: Vec<u32>,
     pub free: usize,
     by_cell: Vec<u32>,
+    /// The constrained functions that are held at zero, in order.
+    pub(super) grounded: Vec<u32>,
 }
 
 /// The order within the free and within the constrained functions.
@@ -36,15 +38,21 @@ pub(crate) enum Order {
 
 impl<const D: usize> Dofs<D> {
     pub fn new(mesh: &Mesh<D>, element: Element<D>, order: Order) -> Result<Self> {
+        Self::with_ground(mesh, element, order, &[])
+    }
+
+    /// A continuous space that is held at zero at the nodes of the `ground`.
+    pub fn with_ground(mesh: &Mesh<D>, element: Element<D>, order: Order, ground: &[u32]) -> Result<Self> {
         let (points, mut by_cell) = element.sites(mesh);
 
-        // Whether a collar cell touches each site, or `None` if no cell does.
+        // Whether each site is held, or `None` if no cell has it.
         let mut constrained: Vec<Option<bool>> = vec![None; points.len()];
         for (cell, sites) in by_cell.chunks_exact(element.len()).enumerate() {
             for &site in sites {
                 *constrained[site as usize].get_or_insert(false) |= mesh.role(cell) == Role::Collar;
             }
         }
+        ground.iter().for_each(|&node| constrained[node as usize] = Some(true));
         let constrained = &constrained;
         let those =
             |held| (0..points.len() as u32).filter(move |&site| constrained[site as usize] == Some(held));
@@ -62,7 +70,16 @@ impl<const D: usize> Dofs<D> {
         sites.iter().enumerate().for_each(|(dof, &site)| number[site as usize] = dof as u32);
         by_cell.iter_mut().for_each(|site| *site = number[*site as usize]);
         let points = sites.iter().map(|&site| points[site as usize]).collect();
-        Ok(Self { mesh: mesh.clone(), element, points, sites, free, by_cell })
+        let mut grounded: Vec<u32> = ground.iter().map(|&node| number[node as usize]).collect();
+        grounded.sort_unstable();
+        grounded.dedup();
+        Ok(Self { mesh: mesh.clone(), element, points, sites, free, by_cell, grounded })
+    }
+
+    /// Whether `dof` is held at zero. It would jump to the zero outside the mesh, so the form leaves it out.
+    #[inline]
+    pub fn is_grounded(&self, dof: u32) -> bool {
+        dof as usize >= self.free && self.grounded.binary_search(&dof).is_ok()
     }
 
     pub fn len(&self) -> usize {

@@ -32,7 +32,7 @@ pub(crate) trait Product: Sync {
         None
     }
 
-    /// Calls `found` with the row, the column and the value of each stored entry.
+    /// Calls `found` with the row, the column and the value of each stored entry. Those at one place add up.
     fn visit_entries(&self, _found: &mut dyn FnMut(usize, usize, f64)) {}
 }
 

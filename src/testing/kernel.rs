@@ -27,16 +27,17 @@ pub fn check_kernel<const D: usize, U: Value>(
     validate(D, kernel.horizon(), kernel.structure())?;
     let cells = 0..mesh.cell_count();
     let regions = mesh.region_tags();
+    // With no horizon, bonds are as long as the mesh is wide.
+    let longest = |regions| match kernel.horizon_between(regions) {
+        f64::INFINITY => mesh.diameter(),
+        horizon => horizon,
+    };
     let bond = || {
         (cells.clone(), prop::sample::select(regions.clone()), strategies::point::<D>(1.0), 0.01..1.0)
             .prop_map(|(cell, region, toward, length)| {
                 let regions = [mesh.region(cell), region];
                 let direction = toward.coords.try_normalize(1e-6).unwrap_or_else(|| along_first_axis(1.0));
-                Bond::new(
-                    mesh.cell(cell).barycenter(),
-                    direction * length * kernel.horizon_between(regions),
-                    regions,
-                )
+                Bond::new(mesh.cell(cell).barycenter(), direction * length * longest(regions), regions)
             })
     };
     for_all(500, (bond(), bond()), |(bond, other)| {

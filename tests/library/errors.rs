@@ -29,11 +29,13 @@ fn parameters() {
         let phrases = ["horizon", "positive and finite"];
         refused(Constant::<2>::laplacian(horizon), &phrases);
         refused(Parabolic::<2>::laplacian(horizon), &phrases);
-        refused(Gaussian::<2>::laplacian(horizon, 1.0), &phrases);
-        refused(PowerLaw::<2>::fractional(horizon, 0.5), &phrases);
         refused(BondBased::<2>::new(horizon, 1.0), &phrases);
-        refused(Mesh::<2>::unit_grid(4, horizon), &phrases);
         refused(try_bare(&Assembler::new(Own(horizon)), &grid()), &phrases);
+        if horizon != f64::INFINITY {
+            refused(Gaussian::<2>::laplacian(horizon, 1.0), &phrases);
+            refused(PowerLaw::<2>::fractional(horizon, 0.5), &phrases);
+            refused(Mesh::<2>::unit_grid(4, horizon), &phrases);
+        }
     }
     for horizon in [1e-120, 1e120] {
         let phrases = ["at the horizon 1e", "choose units"];

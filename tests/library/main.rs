@@ -7,6 +7,8 @@ mod combinations;
 mod congruent;
 mod constraints;
 mod convergence;
+#[path = "../../examples/common/disc.rs"]
+mod disc;
 mod errors;
 mod facets;
 mod fft;
@@ -17,6 +19,7 @@ mod imports;
 mod kit;
 mod laws;
 mod meshes;
+mod no_horizon;
 mod output;
 mod plain;
 #[path = "../../examples/common/problem.rs"]

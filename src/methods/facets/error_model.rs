@@ -21,11 +21,12 @@ const ONE_SIGN: f64 = 3.0;
 /// The factor from an error in G between two cells to a relative error of the matrix is the product of this
 /// number for each cell. Its `height` and its `volume` are in horizons.
 ///
-/// With the height t, a jump is |K|/t². A diagonal entry is about |K|/(δ/2)², or |K|/t² for a small horizon.
-/// The errors of the 1/|K| facets in a unit volume add as squares.
-pub(super) fn sensitivity(height: f64, volume: f64) -> f64 {
+/// With the height t, a jump is |K|/t². A diagonal entry is about |K| times the `mass` of γ beyond t. That factor
+/// is at least 1/(δ/2)², or for a small horizon 1/t². The errors of the 1/|K| facets in a unit volume add as squares.
+pub(super) fn sensitivity(height: f64, volume: f64, mass: f64) -> f64 {
     let height_squared = height * height;
-    (volume.sqrt() * height_squared.max(0.5 * 0.5)).sqrt() / height_squared
+    let diagonal = Real::max(mass, 4.0).min(1.0 / height_squared);
+    (volume.sqrt() / diagonal).sqrt() / height_squared
 }
 
 /// How two faces lie to each other.

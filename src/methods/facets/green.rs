@@ -27,6 +27,8 @@ const ROUND_OFF: f64 = 1e-12;
 /// The fourth derivative of G is about 2γ. So G is as rough as γ is.
 pub(super) struct Green {
     table: Quintic,
+    /// Γ, the integral of γ from r to the horizon.
+    masses: Quintic,
     /// The step of γ to zero at the horizon.
     step: f64,
     /// The total variation of γ from r to that step, if it has any beside the power that it declares.
@@ -44,6 +46,7 @@ impl Green {
         let order = kernel.singularity;
         let radii: Vec<f64> = Quintic::radii(PIECES).collect();
         let mut values = vec![0.0; radii.len()];
+        let mut masses = vec![0.0; radii.len()];
         let mut variations = vec![0.0; radii.len()];
 
         let mut state = Vector4::zeros();
@@ -57,6 +60,7 @@ impl Green {
             let change = (to.gamma - from.gamma * by_power).abs();
             variation += (change - ROUND_OFF * to.gamma.abs()).max(0.0);
             values[index] = state[3];
+            masses[index] = state[0];
             variations[index] = variation;
             from = to;
             if !state[3].is_finite() {
@@ -77,9 +81,15 @@ impl Green {
             |r: f64| variations[radii.partition_point(|&other| other < r).min(radii.len() - 1)];
         Ok(Self {
             table: Quintic::new(PIECES, &values),
+            masses: Quintic::new(PIECES, &masses),
             step,
             variation: (variation > 0.0).then(|| Cubic::from_fn(VARIATION_PIECES, variation_at)),
         })
+    }
+
+    /// The integral of γ over the bonds that are longer than `length`.
+    pub fn mass_beyond(&self, length: f64) -> f64 {
+        self.masses.at(length * length)
     }
 
     /// How much γ varies from `nearest` to `farthest`.

@@ -7,6 +7,7 @@ use crate::mesh::facets::Side;
 pub(super) const MOST_FUNCTIONS: usize = 5;
 
 /// A facet e between two cells, with |e| Jₑ(φ) for the D + 2 basis functions of those cells.
+/// A facet of the boundary has the same side twice.
 pub(super) struct Jump<const D: usize> {
     pub face: Face<D>,
     pub sides: [Side; 2],
@@ -33,11 +34,14 @@ impl<const D: usize> Jump<D> {
         for (tip, side) in sides.into_iter().enumerate() {
             let cell = mesh.cell(side.cell());
             let gradients = cell.gradients();
-            let normal = gradients[side.opposite()] * (-(D as f64) * cell.volume());
+            let share = if sides[0] == sides[1] { 0.5 } else { 1.0 };
+            let normal = gradients[side.opposite()] * (-(D as f64) * cell.volume() * share);
             for (i, node) in mesh.cell_nodes(side.cell()).iter().enumerate() {
                 let index = nodes.iter().position(|other| other == node).unwrap_or(D + tip);
                 jump.dofs[index] = dofs.of_cell(side.cell())[i];
-                jump.values[index] += gradients[i].dot(&normal);
+                if !dofs.is_grounded(jump.dofs[index]) {
+                    jump.values[index] += gradients[i].dot(&normal);
+                }
             }
         }
         jump

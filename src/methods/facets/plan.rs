@@ -56,7 +56,8 @@ impl<'a, const D: usize> Plan<'a, D> {
         let green = green?;
         let thinnest = heights.iter().copied().fold(horizon, f64::min);
         let of_cell = |(cell, height): (Simplex<D>, f64)| {
-            sensitivity(height / horizon, cell.volume() / horizon.powi(D as i32))
+            let height = height / horizon;
+            sensitivity(height, cell.volume() / horizon.powi(D as i32), green.mass_beyond(height))
         };
         let sensitivities: Vec<f64> = cells().zip(heights).map(of_cell).collect();
         let most_sensitive = sensitivities.iter().copied().fold(0.0, f64::max);

@@ -6,12 +6,12 @@ use super::{
     basis::{SplinesAt, Window},
     grid::SplineGrid,
     spreading::Spreading,
-    symbol::convolution,
+    symbol::{convolution, integral},
 };
 use crate::{
     error::Result,
     kernel::Profile,
-    methods::convolution::Convolution,
+    methods::{Exterior, convolution::Convolution},
     progress::Progress,
     space::{dofs::Dofs, element::MAX_BASIS},
     sparse::{Product, Split, Sum},
@@ -29,6 +29,7 @@ pub(crate) fn far_part<const D: usize>(
     grid: &SplineGrid<D>,
     profile: &Profile<'_>,
     dofs: &Dofs<D>,
+    exterior: Exterior,
     progress: Progress<'_>,
     halves: &mut Split<Sum>,
 ) -> Result<()> {
@@ -38,18 +39,23 @@ pub(crate) fn far_part<const D: usize>(
     let free = Arc::new(spread(0..dofs.free, 0.0..0.5)?);
     let held = Arc::new(spread(dofs.free..dofs.len(), 0.5..0.9)?);
 
-    // With ψ from the same splines and the same points, constants are in the null space to round-off.
-    let mut ones = convolution.fft.zeros();
-    for spreading in [&free, &held] {
-        spreading.spread(&vec![1.0; spreading.len()], &mut ones);
+    let mut psi = convolution.fft.zeros();
+    if let Exterior::Zero { tail } = exterior {
+        psi.fill(integral(profile, grid.step)? + tail);
+    } else {
+        // With ψ from the same splines and the same points, constants are in the null space to round-off.
+        for spreading in [&free, &held] {
+            spreading.spread(&vec![1.0; spreading.len()], &mut psi);
+        }
+        psi = convolve(&convolution, psi);
     }
-    let psi = convolve(&convolution, ones);
     let own_row = |cell: usize, a: usize| {
         let mut row = [0.0; MAX_BASIS];
         grid.visit_points(&grid.placed(&dofs.mesh.cell(cell)), |place, lambda, weight| {
             let factor = 2.0 * weight * SplinesAt::<D>::new(place).combine(&psi, Window::whole(shape));
             (0..=D).for_each(|b| row[b] += factor * (lambda[a] * lambda[b]));
         });
+        (0..=D).filter(|&b| dofs.is_grounded(dofs.of_cell(cell)[b])).for_each(|b| row[b] = 0.0);
         row
     };
 

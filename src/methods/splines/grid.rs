@@ -8,6 +8,7 @@ use crate::{
     error::{Error, Result, short},
     geometry::{FACTORIAL, Point, Simplex, Vector},
     mesh::{Mesh, tree::Bounds},
+    methods::Exterior,
     quadrature::rule::{Node, gauss_nodes},
 };
 
@@ -20,6 +21,8 @@ const WIDEST: f64 = 3.0;
 pub(super) const TAIL: f64 = 16.0;
 /// The box about the mesh may have room for so many times its cells, if they all had the median size.
 const SPARSEST: f64 = 64.0;
+/// With no horizon, the grid follows a graded mesh up to this sparseness, and the near part takes the finer cells.
+const SPARSEST_FOLLOWED: f64 = 8.0;
 
 pub(crate) struct SplineGrid<const D: usize> {
     /// The size of the median cell: the side of a cube that splits into simplices of its volume.
@@ -35,19 +38,24 @@ pub(crate) struct SplineGrid<const D: usize> {
 }
 
 impl<const D: usize> SplineGrid<D> {
-    pub fn new(mesh: &Mesh<D>, settings: Splines, horizon: f64) -> Self {
-        let mut volumes: Vec<f64> = mesh.cells().map(|cell| cell.volume()).collect();
-        let median = *volumes.select_nth_unstable_by(mesh.cell_count() / 2, f64::total_cmp).1;
-        let cell_size = (FACTORIAL[D] * median).powf(1.0 / D as f64);
-        let step = STEPS[D - 1] * cell_size / settings.resolution;
-
+    pub fn new(mesh: &Mesh<D>, settings: Splines, horizon: f64, exterior: Exterior) -> Self {
         let bounds = |cells: &mut dyn Iterator<Item = usize>| {
             let nodes = cells.flat_map(|cell| mesh.cell_nodes(cell));
             Bounds::of_points(nodes.map(|&node| mesh.nodes()[node as usize]))
         };
         let whole = bounds(&mut (0..mesh.cell_count()));
         let body = bounds(&mut mesh.cells_outside_collar());
-        let extent = Vector::<D>::from_fn(|axis, _| (whole.high[axis] - whole.low[axis]) / step);
+        let sides = Vector::<D>::from_fn(|axis, _| whole.high[axis] - whole.low[axis]);
+
+        let mut volumes: Vec<f64> = mesh.cells().map(|cell| cell.volume()).collect();
+        let mut median = *volumes.select_nth_unstable_by(mesh.cell_count() / 2, f64::total_cmp).1;
+        if exterior != Exterior::Absent {
+            median = median.max(sides.product() / (SPARSEST_FOLLOWED * mesh.cell_count() as f64));
+        }
+        let cell_size = (FACTORIAL[D] * median).powf(1.0 / D as f64);
+        let step = STEPS[D - 1] * cell_size / settings.resolution;
+
+        let extent = sides / step;
         let reach = extent.map(|extent| (extent + TAIL).min(horizon / step));
         // Only the bonds of the body count, and a collar takes them up before they wrap around.
         let collar = |axis: usize| (body.low[axis] - whole.low[axis]).min(whole.high[axis] - body.high[axis]);

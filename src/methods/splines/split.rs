@@ -4,7 +4,7 @@
 
 use super::grid::SplineGrid;
 use crate::{
-    kernel::{Bond, Bonds, ErasedKernel, Profile, Structure},
+    kernel::{ErasedKernel, Profile, Truncated},
     simd::{Lanes, Real},
 };
 
@@ -16,15 +16,9 @@ const SPACING: f64 = 0.03;
 
 /// The two parts of a kernel. One of them can be missing.
 pub(crate) struct Parts<'a, const D: usize> {
-    pub near: Option<Near<'a, D>>,
+    /// γ less the polynomial, within ρ.
+    pub near: Option<Box<dyn ErasedKernel<D> + 'a>>,
     pub far: Option<Profile<'a>>,
-}
-
-/// γ less the polynomial, within ρ.
-#[derive(Clone, Copy)]
-pub(crate) struct Near<'a, const D: usize> {
-    kernel: &'a dyn ErasedKernel<D>,
-    core: Core,
 }
 
 /// The polynomial, by its forward differences.
@@ -37,12 +31,15 @@ struct Core {
 impl<'a, const D: usize> Parts<'a, D> {
     pub fn new(kernel: &'a dyn ErasedKernel<D>, grid: &SplineGrid<D>) -> Self {
         let profile = Profile::of(kernel);
+        let near = |core: Core| -> Box<dyn ErasedKernel<D>> {
+            Box::new(Truncated { kernel, radius: core.radius, less: move |square| core.at(square) })
+        };
         let radius = RADIUS * grid.cell_size.max(grid.step);
         if kernel.structure().singularity().is_none() && !is_peaked(&profile, grid.step) {
             return Self { near: None, far: Some(profile) };
         } else if radius * (1.0 + SPACING * TERMS as f64) >= profile.horizon {
             let core = Core { radius: profile.horizon, differences: [0.0; TERMS] };
-            return Self { near: Some(Near { kernel, core }), far: None };
+            return Self { near: Some(near(core)), far: None };
         }
         let core = Core::new(&profile, radius);
         let Profile { gamma, .. } = profile;
@@ -51,7 +48,7 @@ impl<'a, const D: usize> Parts<'a, D> {
             Lanes::from_fn(|i| if radii.0[i] < radius { core.at(radii.0[i].powi(2)) } else { beyond.0[i] })
         };
         let far = Profile { singularity: 0.0, gamma: Box::new(far), ..profile };
-        Self { near: Some(Near { kernel, core }), far: Some(far) }
+        Self { near: Some(near(core)), far: Some(far) }
     }
 }
 
@@ -93,51 +90,5 @@ impl Core {
         (0..TERMS)
             .rev()
             .fold(0.0, |sum, i| self.differences[i] + sum * (t - i as f64) * (1.0 / (i + 1) as f64))
-    }
-}
-
-impl<const D: usize> ErasedKernel<D> for Near<'_, D> {
-    fn components(&self) -> usize {
-        1
-    }
-
-    fn horizon(&self) -> f64 {
-        self.core.radius
-    }
-
-    fn structure(&self) -> Structure {
-        self.kernel
-            .structure()
-            .singularity()
-            .map_or(Structure::RADIAL, |order| Structure::RADIAL.singular(order))
-    }
-
-    fn horizon_between(&self, _: [i32; 2]) -> f64 {
-        self.horizon()
-    }
-
-    fn singularity_between(&self, _: [i32; 2]) -> Option<f64> {
-        self.structure().singularity()
-    }
-
-    fn named_regions(&self) -> Vec<i32> {
-        Vec::new()
-    }
-
-    fn has_symmetric_values(&self) -> bool {
-        true
-    }
-
-    fn value(&self, bond: &Bond<D>, out: &mut [f64]) {
-        self.kernel.value(bond, out);
-        out[0] -= self.core.at(bond.length_squared());
-    }
-
-    fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {
-        self.kernel.values(bonds, out);
-        for (bonds, out) in bonds.lanes().iter().zip(out) {
-            let square = |lane: usize| bonds.offset.iter().map(|z| z.0[lane] * z.0[lane]).sum();
-            *out = Lanes::from_fn(|lane| out.0[lane] - self.core.at(square(lane)));
-        }
     }
 }

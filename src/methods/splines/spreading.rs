@@ -101,7 +101,7 @@ impl Footprint {
             star.iter().map(|&cell| grid.placed(&dofs.mesh.cell(cell as usize))).collect();
         let window = SplineGrid::window(&cells);
         let mut entries = vec![0.0; window.len()];
-        for (cell, &index) in cells.iter().zip(star) {
+        for (cell, &index) in cells.iter().zip(star).filter(|_| !dofs.is_grounded(dof as u32)) {
             let vertex = dofs.index_in(index as usize, dof);
             grid.visit_points(cell, |place, lambda, weight| {
                 SplinesAt::<D>::new(place).add_to(&mut entries, window, weight * lambda[vertex]);

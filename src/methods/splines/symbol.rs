@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    geometry::Vector,
+    geometry::{Vector, sphere_area},
     kernel::Profile,
     methods::{convolution::Convolution, fft::Fft},
     quadrature::jacobi::gauss_jacobi,
@@ -41,6 +41,12 @@ pub(super) fn convolution<const D: usize>(
         *t = (t.re / (volume * beta.re * beta.re)).into();
     }
     Ok(Convolution { fft, spectra: vec![symbol] })
+}
+
+/// ∫ γ over the whole ball, by the rule that T has for this `step`.
+pub(super) fn integral(profile: &Profile<'_>, step: f64) -> Result<f64> {
+    let weights = radial_rule(profile, profile.horizon, step)?.into_iter().map(|node| node.1);
+    Ok(weights.sum::<f64>() * sphere_area(profile.dimension))
 }
 
 /// Radii and weights for ∫ γ r^(d−1) p(r) dr up to `end`. They are exact if p is a cubic on each `step`,

@@ -91,19 +91,21 @@ impl<const D: usize> Singular<D> {
         let (Some(rules), Some(singularity)) = (&plan.touching_rules, regions.singularity) else {
             return Ok(());
         };
-        if matches!(special.treatment, Treatment::Reversed) {
-            return Ok(());
-        }
+        let shared = match special.treatment {
+            Treatment::Reversed => return Ok(()),
+            Treatment::Touching(shared) => Some(shared),
+            Treatment::Close => None,
+        };
 
         let origin = &outer.origin;
         self.differences.start(plan, cells);
-        let is_resolved = match special.treatment {
-            Treatment::Touching(shared) => {
+        let is_resolved = match shared {
+            Some(shared) => {
                 let horizon = (!special.is_whole).then_some(regions.horizon);
                 let contact = Contact { cells, shared, origin, horizon, singularity };
                 self.touching.integrate(plan, &rules[shared.count - 1], &contact, &mut self.differences)
             }
-            Treatment::Close | Treatment::Reversed => {
+            None => {
                 let pair = ClosePair {
                     cells,
                     origin,

@@ -1,0 +1,80 @@
+//! An operator plus a multiple of the mass matrix.
+
+use std::fmt;
+
+use super::operator::{AsProduct, Operator};
+use crate::{
+    error::{Result, length},
+    space::Csr,
+    sparse::Product,
+};
+
+/// A + σM, for an operator A that it borrows. [`System::shifted`](crate::System::shifted) makes one.
+#[derive(Clone)]
+pub struct WithMass<'a>(Terms<'a>);
+
+#[derive(Clone)]
+struct Terms<'a> {
+    operator: &'a dyn Product,
+    /// σM.
+    mass: Csr,
+}
+
+impl<'a> WithMass<'a> {
+    pub(super) fn new(operator: &'a dyn Product, shift: f64, mut mass: Csr) -> Result<Self> {
+        let (rows, columns) = operator.size();
+        length("rows in the matrix", rows, mass.rows())?;
+        length("columns in the matrix", columns, mass.cols())?;
+        mass.scale(shift);
+        Ok(Self(Terms { operator, mass }))
+    }
+
+    /// σM.
+    pub(super) fn mass(&self) -> &dyn Product {
+        &self.0.mass
+    }
+}
+
+impl Operator for WithMass<'_> {}
+
+impl AsProduct for WithMass<'_> {
+    fn product(&self) -> &dyn Product {
+        &self.0
+    }
+}
+
+impl fmt::Debug for WithMass<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("WithMass").field("shape", &self.0.size()).finish_non_exhaustive()
+    }
+}
+
+impl Product for Terms<'_> {
+    fn size(&self) -> (usize, usize) {
+        self.operator.size()
+    }
+
+    fn multiply(&self, x: &[f64], out: &mut [f64]) {
+        let mut weighted = vec![0.0; out.len()];
+        self.mass.multiply(x, &mut weighted);
+        self.operator.multiply(x, out);
+        out.iter_mut().zip(weighted).for_each(|(sum, term)| *sum += term);
+    }
+
+    fn diagonal(&self) -> Vec<f64> {
+        self.operator.diagonal().into_iter().zip(self.mass.diagonal()).map(|(a, b)| a + b).collect()
+    }
+
+    fn epsilon(&self) -> f64 {
+        self.operator.epsilon()
+    }
+
+    fn stored_entries(&self) -> Option<usize> {
+        Some(self.operator.stored_entries()? + self.mass.nnz())
+    }
+
+    fn visit_entries(&self, found: &mut dyn FnMut(usize, usize, f64)) {
+        self.operator.visit_entries(found);
+        self.mass.visit_entries(found);
+    }
+}
