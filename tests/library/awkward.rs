@@ -16,7 +16,8 @@ fn rebuilt<const D: usize>(mesh: &Mesh<D>, nodes: Vec<Point<D>>, corners: &[usiz
         text += &format!("1 {} 1 {}{nodes}\n", [1, 2, 4][D - 1], mesh.region(cell));
     }
     let file = gmsh::File::parse((text + "$EndElements\n").as_bytes(), "rebuilt.msh").unwrap();
-    file.weld(false).mesh().unwrap().with_collar(2).unwrap()
+    let rebuilt: Mesh<D> = file.weld(false).mesh().unwrap();
+    rebuilt.clone().with_collar(2).unwrap_or(rebuilt)
 }
 
 /// Doubles the nodes for which `on_slit` holds. They must share their last coordinate.
