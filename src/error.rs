@@ -195,8 +195,10 @@ pub enum Warning {
     #[non_exhaustive]
     ThinCells { ratio: f64, estimate: f64 },
 
-    /// Part of the body is held by no collar.
-    #[error("the matrix is singular, with a null space of dimension {nullity}: no collar holds the body")]
+    /// Part of the body can move, as no collar holds it and rollers let it.
+    #[error(
+        "the matrix is singular, with a null space of dimension {nullity}: no collar holds the body, and no rollers stop these motions"
+    )]
     #[non_exhaustive]
     Singular { nullity: usize },
 

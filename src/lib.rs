@@ -76,8 +76,8 @@ pub mod prelude {
         geometry::{Kept, Matrix, Piece, Point, Simplex, Vector},
         io::{Vtu, gmsh, matrix_market},
         kernel::{
-            Bond, BondBased, ByRegion, Constant, FromFn, Gaussian, Kernel, Parabolic, PowerLaw, Radial,
-            Structure,
+            Bond, BondBased, ByRegion, Constant, FromFn, Gaussian, Kernel, Material, Parabolic, PowerLaw,
+            Radial, Structure,
         },
         mesh::{Grid, Mesh, Role, Selection},
         quadrature::{Gauss, Matched, Paper},

@@ -93,6 +93,11 @@ fn bad_input_gets_a_message_and_no_file() {
         ("--mesh disc.msh --operator fft --kernel bond", "CSR"),
         ("--mesh disc.msh --operator fft --space p2", "P1"),
         ("--dim 4", "--dim"),
+        ("--kernel lps:-2", "Poisson's ratio"),
+        ("--kernel lps:0.3 --method facets", "cell assembler"),
+        ("--kernel lps:0.3 --operator fft", "CSR"),
+        ("--mesh disc.msh --horizon 0.25 --kernel lps:0.3", "needs 0.5"),
+        ("--mesh disc.msh --horizon 0.25 --crack slit", "no group of facets"),
         ("--horizon inf --problem unit", "does not decay"),
         ("--horizon inf --problem unit --kernel gaussian", "does not decay"),
         ("--horizon inf --problem unit --kernel bond", "does not decay"),
@@ -164,5 +169,24 @@ fn with_no_horizon_the_collar_is_optional() {
             "--mesh refused/no-groups.msh --horizon inf --kernel fractional:0.3 --problem unit",
             "unknowns"
         ) > 0.0
+    );
+}
+
+#[test]
+fn the_solid_converges_on_its_problems() {
+    for problem in ["cubic", "wave"] {
+        let error = |cells| {
+            report(&format!("--kernel lps:0.4 --horizon 0.2 --problem {problem} --grid {cells}"), "l2_error")
+        };
+        assert!((3.5..5.0).contains(&(error(10) / error(20))), "{problem}");
+    }
+}
+
+#[test]
+fn a_crack_doubles_its_nodes_and_leaves_the_solution_unknown() {
+    let flags = "--mesh cracked.msh --horizon 0.15 --kernel lps:0.3 --collar grip --free-surface";
+    let cracked = json(&format!("{flags} --crack crack"));
+    assert!(
+        cracked.contains("\"l2_error\": null") && value(&cracked, "unknowns") > report(flags, "unknowns")
     );
 }

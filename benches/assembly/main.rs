@@ -1,5 +1,8 @@
 //! Benchmarks, on one thread unless their name says otherwise.
 
+#[path = "../../examples/common/disc.rs"]
+mod disc;
+mod operators;
 #[path = "../../tests/library/plain.rs"]
 mod plain;
 #[path = "../../examples/common/recipes.rs"]
@@ -128,6 +131,7 @@ fn square(criterion: &mut Criterion) -> Result<(), Box<dyn std::error::Error>> {
     time(&mut group, "fractional", Assembler::new(PowerLaw::fractional(0.1, 0.5)?), &mesh);
     let bonds = Assembler::new(BondBased::new(0.1, 1.0)?);
     time(&mut group, "bond-based", bonds, &mesh);
+    time(&mut group, "solid", Assembler::solid(0.05, Material::plane_strain(1.0, 0.4)?)?, &mesh);
     time(&mut group, "facets constant", Assembler::facets(constant), &mesh);
     time(&mut group, "facets gaussian", Assembler::facets(Gaussian::laplacian(0.1, 0.1 / 3.0)?), &mesh);
     time(&mut group, "facets fractional", Assembler::facets(PowerLaw::fractional(0.1, 0.5)?), &mesh);
@@ -162,7 +166,7 @@ fn against_plain(criterion: &mut Criterion) -> Result<(), Error> {
     Ok(())
 }
 
-fn solid(criterion: &mut Criterion) -> Result<(), Box<dyn std::error::Error>> {
+fn ball(criterion: &mut Criterion) -> Result<(), Box<dyn std::error::Error>> {
     let mut group = group(criterion, "ball");
     let mesh = read::<3>("ball.msh")?;
     for ball in ["barycenter", "exactcaps", "nocaps", "approxcaps"] {
@@ -227,10 +231,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     pairs(&mut criterion)?;
     against_plain(&mut criterion)?;
     square(&mut criterion)?;
-    solid(&mut criterion)?;
+    ball(&mut criterion)?;
     cubes(&mut criterion)?;
     horizons(&mut criterion)?;
     stencil(&mut criterion)?;
+    operators::with_horizon(&mut criterion)?;
+    operators::with_no_horizon(&mut criterion)?;
     criterion.final_summary();
     Ok(())
 }

@@ -21,7 +21,10 @@ pub struct Model {
     /// Take the whole mesh as the domain, and add a collar around it (2D)
     #[arg(long, requires = "mesh", conflicts_with = "collar")]
     grow_collar: bool,
-    /// Keep doubled nodes apart, for a crack
+    /// Names or tags of physical groups of facets that no bond crosses. The solution is then not known
+    #[arg(long, value_name = "LIST", value_delimiter = ',', requires = "mesh")]
+    crack: Option<Vec<String>>,
+    /// Keep doubled nodes apart. Bonds still cross between them
     #[arg(long, requires = "mesh")]
     no_weld: bool,
     /// Let balls end where the mesh ends, wherever there is no collar. The solution is then not known
@@ -36,7 +39,7 @@ pub struct Model {
     /// The radius δ of the ball, or inf for none. Then fractional:S is (−Δ)ˢ, with u = 0 outside the mesh
     #[arg(long, default_value_t = 0.1, allow_hyphen_values = true)]
     horizon: f64,
-    /// constant, parabolic, gaussian, inverse-distance, fractional:S or bond
+    /// constant, parabolic, gaussian, inverse-distance, fractional:S, bond, or lps:NU for the solid with Poisson's ratio NU
     #[arg(long, default_value = "constant")]
     kernel: String,
     /// exactcaps, approxcaps, nocaps, barycenter or overlap, alone or after shifted+ or barycenter+
@@ -96,7 +99,9 @@ impl Model {
             _ if self.grow_collar && self.has_no_horizon() => {
                 Err("with no horizon the mesh needs no collar: leave out --grow-collar".into())
             }
-            (2, Some(file)) if self.grow_collar => self.on(task, &file.mesh()?.grow_collar(self.horizon)?),
+            (2, Some(file)) if self.grow_collar => {
+                self.on(task, &file.mesh()?.grow_collar(self.collar_width())?)
+            }
             (1, _) if self.grow_collar => {
                 Err("the file has lines only, and only a 2D mesh can grow a collar: \
                  in Gmsh, add a Physical Surface"
@@ -119,7 +124,7 @@ impl Model {
     fn load<const D: usize>(&self, file: Option<gmsh::File>) -> Result<Mesh<D>, Error> {
         let Some(file) = file else {
             // Assembly needs several times the memory of the mesh.
-            return Grid::new([self.grid; D], self.horizon).memory_limit(self.limit() / 8).mesh();
+            return Grid::new([self.grid; D], self.collar_width()).memory_limit(self.limit() / 8).mesh();
         };
         let mesh = file.mesh()?;
         match &self.collar {
@@ -127,6 +132,10 @@ impl Model {
             None if self.has_no_horizon() => Ok(mesh.clone().with_collar("collar").unwrap_or(mesh)),
             None => mesh.with_collar("collar"),
         }
+    }
+
+    fn collar_width(&self) -> f64 {
+        if self.kernel.starts_with("lps:") && self.horizon > 0.0 { 2.0 * self.horizon } else { self.horizon }
     }
 
     fn has_no_horizon(&self) -> bool {
@@ -139,10 +148,26 @@ impl Model {
 
     fn on<const D: usize>(&self, task: &impl Task, mesh: &Mesh<D>) -> Outcome {
         let horizon = self.horizon;
-        let mesh = &match self.free_surface && self.leaves(mesh)? {
-            true => mesh.clone().with_free_surface(|_| true),
-            false => mesh.clone(),
-        };
+        let mut mesh = mesh.clone();
+        if let Some(groups) = &self.crack {
+            mesh = mesh.with_crack(groups.clone())?;
+        }
+        if self.free_surface && self.leaves(&mesh)? {
+            mesh = mesh.with_free_surface(|_| true);
+        }
+        let mesh = &mesh;
+        let number_after = |prefix: &str| self.kernel.strip_prefix(prefix)?.parse::<f64>().ok();
+        if (self.kernel == "bond" || number_after("lps:").is_some())
+            && !self.is_by_cells()
+            && !self.has_no_horizon()
+        {
+            return Err(
+                "the facet assembler needs a radial kernel: use the cell assembler, --method cells".into()
+            );
+        }
+        if let Some(poisson_ratio) = number_after("lps:") {
+            return self.as_solid(task, mesh, poisson_ratio);
+        }
         let kernel: Box<dyn Kernel<D>> = match self.kernel.as_str() {
             "constant" => Box::new(Constant::laplacian(horizon)?),
             "parabolic" => Box::new(Parabolic::laplacian(horizon)?),
@@ -152,20 +177,12 @@ impl Model {
             }
             "gaussian" => Box::new(Gaussian::laplacian(horizon, horizon / 3.0)?),
             "inverse-distance" => Box::new(PowerLaw::inverse_distance(horizon)?),
-            "bond" if self.is_by_cells() || self.has_no_horizon() => {
-                return self.by_cells(task, mesh, BondBased::new(horizon, 1.0)?);
-            }
-            "bond" => {
-                return Err(
-                    "the facet assembler needs a radial kernel: use the cell assembler, --method cells"
-                        .into(),
-                );
-            }
-            name => match name.strip_prefix("fractional:").map(str::parse) {
-                Some(Ok(s)) => Box::new(PowerLaw::fractional(horizon, s)?),
-                _ => {
-                    let choices =
-                        "constant, parabolic, gaussian, inverse-distance, fractional:S with 0 < S < 1, bond";
+            "bond" => return self.by_cells(task, mesh, BondBased::new(horizon, 1.0)?),
+            name => match number_after("fractional:") {
+                Some(s) => Box::new(PowerLaw::fractional(horizon, s)?),
+                None => {
+                    let choices = "constant, parabolic, gaussian, inverse-distance, fractional:S with 0 < S < 1, \
+                                   bond, lps:NU with −1 < NU < 0.5";
                     return Err(format!("there is no kernel {name:?}: choose among {choices}").into());
                 }
             },
@@ -209,7 +226,7 @@ impl Model {
         if !self.horizon.is_finite() || self.horizon <= 0.0 {
             return Ok(self.has_no_horizon());
         }
-        let rim = mesh.clone().with_inner_collar(0.9 * self.horizon)?;
+        let rim = mesh.clone().with_inner_collar(0.9 * self.collar_width())?;
         Ok((0..mesh.cell_count())
             .any(|cell| mesh.role(cell) == Role::Domain && rim.role(cell) == Role::Collar))
     }
@@ -221,7 +238,7 @@ impl Model {
     ) -> Result<Problem<D, U>, Error> {
         let mut problem = Problem::new(self.problem, kernel);
         // The source is that of whole balls.
-        problem.is_known &= !(self.free_surface && self.leaves(mesh)?);
+        problem.is_known &= self.crack.is_none() && !(self.free_surface && self.leaves(mesh)?);
         Ok(problem)
     }
 
@@ -232,8 +249,24 @@ impl Model {
         kernel: impl Kernel<D, U> + 'static,
     ) -> Outcome {
         let problem = self.problem(mesh, &kernel)?;
-        let assembler = self.rules.apply(Assembler::new(kernel).ball(recipes::ball(&self.ball)?));
-        task.run(mesh, self.options(assembler), problem)
+        task.run(mesh, self.with_recipe(Assembler::new(kernel))?, problem)
+    }
+
+    /// With μ = 1.
+    fn as_solid<const D: usize>(&self, task: &impl Task, mesh: &Mesh<D>, poisson_ratio: f64) -> Outcome {
+        // A ratio that is out of range must be the one to be named.
+        Material::<D>::new(1.0, poisson_ratio)?;
+        let material = Material::new(2.0 * (1.0 + poisson_ratio), poisson_ratio)?;
+        let problem =
+            self.problem(mesh, &BondBased::new(self.horizon, 1.0)?)?.for_solid(self.horizon, material);
+        task.run(mesh, self.with_recipe(Assembler::solid(self.horizon, material)?)?, problem)
+    }
+
+    fn with_recipe<const D: usize, U: Unknown<D>>(
+        &self,
+        assembler: Assembler<'static, D, U>,
+    ) -> Outcome<Assembler<'static, D, U>> {
+        Ok(self.options(self.rules.apply(assembler.ball(recipes::ball(&self.ball)?))))
     }
 
     pub fn options<const D: usize, U: Unknown<D>, M>(

@@ -61,6 +61,8 @@ pub struct Problem<const D: usize, U> {
     shape: Shape,
     /// The wave's λ, in −Lu = λu.
     eigenvalue: f64,
+    /// A solid's λ − μ.
+    dilating: f64,
     /// False if `solution` gives only the data on the collar.
     pub is_known: bool,
     value: std::marker::PhantomData<U>,
@@ -69,7 +71,22 @@ pub struct Problem<const D: usize, U> {
 impl<const D: usize, U: Unknown<D>> Problem<D, U> {
     pub fn new(shape: Shape, kernel: &impl Kernel<D, U>) -> Self {
         let eigenvalue = if kernel.horizon().is_finite() { eigenvalue(kernel) } else { f64::NAN };
-        Self { shape, eigenvalue, is_known: shape != Shape::Unit, value: std::marker::PhantomData }
+        Self {
+            shape,
+            eigenvalue,
+            dilating: 0.0,
+            is_known: shape != Shape::Unit,
+            value: std::marker::PhantomData,
+        }
+    }
+
+    /// The same for a solid with μ = 1 and this `horizon`, which adds (λ − μ) ∇θ to Lu.
+    pub fn for_solid(self, horizon: f64, material: Material<D>) -> Self {
+        let dilating = material.lambda() - material.mu();
+        // On the wave θ is t/|k| times div u, with t = (d/m) ∫ n₁ sin(k z₁) dz and m = ∫ |z| dz.
+        let sine = over_ball::<D>(horizon, 1.0, &|z| z[0] / z.norm() * (wavenumber(D) * z[0]).sin());
+        let t = D as f64 * sine / over_ball::<D>(horizon, 1.0, &|z| z.norm());
+        Self { eigenvalue: self.eigenvalue + dilating * t * t, dilating, ..self }
     }
 
     pub fn solution(&self, point: Point<D>) -> U {
@@ -87,11 +104,15 @@ impl<const D: usize, U: Unknown<D>> Problem<D, U> {
 
     pub fn source(&self, point: Point<D>) -> U {
         let [x, y, z] = padded(point);
+        // The cubic's ∇div u has this factor in Lu.
+        let c = 2.0 + self.dilating;
         match (self.shape, D) {
             (Shape::Linear, _) => U::either(0.0, [0.0; 3]),
-            (Shape::Cubic, 1) => U::either(-6.0 * x - 2.0, [-18.0 * x - 6.0; 3]),
-            (Shape::Cubic, 2) => U::either(-2.0 * (y + 1.0), [-2.0 - 4.0 * x, -2.0 * y, 0.0]),
-            (Shape::Cubic, _) => U::either(-2.0 * (x + y + 1.0), [-2.0 - 4.0 * (x + z), -2.0 * y, -6.0 * x]),
+            (Shape::Cubic, 1) => U::either(-6.0 * x - 2.0, [-(1.0 + c) * (6.0 * x + 2.0); 3]),
+            (Shape::Cubic, 2) => U::either(-2.0 * (y + 1.0), [-2.0 - 2.0 * c * x, -2.0 * y, 0.0]),
+            (Shape::Cubic, _) => {
+                U::either(-2.0 * (x + y + 1.0), [-2.0 - 2.0 * c * (x + z), -2.0 * y, -2.0 * (1.0 + c) * x])
+            }
             (Shape::Wave, _) => Self::wave(point, self.eigenvalue),
             (Shape::Unit, _) => U::either(1.0, [1.0; 3]),
         }
@@ -114,6 +135,14 @@ fn wavenumber(dimension: usize) -> f64 {
 
 /// λ = 2 ∫ (1 − cos k·z) γ(z) dz. The kernel is isotropic, so k may lie along the first axis.
 fn eigenvalue<const D: usize, U: Unknown<D>>(kernel: &impl Kernel<D, U>) -> f64 {
+    over_ball(kernel.horizon(), 2.0 - kernel.structure().singularity().unwrap_or(0.0), &|z| {
+        let gamma = U::along_first_axis(kernel.value(&Bond::new(Point::origin(), z, [1, 1])));
+        4.0 * (wavenumber(D) * z[0] / 2.0).sin().powi(2) * gamma
+    })
+}
+
+/// The integral of an even function that does not change about the first axis, and starts like r to the `power`.
+pub fn over_ball<const D: usize>(horizon: f64, power: f64, function: &dyn Fn(Vector<D>) -> f64) -> f64 {
     let rule = Rule::<1>::gauss(47).expect("the degree is under 64");
     let gauss = |a: f64, b: f64| -> Vec<(f64, f64)> {
         rule.on(&Simplex::new([[a].into(), [b].into()])).map(|(point, weight)| (point.x, weight)).collect()
@@ -128,15 +157,13 @@ fn eigenvalue<const D: usize, U: Unknown<D>>(kernel: &impl Kernel<D, U>) -> f64 
     };
     let on_sphere = |r: f64| {
         let term = |&(angle, measure): &(f64, f64)| {
-            let offset = Vector::from_fn(|axis, _| r * [angle.cos(), angle.sin(), 0.0][axis]);
-            let gamma = U::along_first_axis(kernel.value(&Bond::new(Point::origin(), offset, [1, 1])));
-            4.0 * (wavenumber(D) * offset[0] / 2.0).sin().powi(2) * gamma * measure
+            function(Vector::from_fn(|axis, _| r * [angle.cos(), angle.sin(), 0.0][axis])) * measure
         };
         directions.iter().map(term).sum::<f64>() * r.powi(D as i32 - 1)
     };
     // Octaves toward the singularity, and inside the last one a pure power.
-    let radius = |octave: i32| kernel.horizon() * 0.5_f64.powi(octave);
-    let power = (D + 2) as f64 - kernel.structure().singularity().unwrap_or(0.0);
+    let radius = |octave: i32| horizon * 0.5_f64.powi(octave);
     let octaves = (0..40).flat_map(|octave| gauss(radius(octave + 1), radius(octave)));
-    octaves.map(|(r, weight)| on_sphere(r) * weight).sum::<f64>() + on_sphere(radius(40)) * radius(40) / power
+    octaves.map(|(r, weight)| on_sphere(r) * weight).sum::<f64>()
+        + on_sphere(radius(40)) * radius(40) / (D as f64 + power)
 }

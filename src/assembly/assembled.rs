@@ -2,7 +2,7 @@
 
 use std::{ops::Range, sync::Arc};
 
-use super::null_space::NullSpace;
+use super::{null_space::NullSpace, rollers::Rollers};
 use crate::{
     error::Warning,
     kernel::ErasedKernel,
@@ -17,6 +17,7 @@ pub(super) struct Assembled<const D: usize, M = BitMatrix> {
     /// The free functions that the rows belong to.
     pub wanted: Range<usize>,
     pub null_space: NullSpace,
+    pub rollers: Rollers,
     pub warnings: Vec<Warning>,
     pub scales: Scales,
 }
@@ -24,12 +25,12 @@ pub(super) struct Assembled<const D: usize, M = BitMatrix> {
 impl<const D: usize, M> Assembled<D, M> {
     /// The same with its matrices in another form.
     pub fn map<N>(self, convert: fn(M) -> N) -> Assembled<D, N> {
-        let Self { halves, dofs, wanted, null_space, warnings, scales } = self;
-        Assembled { halves: halves.map(convert), dofs, wanted, null_space, warnings, scales }
+        let Self { halves, dofs, wanted, null_space, rollers, warnings, scales } = self;
+        Assembled { halves: halves.map(convert), dofs, wanted, null_space, rollers, warnings, scales }
     }
 }
 
-/// What a preconditioner needs to know of the operator.
+/// What loads and a preconditioner need to know of the operator.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(not(feature = "solve"), expect(dead_code))]
 pub(crate) struct Scales {
@@ -40,11 +41,20 @@ pub(crate) struct Scales {
     pub diffusivity: Option<f64>,
     /// The multiple of the mass matrix that is added to the form.
     pub shift: f64,
+    pub is_symmetric: bool,
+    /// How deep under a surface the bonds take up a load on it.
+    pub load_depth: f64,
 }
 
 impl Scales {
-    pub fn of<const D: usize>(kernel: &dyn ErasedKernel<D>) -> Self {
-        let singularity = kernel.structure().singularity();
-        Self { horizon: kernel.horizon(), singularity, diffusivity: None, shift: 0.0 }
+    pub fn of<const D: usize>(kernel: &dyn ErasedKernel<D>, corrects_surface: bool) -> Self {
+        Self {
+            horizon: kernel.horizon(),
+            singularity: kernel.structure().singularity(),
+            diffusivity: None,
+            shift: 0.0,
+            is_symmetric: kernel.structure().is_symmetric(),
+            load_depth: if corrects_surface { 0.0 } else { kernel.horizon() },
+        }
     }
 }

@@ -46,7 +46,7 @@ use crate::{
 pub struct Assembler<'a, const D: usize, U: Value = f64, M = Cells<'a, D>> {
     kernel: Arc<dyn Kernel<D, U> + 'a>,
     pub(super) method: M,
-    options: Options<D>,
+    pub(super) options: Options<D>,
     progress: Option<Arc<Callback<'a>>>,
 }
 
@@ -71,6 +71,13 @@ impl<'a, const D: usize, U: Value> Assembler<'a, D, U> {
     /// Chooses the rules for the inner integral.
     pub fn inner(mut self, rules: impl InnerQuadrature<D> + 'a) -> Self {
         self.method.inner = Arc::new(rules);
+        self
+    }
+
+    /// Makes up for the bonds that are missing near free surfaces and cracks, so that a uniform stress has its
+    /// classical strain up to them. No bond crosses a free surface then. It needs P1 and a symmetric kernel.
+    pub fn surface_correction(mut self) -> Self {
+        self.options.corrects_surface = true;
         self
     }
 }
@@ -110,6 +117,8 @@ impl<'a, const D: usize, U: Value, M> Assembler<'a, D, U, M> {
             share: RowShare::ALL,
             memory_limit: 8_000_000_000,
             instruction_set: InstructionSet::default(),
+            solid: None,
+            corrects_surface: false,
         };
         Self { kernel, method, options, progress: None }
     }

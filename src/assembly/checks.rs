@@ -8,6 +8,7 @@ use crate::{
     kernel::{ErasedKernel, validate},
     mesh::{Mesh, boundary::Boundary},
     methods::Exterior,
+    space::{Dirichlet, Space},
 };
 
 /// Refuses choices that do not work together. Returns the distance past which cells do not interact.
@@ -26,8 +27,38 @@ pub(super) fn choices<const D: usize>(request: &Request<'_, D>) -> Result<f64> {
         let what = "with s ≥ 1/2, a function that jumps has infinite energy";
         return Err(Error::unsupported(what, "use a continuous space, P1 or P2"));
     }
+    mechanics(request)?;
     method.check(kernel, mesh, options.element)?;
     positive("the ball's reach", method.reach(kernel.horizon()))
+}
+
+/// Refuses what the solid, the surface correction and rollers cannot work with.
+fn mechanics<const D: usize>(request: &Request<'_, D>) -> Result<()> {
+    let Request { mesh, kernel, options, .. } = *request;
+    let is_linear = options.element == Space::P1.into();
+    if options.solid.is_some() && !is_linear {
+        return Err(Error::unsupported(
+            "the linear peridynamic solid needs the space P1",
+            "use P1, or `BondBased`",
+        ));
+    }
+    if options.corrects_surface && !(is_linear && kernel.structure().is_symmetric()) {
+        let what = "the surface correction needs the space P1, and a kernel that declares itself symmetric";
+        return Err(Error::unsupported(what, "use those, or leave it out"));
+    }
+    let held = (0..mesh.cell_count()).fold(0, |all, cell| all | mesh.rollers(cell));
+    let Some(last) = held.checked_ilog2() else { return Ok(()) };
+    if options.dirichlet == Dirichlet::Projected {
+        return Err(Error::unsupported("rollers take g at the nodes", "leave out `Dirichlet::Projected`"));
+    }
+    let requirement = format!("under the number of components, {}", kernel.components());
+    require(
+        "the component that rollers hold",
+        last.into(),
+        (last as usize) < kernel.components(),
+        &requirement,
+    )
+    .map(drop)
 }
 
 /// Checks that the mesh ends where the problem needs it to, for bonds of this `reach`.
@@ -36,10 +67,11 @@ pub(super) fn boundary<'a, const D: usize>(
     reach: f64,
     warnings: &mut Vec<Warning>,
 ) -> Result<Boundary<'a, D>> {
-    let Request { mesh, kernel, method, exterior, .. } = *request;
-    let extent = |regions, direction: &_| method.extent(direction, kernel.horizon_between(regions));
+    let Request { mesh, kernel, method, exterior, options, .. } = *request;
+    let bonds = options.bonds_in_reach();
+    let extent = |regions, direction: &_| bonds * method.extent(direction, kernel.horizon_between(regions));
     match exterior {
-        Exterior::Absent => mesh.check_collar(reach, &extent, warnings),
+        Exterior::Absent => mesh.check_collar(bonds * reach, &extent, warnings),
         Exterior::Zero { .. } => mesh.check_outline(),
     }
 }

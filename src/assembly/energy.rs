@@ -43,9 +43,13 @@ fn energy_error<const D: usize>(
     field: &Nodal<D>,
     exact: Function<'_, D>,
 ) -> Result<f64> {
+    if request.options.dilating().is_some() || request.options.corrects_surface {
+        let what = "the energy norm is not offered for the solid or with the surface correction";
+        return Err(Error::unsupported(what, "measure with a `BondBased` assembler that has no correction"));
+    }
     let Element { degree, continuous } = field.dofs.element;
     let mesh = if degree == 2 { request.mesh.refined()? } else { request.mesh.clone() };
-    let mesh = mesh.with_neumann_layer(|_| true)?;
+    let mesh = mesh.with_unknowns_on(&|_| true);
     // The user's ball, with rules that suit the finer space.
     let mut method = Cells::standard();
     if let Chosen::Cells(chosen) = request.method {
@@ -53,6 +57,7 @@ fn energy_error<const D: usize>(
     }
     let mut request = Request { mesh: &mesh, method: Chosen::Cells(&method), ..*request };
     request.options.element = Element { degree: (degree + 1).min(2), continuous };
+    request.options.solid = None;
     let reach = request.method.reach(request.kernel.horizon());
     let count = 1 + (size::matrix_bytes(&request, reach) / BLOCK_BYTES) as usize;
 

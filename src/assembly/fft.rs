@@ -12,6 +12,7 @@ use super::{
     operator::{AsProduct, Operator},
     pipeline,
     request::{Request, RowShare},
+    rollers::Rollers,
     system::System,
 };
 use crate::{
@@ -151,8 +152,15 @@ fn assemble<const D: usize>(request: &Request<'_, D>, settings: Splines) -> Resu
     }
 
     warnings.extend(null_space.warning());
-    let scales = Scales::of(kernel);
-    Ok(Assembled { halves, wanted: 0..dofs.free, dofs: Arc::new(dofs), null_space, warnings, scales })
+    Ok(Assembled {
+        halves,
+        wanted: 0..dofs.free,
+        dofs: Arc::new(dofs),
+        null_space,
+        rollers: Rollers::default(),
+        warnings,
+        scales: Scales::of(kernel, false),
+    })
 }
 
 /// Adds the matrix of the near kernel to both `halves`. Returns the warnings about its accuracy.

@@ -10,13 +10,19 @@ mod checks;
 mod energy;
 #[cfg(feature = "fft")]
 mod fft;
+mod forces;
+mod form;
+mod gradient;
 mod method;
 mod no_horizon;
 mod null_space;
 mod operator;
 mod pipeline;
+mod readings;
 mod request;
+mod rollers;
 mod size;
+mod solid;
 #[cfg(feature = "fft")]
 mod stencil;
 mod system;
@@ -27,6 +33,7 @@ pub use assembler::Assembler;
 pub use fft::FftOperator;
 pub use method::Method;
 pub use operator::Operator;
+pub use readings::Readings;
 #[cfg(feature = "fft")]
 pub use stencil::Stencil;
 pub use system::System;

@@ -64,7 +64,8 @@ fn check<const D: usize>(request: &Request<'_, D>) -> Result<()> {
     } else if options.element != Space::P1.into() {
         refuse("the space P1", "use P1, or give the kernel a horizon")
     } else if mesh.is_open() {
-        let fix = "leave out the free surface and the Neumann layer, or give the kernel a horizon";
+        let fix =
+            "leave out any free surface, Neumann layer, crack and rollers, or give the kernel a horizon";
         refuse("u = 0 all around the mesh", fix)
     } else if options.dirichlet == Dirichlet::Projected {
         refuse("g at the nodes, where it is zero on the boundary", "leave out `Dirichlet::Projected`")

@@ -20,6 +20,9 @@ pub(super) struct NullSpace {
     components: usize,
     /// The pairs of axes in whose planes the parts can turn.
     turns: &'static [[usize; 2]],
+    /// The unknowns that rollers hold.
+    held: Vec<usize>,
+    nullity: usize,
 }
 
 /// Which basis functions have entries with each other.
@@ -83,7 +86,7 @@ impl NullSpace {
         }
         // A block of rows cannot see whole parts.
         let parts = if job.wanted.len() == dofs.free { graph.floating_parts(dofs.free) } else { Vec::new() };
-        let mut null_space = Self { parts, components, turns: &[] };
+        let mut null_space = Self { parts, components, ..Self::default() };
         let Some(part) = null_space.parts.first() else { return Ok(null_space) };
         if !dofs.mesh.is_open() {
             return Err(isolated(part[0] as usize));
@@ -97,23 +100,42 @@ impl NullSpace {
                 null_space.turns = &[];
             }
         }
+        null_space.held = dofs.held_unknowns(components).iter().map(|held| held.unknown).collect();
+        null_space.nullity = match null_space.held.is_empty() {
+            true => null_space.parts.len() * (components + null_space.turns.len()),
+            false => null_space.basis(&dofs.points[..dofs.free]).len(),
+        };
         Ok(null_space)
     }
 
     /// That of a scalar problem on one floating part with `count` functions.
     #[cfg(feature = "fft")]
     pub fn constants(count: usize) -> Self {
-        Self { parts: vec![(0..count as u32).collect()], components: 1, turns: &[] }
+        Self { parts: vec![(0..count as u32).collect()], components: 1, nullity: 1, ..Self::default() }
     }
 
     pub fn warning(&self) -> Option<Warning> {
-        let nullity = self.parts.len() * (self.components + self.turns.len());
-        (nullity > 0).then_some(Warning::Singular { nullity })
+        (self.nullity > 0).then_some(Warning::Singular { nullity: self.nullity })
     }
 
     /// An orthonormal basis, for unknowns at `points`.
     pub fn basis<const D: usize>(&self, points: &[Point<D>]) -> Vec<DVector<f64>> {
-        self.parts.iter().flat_map(|part| self.motions(part, points)).collect()
+        self.parts.iter().flat_map(|part| self.past_rollers(self.motions(part, points))).collect()
+    }
+
+    /// An orthonormal basis of the combinations of orthonormal `motions` that move no held unknown.
+    fn past_rollers(&self, mut motions: Vec<DVector<f64>>) -> Vec<DVector<f64>> {
+        let overlap =
+            |a: &DVector<f64>, b: &DVector<f64>| self.held.iter().map(|&i| a[i] * b[i]).sum::<f64>();
+        loop {
+            let sizes = motions.iter().map(|motion| overlap(motion, motion)).enumerate();
+            let largest = sizes.max_by(|a, b| a.1.total_cmp(&b.1));
+            let Some((index, size)) = largest.filter(|largest| largest.1.sqrt() > CANCELLED) else { break };
+            let stopped = motions.remove(index);
+            motions.iter_mut().for_each(|motion| *motion -= &stopped * (overlap(motion, &stopped) / size));
+        }
+        motions.iter_mut().for_each(|motion| self.held.iter().for_each(|&i| motion[i] = 0.0));
+        orthonormal(motions)
     }
 
     /// The translations of one part, and then its turns.
@@ -132,11 +154,19 @@ impl NullSpace {
                     motion[dof * n + mode] = 1.0;
                 }
             }
-            motions.iter().for_each(|earlier| motion -= earlier * earlier.dot(&motion));
-            motions.push(motion.normalize());
+            motions.push(motion);
         }
-        motions
+        orthonormal(motions)
     }
+}
+
+fn orthonormal(vectors: Vec<DVector<f64>>) -> Vec<DVector<f64>> {
+    let mut basis: Vec<DVector<f64>> = Vec::new();
+    for mut vector in vectors {
+        basis.iter().for_each(|earlier| vector -= earlier * earlier.dot(&vector));
+        basis.push(vector.normalize());
+    }
+    basis
 }
 
 fn annihilates(matrix: &BitMatrix, motion: &DVector<f64>) -> bool {

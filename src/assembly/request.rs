@@ -2,7 +2,7 @@
 
 use super::method::Chosen;
 use crate::{
-    kernel::ErasedKernel,
+    kernel::{ErasedKernel, Material},
     mesh::Mesh,
     methods::Exterior,
     progress::Progress,
@@ -30,6 +30,21 @@ pub(super) struct Options<const D: usize> {
     pub share: RowShare,
     pub memory_limit: u64,
     pub instruction_set: InstructionSet,
+    /// The material, if the kernel is the bond-based part of a solid.
+    pub solid: Option<Material<D>>,
+    pub corrects_surface: bool,
+}
+
+impl<const D: usize> Options<D> {
+    /// The solid, if it needs more than its bonds.
+    pub fn dilating(&self) -> Option<Material<D>> {
+        self.solid.filter(|solid| solid.beyond_bonds() != 0.0)
+    }
+
+    /// How many bonds in a row can lie between two functions that interact.
+    pub fn bonds_in_reach(&self) -> f64 {
+        if self.dilating().is_some() { 2.0 } else { 1.0 }
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -34,6 +34,9 @@ pub(super) fn check<const D: usize>(request: &Request<'_, D>, reach: f64) -> Res
 
 /// About the size of all rows.
 pub(super) fn matrix_bytes<const D: usize>(request: &Request<'_, D>, reach: f64) -> f64 {
+    // A solid's two bonds meet in the support of a node.
+    let reach =
+        if request.options.dilating().is_some() { 2.0 * reach + request.mesh.longest_edge() } else { reach };
     pair_count(request.mesh, request.options.element, reach) * bytes_per_pair(request)
 }
 

@@ -104,7 +104,7 @@ fn assemble_stencil<const D: usize>(request: &Request<'_, D>) -> Result<Assemble
         Err(Error::unsupported(format!("the FFT operator's stencil needs {needs}"), fix))
     };
     let Some(lattice) = mesh.lattice().filter(|_| !mesh.is_open()) else {
-        return refuse("a uniform grid with its own collar");
+        return refuse("a uniform grid with its own collar, and no crack or rollers");
     };
     if !kernel.structure().is_translation_invariant() {
         return refuse("a kernel that declares itself translation-invariant");
@@ -112,6 +112,8 @@ fn assemble_stencil<const D: usize>(request: &Request<'_, D>) -> Result<Assemble
         return refuse("a finite horizon");
     } else if options.element != Space::P1.into() {
         return refuse("the space P1");
+    } else if options.dilating().is_some() {
+        return refuse("a kernel, not the linear peridynamic solid");
     } else if options.share != RowShare::ALL {
         return refuse("all rows, not a block");
     }
@@ -124,6 +126,7 @@ fn assemble_stencil<const D: usize>(request: &Request<'_, D>) -> Result<Assemble
         wanted: 0..dofs.free,
         dofs: Arc::new(dofs),
         null_space: NullSpace::default(),
+        rollers: row.rollers,
         warnings: row.warnings,
         scales: row.scales,
     })

@@ -8,6 +8,7 @@ use super::{
     assembled::{Assembled, Scales},
     null_space::NullSpace,
     operator::Operator,
+    rollers::Rollers,
     with_mass::WithMass,
 };
 use crate::{
@@ -23,6 +24,7 @@ use crate::{
 ///
 /// Unknowns are numbered along a curve through space: [`points`](Self::points) and [`node`](Self::node)
 /// lead back to the mesh. With n components, point i has the unknowns n i to n i + n − 1.
+/// An unknown on [rollers](crate::Mesh::with_rollers) keeps its place, with an equation that sets it to g.
 ///
 /// ```
 /// use nonlocal_fem::prelude::*;
@@ -44,14 +46,17 @@ pub struct System<const D: usize, U = f64, M = Csr> {
     pub coupling: M,
     /// ∫ f φᵢ, less `coupling` times the constrained values.
     pub load: DVector<f64>,
-    dofs: Arc<Dofs<D>>,
+    pub(super) dofs: Arc<Dofs<D>>,
     /// The free functions that the rows belong to.
-    wanted: Range<usize>,
+    pub(super) wanted: Range<usize>,
     dirichlet: Dirichlet,
     constrained: DVector<f64>,
+    /// For each constrained value, the load that acts on it and so goes to no row.
+    pub(super) held_load: Vec<f64>,
     null_space: NullSpace,
+    pub(super) rollers: Rollers,
     warnings: Vec<Warning>,
-    scales: Scales,
+    pub(super) scales: Scales,
     value: PhantomData<U>,
 }
 
@@ -74,8 +79,15 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
         f: impl Fn(Point<D>) -> U,
         g: impl Fn(Point<D>) -> U,
     ) -> Result<Self> {
-        let Assembled { halves: Split { matrix, coupling }, dofs, wanted, null_space, warnings, scales } =
-            assembled;
+        let Assembled {
+            halves: Split { matrix, coupling },
+            dofs,
+            wanted,
+            null_space,
+            rollers,
+            warnings,
+            scales,
+        } = assembled;
         let mut system = Self {
             matrix,
             coupling,
@@ -84,7 +96,9 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
             wanted,
             dirichlet,
             constrained: DVector::zeros(0),
+            held_load: Vec::new(),
             null_space,
+            rollers,
             warnings,
             scales,
             value: PhantomData,
@@ -93,7 +107,7 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
         Ok(system)
     }
 
-    /// Replaces the load and the constrained values by those for −Lu = `f` and u = `g`.
+    /// Replaces the load and the constrained values by those for −Lu = `f` and u = `g`. Any tractions go too.
     ///
     /// # Errors
     /// If a datum is not finite. The system then stays as it was.
@@ -115,16 +129,22 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
         );
         let constrain =
             compiled!(Dofs::constrain as fn(&Dofs<D>, Dirichlet, usize, Function<'_, D>) -> Result<Vec<f64>>);
+        let on_collar =
+            compiled!(Dofs::load_on_collar as fn(&Dofs<D>, Range<usize>, usize, Source<'_, D>) -> Vec<f64>);
         let f = |point, region, out: &mut [f64]| write_entries(f(point, region), out);
         let g = |point, out: &mut [f64]| write_entries(g(point), out);
 
-        let constrained = constrain(&self.dofs, self.dirichlet, U::COMPONENTS, &g)?.into();
+        let constrained: DVector<f64> = constrain(&self.dofs, self.dirichlet, U::COMPONENTS, &g)?.into();
         let mut load = integrals(&self.dofs, self.wanted.clone(), U::COMPONENTS, &f)?;
+        let mut held_load = on_collar(&self.dofs, self.wanted.clone(), U::COMPONENTS, &f);
+        held_load.resize(constrained.len(), 0.0);
+        self.rollers.take_load(&mut load, &mut held_load);
         let lifted = self.coupling.times(&constrained)?;
         length("rows in the coupling block", lifted.len(), load.len())?;
         load.iter_mut().zip(lifted.as_slice()).for_each(|(load, lifted)| *load -= lifted);
         self.load = load.into();
         self.constrained = constrained;
+        self.held_load = held_load;
         Ok(())
     }
 
@@ -164,6 +184,8 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
             wanted: self.wanted.clone(),
             dirichlet: self.dirichlet,
             constrained: self.constrained.clone(),
+            held_load: self.held_load.clone(),
+            rollers: self.rollers.clone(),
             null_space: if shift > 0.0 { NullSpace::default() } else { self.null_space.clone() },
             warnings: self
                 .warnings
@@ -176,13 +198,14 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
         })
     }
 
-    /// The function with these values of all the unknowns, and the current data on the collar.
+    /// The function with these values of all the unknowns, and the current data on the collar and on rollers.
     ///
     /// # Errors
     /// If there is not one value for each unknown.
     pub fn field(&self, values: &DVector<f64>) -> Result<Field<D, U>> {
         length("values", values.len(), self.dofs.free * U::COMPONENTS)?;
-        let coefficients = [values.as_slice(), self.constrained.as_slice()].concat();
+        let mut coefficients = [values.as_slice(), self.constrained.as_slice()].concat();
+        self.rollers.held.iter().for_each(|held| coefficients[held.unknown] = self.constrained[held.value]);
         Ok(Field::new(Nodal { dofs: self.dofs.clone(), components: U::COMPONENTS, coefficients }))
     }
 
@@ -193,14 +216,25 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
         DVector::from_iterator(self.dofs.free * U::COMPONENTS, entries)
     }
 
-    /// The mass matrix ∫ φᵢ φⱼ, in the shape of `matrix`.
+    /// The mass matrix ∫ φᵢ φⱼ, in the shape of `matrix`. Rollers change its rows and columns in the same way.
     pub fn mass(&self) -> Csr {
-        self.mass_with(0..self.dofs.free)
+        if self.rollers.held.is_empty() { self.mass_with(0..self.dofs.free) } else { self.held_mass().matrix }
     }
 
     /// ∫ φᵢ φⱼ in the shape of `coupling`. Time stepping needs it when g changes.
     pub fn mass_coupling(&self) -> Csr {
-        self.mass_with(self.dofs.free..self.dofs.len())
+        if self.rollers.held.is_empty() {
+            self.mass_with(self.dofs.collar())
+        } else {
+            self.held_mass().coupling
+        }
+    }
+
+    fn held_mass(&self) -> Split<Csr> {
+        self.rollers.hold_mass(Split {
+            matrix: self.mass_with(0..self.dofs.free),
+            coupling: self.mass_with(self.dofs.collar()),
+        })
     }
 
     fn mass_with(&self, columns: Range<usize>) -> Csr {
@@ -224,7 +258,8 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
         (cell < self.dofs.mesh.cell_count()).then(|| self.dofs.of_cell(cell))
     }
 
-    /// Where the constrained values sit, in the order of the columns of `coupling`.
+    /// Where the constrained values sit, in the order of the columns of `coupling`. The last ones repeat the
+    /// points on rollers.
     pub fn constrained_points(&self) -> &[Point<D>] {
         &self.dofs.points[self.dofs.free..]
     }
@@ -240,7 +275,7 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
     }
 
     /// An orthonormal basis of the null space: constants or rigid motions, for each part of the body
-    /// that no collar holds. A solution exists if the load is orthogonal to them.
+    /// that no collar holds, as far as rollers allow them. A solution exists if the load is orthogonal to them.
     ///
     /// For a kernel that is not symmetric, this is the null space of the transpose. A block has none.
     pub fn null_space(&self) -> Vec<DVector<f64>> {

@@ -8,6 +8,7 @@ use std::{
 
 use super::file::write_whole;
 use crate::{
+    assembly::Readings,
     compiled::compiled,
     error::{Error, Result},
     geometry::resized,
@@ -67,6 +68,17 @@ impl<'a, const D: usize> Vtu<'a, D> {
         self.element.continuous &= field.nodal.dofs.element.continuous;
         self.fields.push(NamedField { name: name.into(), nodal: &field.nodal });
         Ok(self)
+    }
+
+    /// Adds the fields `displacement`, `dilatation`, `energy_density` and `broken_share`.
+    ///
+    /// # Errors
+    /// As for [`field`](Self::field).
+    pub fn readings(self, readings: &'a Readings<D>) -> Result<Self> {
+        self.field("displacement", &readings.displacement)?
+            .field("dilatation", &readings.dilatation)?
+            .field("energy_density", &readings.energy_density)?
+            .field("broken_share", &readings.broken_share)
     }
 
     /// Writes the file, as text with every digit.

@@ -3,13 +3,14 @@
 use super::{
     bond::{Bond, Bonds},
     interface::Kernel,
+    material::Material,
     power_law::laplacian_scale,
     radial::derived_scale,
     structure::Structure,
 };
 use crate::{
     compiled::compiled,
-    error::{Result, positive},
+    error::{Error, Result, positive},
     geometry::{Matrix, Vector, coords::Coords},
     simd::{Lanes, Real, vectorize},
 };
@@ -33,6 +34,24 @@ impl<const D: usize> BondBased<D> {
             horizon,
             scale: derived_scale(horizon, positive("the shear modulus", shear_modulus)? * unit)?,
         })
+    }
+
+    /// The kernel for a `material` whose Poisson's ratio is the one that bonds have: 1/4, or 1/3 in plane stress.
+    ///
+    /// # Errors
+    /// For any other ratio, and as for [`new`](Self::new).
+    pub fn from_material(horizon: f64, material: Material<D>) -> Result<Self> {
+        if material.beyond_bonds() != 0.0 {
+            let tied = if material.is_plane_stress { "1/3 in plane stress" } else { "1/4" };
+            return Err(Error::unsupported(
+                format!(
+                    "the bond-based kernel is tied to Poisson's ratio {tied}, not {}",
+                    material.poisson_ratio
+                ),
+                "use that ratio, or `Assembler::solid`, which takes any",
+            ));
+        }
+        Self::new(horizon, material.mu())
     }
 
     #[inline(always)]

@@ -4,13 +4,13 @@ use std::sync::OnceLock;
 
 use super::{
     cells::Mesh,
-    facets::Side,
+    side::Side,
     tree::{Bounds, Sphere, Tree},
     weld::first_at_place,
 };
 use crate::{
     error::Result,
-    geometry::{Point, Vector, distance::from_face, mean},
+    geometry::{Point, distance::from_face, mean},
 };
 
 /// Lengths that differ by this share count as equal: files hold rounded coordinates.
@@ -96,8 +96,8 @@ impl<'a, const D: usize> Boundary<'a, D> {
         let faces = |&other: &Side| {
             let gap = from_face(&mesh.facet(other), middle.into()).point().coords;
             // The two walls of a thin layer of cells face away from each other.
-            let is_behind = (mesh.cell(other.cell()).barycenter() - middle).dot(&self.inward(side)) > 0.0;
-            gap.norm() < close && self.inward(side).dot(&self.inward(other)) < FACING && !is_behind
+            let is_behind = (mesh.cell(other.cell()).barycenter() - middle).dot(&mesh.inward(side)) > 0.0;
+            gap.norm() < close && mesh.inward(side).dot(&mesh.inward(other)) < FACING && !is_behind
         };
         self.exposed.near(&[middle], close).into_iter().find(faces)
     }
@@ -123,10 +123,6 @@ impl<'a, const D: usize> Boundary<'a, D> {
         are_held.into_values().collect()
     }
 
-    fn inward(&self, side: Side) -> Vector<D> {
-        self.mesh.cell(side.cell()).gradients()[side.opposite()].normalize()
-    }
-
     /// Disjoint sets, in which each cell points to an earlier one.
     fn parts(&self) -> &[u32] {
         self.parts.get_or_init(|| {
@@ -145,7 +141,7 @@ impl<'a, const D: usize> Boundary<'a, D> {
 }
 
 /// The end of the chain of `parents`, which is halved on the way.
-fn root(parents: &mut [u32], mut item: u32) -> u32 {
+pub(super) fn root(parents: &mut [u32], mut item: u32) -> u32 {
     while parents[item as usize] != item {
         parents[item as usize] = parents[parents[item as usize] as usize];
         item = parents[item as usize];

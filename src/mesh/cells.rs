@@ -10,6 +10,8 @@ use rayon::prelude::*;
 use super::{
     groups::{Group, Ungrouped},
     lattice::Lattice,
+    marks::Marks,
+    side::Side,
     tree::Bounds,
     tree::{Sphere, Tree},
 };
@@ -60,6 +62,7 @@ pub struct Mesh<const D: usize> {
     pub(super) regions: Arc<Vec<i32>>,
     pub(super) roles: Arc<Vec<Role>>,
     pub(super) groups: Arc<Vec<Group>>,
+    pub(super) marks: Arc<Marks>,
     /// Set for a file whose cells are in no physical group. Any groups are then its entities.
     pub(super) ungrouped: Option<Ungrouped>,
     /// Whether the user listed the holes, so that none can be a part that got lost.
@@ -99,6 +102,7 @@ impl<const D: usize> Mesh<D> {
             regions: Arc::new(vec![0; cells]),
             roles: Arc::new(vec![Role::Domain; cells]),
             groups: Arc::default(),
+            marks: Arc::default(),
             ungrouped: None,
             has_listed_holes: false,
             free_surface: None,
@@ -231,9 +235,30 @@ impl<const D: usize> Mesh<D> {
         Sphere::around(self.cell(cell).vertices())
     }
 
-    /// Whether the user has let balls leave the mesh anywhere.
+    /// Whether the user has let balls end early anywhere.
     pub(crate) fn is_open(&self) -> bool {
-        self.free_surface.is_some() || self.roles.contains(&Role::Neumann)
+        self.free_surface.is_some()
+            || self.roles.contains(&Role::Neumann)
+            || self.has_barriers()
+            || self.has_rollers()
+    }
+
+    /// Whether there is a facet that no bond crosses.
+    pub(crate) fn has_barriers(&self) -> bool {
+        !self.marks.barriers.is_empty()
+    }
+
+    pub(crate) fn is_barrier(&self, side: Side) -> bool {
+        self.marks.barriers.binary_search(&side).is_ok()
+    }
+
+    pub(crate) fn has_rollers(&self) -> bool {
+        self.marks.rollers.iter().any(|&components| components != 0)
+    }
+
+    /// A bit for each component that rollers hold on a cell.
+    pub(crate) fn rollers(&self, cell: usize) -> u32 {
+        self.marks.rollers.get(cell).copied().unwrap_or(0)
     }
 
     /// The distinct regions, in order.

@@ -3,7 +3,7 @@
 use super::{
     boundary::{Boundary, CONTACT, ROUNDING, SLIVER, Surface},
     cells::{Mesh, Role},
-    facets::Side,
+    side::Side,
 };
 use crate::{
     compiled::compiled,
@@ -108,8 +108,10 @@ impl<const D: usize> Mesh<D> {
     }
 
     /// Whether balls may leave the mesh through `side`.
-    fn is_free(&self, side: Side) -> bool {
+    pub(super) fn is_free(&self, side: Side) -> bool {
         self.role(side.cell()) == Role::Neumann
+            || self.is_barrier(side)
+            || self.rollers(side.cell()) != 0
             || self.free_surface.as_ref().is_some_and(|is_free| is_free(mean(&self.facet(side))))
     }
 }

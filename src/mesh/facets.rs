@@ -1,24 +1,10 @@
 //! The facets between cells: points in 1D, edges in 2D, triangles in 3D.
 
-use super::{buckets::Buckets, cells::Mesh};
+use super::{buckets::Buckets, cells::Mesh, side::Side};
 use crate::{
     error::{Error, Result, at},
-    geometry::{Point, Simplex, mean},
+    geometry::{Point, Simplex, Vector, mean},
 };
-
-/// A facet as one cell has it: the one opposite to a vertex.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Side(u32);
-
-impl Side {
-    pub fn cell(self) -> usize {
-        (self.0 / 4) as usize
-    }
-
-    pub fn opposite(self) -> usize {
-        (self.0 % 4) as usize
-    }
-}
 
 impl<const D: usize> Mesh<D> {
     /// A facet's nodes, in increasing order.
@@ -38,12 +24,21 @@ impl<const D: usize> Mesh<D> {
         self.facet_nodes(side).map(|node| self.nodes[node as usize])
     }
 
+    /// The facets of all cells, in order.
+    pub(crate) fn sides(&self) -> impl Iterator<Item = Side> + Clone + use<D> {
+        (0..self.cell_count() * (D + 1)).map(|i| Side::new(i / (D + 1), i % (D + 1)))
+    }
+
+    /// The unit normal of a facet that points into its cell.
+    pub(crate) fn inward(&self, side: Side) -> Vector<D> {
+        self.cell(side.cell()).gradients()[side.opposite()].normalize()
+    }
+
     /// Calls `shared` with each facet that two cells have, and returns those that have one cell only.
     /// More than one cell on a side of a facet is an error.
     pub(crate) fn facets(&self, shared: &mut dyn FnMut([Side; 2])) -> Result<Vec<Side>> {
-        let sides = (0..self.cell_count() * (D + 1)).map(|i| Side((i / (D + 1) * 4 + i % (D + 1)) as u32));
         let by_first_node =
-            Buckets::new(self.nodes.len(), sides.map(|side| (self.facet_nodes(side)[0], side)));
+            Buckets::new(self.nodes.len(), self.sides().map(|side| (self.facet_nodes(side)[0], side)));
         let is_in_front = |side: Side| {
             let facet = self.facet(side);
             let tip = self.cell_nodes(side.cell())[side.opposite()];

@@ -83,6 +83,10 @@ impl Mesh<2> {
     /// 200 cells wide or have over 20 million.
     pub fn grow_collar(self, width: f64) -> Result<Self> {
         let width = positive("the collar's width", width)?;
+        if self.has_barriers() || self.has_rollers() {
+            let what = "a collar cannot grow around a mesh with cracks that block bonds, barriers or rollers";
+            return Err(Error::unsupported(what, "grow it first, and add them afterwards"));
+        }
         let mut outline = Outline::of(&self)?;
         let points = |ring: &Vec<u32>| ring.iter().map(|&node| self.nodes[node as usize]).collect::<Vec<_>>();
         let rings: Vec<Vec<Point<2>>> = outline.rings.iter().map(points).collect();
@@ -148,6 +152,7 @@ impl Mesh<2> {
             regions: Arc::new(regions),
             roles: Arc::new(roles),
             groups: Arc::new(groups.iter().map(renamed).chain([Group::named(tag, "collar")]).collect()),
+            marks: self.marks.clone(),
             has_listed_holes: self.has_listed_holes,
             warnings: self.warnings.clone(),
             ..grown

@@ -6,8 +6,11 @@ use std::{
 };
 
 use super::{
+    buckets::Buckets,
     cells::Mesh,
     groups::{Group, Ungrouped},
+    marks::{FacetGroup, Marks},
+    side::Side,
     tree::Bounds,
     weld::first_at_place,
 };
@@ -19,6 +22,9 @@ use crate::{
 /// A mesh is flat along an axis on which it extends less than this share of its size.
 /// Flattening it then changes lengths in the second order only.
 const FLAT: f64 = 1e-5;
+
+/// Stands for a node that no cell has.
+pub(crate) const NO_NODE: u32 = u32::MAX;
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 
@@ -38,6 +44,9 @@ pub(crate) struct RawMesh {
     pub nodes: Vec<Point<3>>,
     pub cells: Vec<Polytope>,
     pub names: BTreeMap<i32, String>,
+    /// The elements one dimension lower that are in a group, and the names of those groups.
+    pub facets: Vec<Polytope>,
+    pub facet_names: BTreeMap<i32, String>,
     pub ungrouped: Option<Ungrouped>,
 }
 
@@ -65,21 +74,49 @@ impl RawMesh {
             (welded > 0).then_some(Warning::Welded { nodes: welded }),
             (split > 0).then_some(Warning::Split { cells: split }),
         ];
+        let mesh = Mesh::from_corners(nodes, corners)?;
         Ok(Mesh {
+            marks: Arc::new(Marks { facet_groups: self.facet_groups(&mesh), ..Marks::default() }),
             regions: Arc::new(regions),
             groups: Arc::new(groups),
             ungrouped: self.ungrouped,
             warnings: warnings.into_iter().flatten().collect(),
-            ..Mesh::from_corners(nodes, corners)?
+            ..mesh
         })
     }
 
+    /// Each element stands for the sides whose nodes it has.
+    fn facet_groups<const D: usize>(&self, mesh: &Mesh<D>) -> Vec<FacetGroup> {
+        if self.facets.is_empty() {
+            return Vec::new();
+        }
+        let by_first_node =
+            Buckets::new(mesh.nodes.len(), mesh.sides().map(|side| (mesh.facet_nodes(side)[0], side)));
+        let mut groups = BTreeMap::new();
+        for Polytope { corners, groups: tags, .. } in &self.facets {
+            let known = corners.iter().filter(|&&node| node != NO_NODE);
+            let mut sides: Vec<Side> =
+                known.flat_map(|&node| by_first_node.of(node as usize)).copied().collect();
+            sides.retain(|&side| mesh.facet_nodes(side).iter().all(|node| corners.contains(node)));
+            for &tag in tags {
+                let name = self.facet_names.get(&tag);
+                let empty = || FacetGroup { tag, name: name.cloned(), sides: Vec::new(), strays: false };
+                let group = groups.entry(tag).or_insert_with(empty);
+                group.strays |= sides.is_empty();
+                group.sides.extend(&sides);
+            }
+        }
+        groups.into_values().collect()
+    }
+
     fn renumber(&mut self, new: &[u32]) {
-        self.cells.iter_mut().flat_map(|cell| &mut cell.corners).for_each(|node| *node = new[*node as usize]);
+        for node in self.cells.iter_mut().chain(&mut self.facets).flat_map(|element| &mut element.corners) {
+            *node = new.get(*node as usize).copied().unwrap_or(NO_NODE);
+        }
     }
 
     fn drop_unused_nodes(&mut self) {
-        let mut new = vec![u32::MAX; self.nodes.len()];
+        let mut new = vec![NO_NODE; self.nodes.len()];
         self.cells.iter().flat_map(|cell| &cell.corners).for_each(|&node| new[node as usize] = 0);
         let mut kept = Vec::new();
         for (index, node) in new.iter_mut().zip(&self.nodes).filter(|(index, _)| **index == 0) {

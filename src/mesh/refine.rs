@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{cells::Mesh, groups::Group};
+use super::{cells::Mesh, groups::Group, side::Side};
 use crate::{
     compiled::compiled,
     error::Result,
@@ -60,7 +60,18 @@ impl<const D: usize> Mesh<D> {
             others: group.others.iter().flat_map(|&cell| before(cell)..before(cell + 1)).collect(),
             ..group.clone()
         };
+        let on = |side: Side| {
+            /// A child's facet lies on its parent's, or its middle is at least a sixth of the way to the tip.
+            const ON: f64 = 0.1;
+            let parent = source.cell(side.cell());
+            let children = before(side.cell() as u32) as usize..before(side.cell() as u32 + 1) as usize;
+            let sides = children.flat_map(|child| (0..=D).map(move |opposite| Side::new(child, opposite)));
+            sides
+                .filter(|&child| parent.barycentric(&mean(&self.facet(child)))[side.opposite()] < ON)
+                .collect()
+        };
         Self {
+            marks: Arc::new(source.marks.handed_down(parents, &on)),
             regions: Arc::new(parents.iter().map(|&cell| source.region(cell)).collect()),
             roles: Arc::new(parents.iter().map(|&cell| source.role(cell)).collect()),
             groups: Arc::new(source.groups.iter().map(group).collect()),

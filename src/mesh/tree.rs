@@ -66,7 +66,7 @@ impl<const D: usize> Bounds<D> {
     }
 
     #[inline]
-    fn is_within(&self, other: &Self, distance: f64) -> bool {
+    pub fn is_within(&self, other: &Self, distance: f64) -> bool {
         let gap = |i: usize| (self.low[i] - other.high[i]).max(other.low[i] - self.high[i]).max(0.0);
         (0..D).map(|i| gap(i) * gap(i)).sum::<f64>() <= distance * distance
     }

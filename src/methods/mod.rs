@@ -3,11 +3,14 @@
 pub(crate) mod cells;
 #[cfg(feature = "fft")]
 mod convolution;
+pub(crate) mod dilatation;
 mod exterior;
 pub(crate) mod facets;
 #[cfg(feature = "fft")]
 mod fft;
 mod job;
+pub(crate) mod missing_bonds;
+pub(crate) mod neighbourhood;
 #[cfg(feature = "fft")]
 pub(crate) mod splines;
 #[cfg(feature = "fft")]

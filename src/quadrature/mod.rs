@@ -10,6 +10,7 @@
 //! So one that a user writes runs as fast as these.
 
 mod choice;
+pub(crate) mod directions;
 mod gauss;
 pub(crate) mod jacobi;
 mod matched;

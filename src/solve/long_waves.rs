@@ -11,7 +11,7 @@ use crate::{
     mesh::tree::Bounds,
     space::{
         Csr, Space,
-        dofs::{Dofs, Order},
+        dofs::{Dofs, HeldUnknown, Order},
         element::MAX_BASIS,
     },
     sparse::Product,
@@ -25,7 +25,10 @@ pub(super) struct LongWaves {
     /// From the free P1 functions to the system's, and its transpose.
     interpolation: Csr,
     restriction: Csr,
-    solves: Vec<Multigrid>,
+    /// For each shift: one for all components, or with rollers one for each.
+    solves: Vec<Vec<Multigrid>>,
+    /// The unknowns that rollers hold.
+    held: Vec<HeldUnknown>,
 }
 
 /// The operator (S + `shift` M) κ / `weight`, to which the system's own shift is added.
@@ -49,31 +52,47 @@ impl LongWaves {
             None => diffusivities(system, diagonal, nodes, &restriction)?,
         };
 
-        let multigrid = |Shifted { shift, weight }| {
+        let mut is_held = vec![false; nodes.len() * system.components];
+        nodes.held_unknowns(system.components).iter().for_each(|held| is_held[held.unknown] = true);
+        let multigrid = |&Shifted { shift, weight }: &Shifted, component: usize| {
             let cell_row = |index: usize, a: usize| {
                 let cell = mesh.cell(index);
                 let gradients = cell.gradients();
                 let factor = kappa[index] * cell.volume() / weight;
                 let mut row = [0.0; MAX_BASIS];
-                (0..=D).for_each(|b| row[b] = factor * gradients[a].dot(&gradients[b]));
+                let is_free =
+                    |b: usize| !is_held[nodes.of_cell(index)[b] as usize * system.components + component];
+                for b in (0..=D).filter(|&b| b == a || is_free(a) && is_free(b)) {
+                    row[b] = factor * gradients[a].dot(&gradients[b]);
+                }
                 row[a] += (factor * shift + system.scales.shift * cell.volume()) / (D + 1) as f64;
                 row
             };
             Multigrid::new(nodes.sum_over_cells(0..nodes.free, 0..nodes.free, 1, &cell_row), D)
         };
-        let solves = shifts(system).into_iter().map(multigrid).collect::<Option<_>>()?;
-        Some(Self { components: system.components, interpolation, restriction, solves })
+        let held = system.dofs.held_unknowns(system.components);
+        let kinds = if held.is_empty() { 1 } else { system.components };
+        let by_component = |shifted| (0..kinds).map(|component| multigrid(shifted, component)).collect();
+        let solves = shifts(system).iter().map(by_component).collect::<Option<_>>()?;
+        Some(Self { components: system.components, interpolation, restriction, solves, held })
     }
 
     pub fn add_correction(&self, residual: &DVector<f64>, correction: &mut DVector<f64>) {
         let count = residual.len() / self.components;
         for component in 0..self.components {
-            let load = DVector::from_fn(count, |dof, _| residual[dof * self.components + component]);
+            let clear_held = |values: &mut DVector<f64>| {
+                let held = self.held.iter().filter(|held| held.unknown % self.components == component);
+                held.for_each(|held| values[held.unknown / self.components] = 0.0);
+            };
+            let mut load = DVector::from_fn(count, |dof, _| residual[dof * self.components + component]);
+            clear_held(&mut load);
             let load = self.restriction.times(&load);
             let mut sum = DVector::zeros(load.len());
-            self.solves.iter().for_each(|multigrid| sum += multigrid.solve(&load));
+            self.solves.iter().for_each(|kinds| sum += kinds[component % kinds.len()].solve(&load));
+            let mut terms = self.interpolation.times(&sum);
+            clear_held(&mut terms);
             let sums = correction.as_mut_slice()[component..].iter_mut().step_by(self.components);
-            sums.zip(self.interpolation.times(&sum).as_slice()).for_each(|(sum, term)| *sum += term);
+            sums.zip(terms.as_slice()).for_each(|(sum, term)| *sum += term);
         }
     }
 }

@@ -69,8 +69,9 @@ impl Inverse {
         length("columns in the matrix", columns, unknowns)?;
 
         let diagonal = usable_diagonal(system.matrix);
-        let row_sums = system.matrix.times(&DVector::repeat(unknowns, 1.0));
-        let is_well_held = row_sums.sum() >= WELL_HELD * diagonal.sum();
+        let mut constant = DVector::repeat(unknowns, 1.0);
+        system.dofs.held_unknowns(system.components).iter().for_each(|held| constant[held.unknown] = 0.0);
+        let is_well_held = system.matrix.times(&constant).sum() >= WELL_HELD * diagonal.dot(&constant);
         let long_waves = if is_well_held { None } else { LongWaves::new(&system, &diagonal).map(Arc::new) };
         let mut null_space = system.null_space;
         null_space.retain(|motion| is_free(system.matrix, &diagonal, motion));

@@ -9,6 +9,7 @@ use crate::{
     error::{Error, Result, at, place, short},
     geometry::Point,
     krylov::Krylov,
+    mesh::Role,
     progress::Progress,
     quadrature::rule::gauss_nodes,
     value::Function,
@@ -20,11 +21,34 @@ pub(crate) type Source<'a, const D: usize> = &'a dyn Fn(Point<D>, i32, &mut [f64
 impl<const D: usize> Dofs<D> {
     /// ∫ f φᵢ for i in `range`: over the collar for constrained functions, and otherwise over the other cells.
     pub fn integrals(&self, range: Range<usize>, components: usize, f: Source<'_, D>) -> Result<Vec<f64>> {
+        self.integrals_over(&|cell| self.counts_for(cell, &range), range.clone(), components, f)
+    }
+
+    /// ∫ f φᵢ outside the collar for its functions, which is the load that goes straight to it. Each cell counts
+    /// for the block of rows that has its first function, or else for the first block.
+    pub fn load_on_collar(&self, wanted: Range<usize>, components: usize, f: Source<'_, D>) -> Vec<f64> {
+        let counts = |cell: usize| {
+            let first =
+                self.of_cell(cell).iter().map(|&dof| dof as usize).filter(|&dof| dof < self.free).min();
+            self.mesh.role(cell) != Role::Collar && wanted.contains(&first.unwrap_or(0))
+        };
+        // The system itself has no need of f on a cell with no unknown.
+        let unknown = |_| vec![f64::NAN; self.collar().len() * components];
+        self.integrals_over(&counts, self.collar(), components, f).unwrap_or_else(unknown)
+    }
+
+    fn integrals_over(
+        &self,
+        counts: &dyn Fn(usize) -> bool,
+        range: Range<usize>,
+        components: usize,
+        f: Source<'_, D>,
+    ) -> Result<Vec<f64>> {
         let rule = gauss_nodes(D, 2 * self.element.degree + 3);
         let bases: Vec<_> = rule.iter().map(|node| self.element.at(&node.0)).collect();
         let mut integrals = vec![0.0; range.len() * components];
         let mut value = vec![0.0; components];
-        let counts = |&cell: &usize| self.counts_for(cell, &range) && self.touches(cell, &range);
+        let counts = |&cell: &usize| self.touches(cell, &range) && counts(cell);
         for index in (0..self.mesh.cell_count()).filter(counts) {
             let cell = self.mesh.cell(index);
             let volume = cell.volume();

@@ -1,6 +1,6 @@
 //! The numbering of degrees of freedom.
 
-use std::ops::Range;
+use std::{collections::BTreeMap, ops::Range};
 
 use super::element::Element;
 use crate::{
@@ -24,6 +24,22 @@ pub(crate) struct Dofs<const D: usize> {
     by_cell: Vec<u32>,
     /// The constrained functions that are held at zero, in order.
     pub(super) grounded: Vec<u32>,
+    /// The free functions of which some components are held, in order.
+    rollers: Vec<Roller>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Roller {
+    dof: usize,
+    /// A bit for each that is held.
+    components: u32,
+}
+
+/// An unknown that rollers hold, and the constrained value that it equals.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct HeldUnknown {
+    pub unknown: usize,
+    pub value: usize,
 }
 
 /// The order within the free and within the constrained functions.
@@ -73,7 +89,45 @@ impl<const D: usize> Dofs<D> {
         let mut grounded: Vec<u32> = ground.iter().map(|&node| number[node as usize]).collect();
         grounded.sort_unstable();
         grounded.dedup();
-        Ok(Self { mesh: mesh.clone(), element, points, sites, free, by_cell, grounded })
+        let mut dofs =
+            Self { mesh: mesh.clone(), element, points, sites, free, by_cell, grounded, rollers: Vec::new() };
+        dofs.rollers = dofs.find_rollers();
+        Ok(dofs)
+    }
+
+    fn find_rollers(&self) -> Vec<Roller> {
+        let mut held: BTreeMap<usize, u32> = BTreeMap::new();
+        for cell in (0..self.mesh.cell_count()).filter(|&cell| self.mesh.rollers(cell) != 0) {
+            for dof in self.of_cell(cell).iter().map(|&dof| dof as usize).filter(|&dof| dof < self.free) {
+                *held.entry(dof).or_default() |= self.mesh.rollers(cell);
+            }
+        }
+        held.into_iter().map(|(dof, components)| Roller { dof, components }).collect()
+    }
+
+    /// Lists each function on rollers again, as a constrained one that no cell has. That is where g is taken.
+    pub fn with_roller_points(mut self) -> Self {
+        let copies: Vec<_> = self.rollers.iter().map(|roller| self.points[roller.dof]).collect();
+        self.points.extend(copies);
+        self
+    }
+
+    /// The constrained functions that cells have.
+    pub fn collar(&self) -> Range<usize> {
+        self.free..self.sites.len()
+    }
+
+    /// In order, for so many `components`.
+    pub fn held_unknowns(&self, components: usize) -> Vec<HeldUnknown> {
+        let mut held = Vec::new();
+        for (point, roller) in (self.collar().len()..).zip(&self.rollers) {
+            let is_held = |&component: &usize| roller.components.unbounded_shr(component as u32) & 1 == 1;
+            held.extend((0..components).filter(is_held).map(|component| HeldUnknown {
+                unknown: roller.dof * components + component,
+                value: point * components + component,
+            }));
+        }
+        held
     }
 
     /// Whether `dof` is held at zero. It would jump to the zero outside the mesh, so the form leaves it out.

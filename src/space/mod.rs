@@ -7,6 +7,7 @@ pub(crate) mod dofs;
 pub(crate) mod element;
 mod field;
 pub(crate) mod nodal;
+pub(crate) mod traction;
 
 pub use cell_sums::Csr;
 pub use choices::{Dirichlet, Space};

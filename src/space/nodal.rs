@@ -19,6 +19,11 @@ impl<const D: usize> Nodal<D> {
         self.combine(cell, &self.dofs.element.at(lambda), component)
     }
 
+    /// The coefficients of one function.
+    pub fn of(&self, dof: usize) -> &[f64] {
+        &self.coefficients[dof * self.components..][..self.components]
+    }
+
     /// The L² norm of `exact` less this function over the domain, by a rule of degree 6 or more.
     pub fn l2_error(&self, exact: Function<'_, D>) -> f64 {
         let Dofs { mesh, element, .. } = &*self.dofs;

@@ -31,3 +31,31 @@ impl BitMatrix {
         Csr::new(shape, starts, columns, values)
     }
 }
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Entry {
+    pub column: usize,
+    pub value: f64,
+}
+
+/// A matrix that is written row by row.
+pub(crate) struct BitRows(BitMatrix);
+
+impl BitRows {
+    pub fn new(width: usize) -> Self {
+        Self(BitMatrix { columns: Columns::with_capacity(0, 0), values: Vec::new(), width })
+    }
+
+    /// Appends a row whose columns increase, without its zeros.
+    pub fn push(&mut self, entries: impl Iterator<Item = Entry>) {
+        let BitMatrix { columns, values, .. } = &mut self.0;
+        let entries = entries.filter(|entry| entry.value != 0.0).inspect(|entry| values.push(entry.value));
+        columns.push_row(entries.map(|entry| entry.column as u32));
+    }
+
+    pub fn finish(mut self) -> BitMatrix {
+        self.0.columns.number_entries();
+        self.0.values.shrink_to_fit();
+        self.0
+    }
+}

@@ -26,16 +26,14 @@ mod sweep;
 mod update;
 
 pub(crate) use block::Block;
-pub(crate) use matrix::BitMatrix;
+pub(crate) use matrix::{BitMatrix, BitRows, Entry};
 pub(crate) use patches::{Items, Pairs, Patch};
 pub(crate) use pattern::{Layout, Pattern};
 pub(crate) use planes::{Planes, Symmetry};
 pub(crate) use product::Product;
 pub(crate) use rows::{Rows, Split};
-#[cfg(feature = "fft")]
-pub(crate) use scalar::Compiled;
-pub(crate) use scalar::Precision;
 pub use scalar::Scalar;
+pub(crate) use scalar::{Compiled, Precision};
 pub(crate) use separation::{Insets, Reach};
 #[cfg(feature = "fft")]
 pub(crate) use sum::Sum;

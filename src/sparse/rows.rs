@@ -2,7 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::{columns::Columns, matrix::BitMatrix, pattern::Pattern, scalar::Precision};
+use super::{
+    columns::Columns,
+    matrix::BitMatrix,
+    pattern::{Layout, Pattern},
+    scalar::Precision,
+};
 use crate::{
     error::{Error, Result, at},
     geometry::Point,
@@ -55,29 +60,13 @@ impl Rows {
     ) -> Result<Split<BitMatrix>> {
         let Self { pattern: Pattern { layout, halves: [free, held] }, values: [matrix, coupling], lost } =
             self;
-        let components = layout.planes.components;
         let finish = |half: usize, mut columns: Columns, mut values: Vec<f64>| {
             columns.drop_zeros(&mut values);
-            let matrix = BitMatrix { columns, values, width: layout.halves[half].len() * components };
-            let fits = |row: usize| matrix.values(row).iter().all(|value| value.abs() <= precision.most);
-            match (0..matrix.row_count()).into_par_iter().find_first(|&row| !fits(row)) {
-                None => Ok(matrix),
-                Some(row) => Err(Error::NotFinite {
-                    what: "a matrix entry".into(),
-                    at: at(&points[layout.wanted.start + row / components]),
-                    fix: RESCALE,
-                }),
-            }
+            BitMatrix { columns, values, width: layout.halves[half].len() * layout.planes.components }
         };
         let (matrix, coupling) = rayon::join(|| finish(0, free, matrix), || finish(1, held, coupling));
-        let halves = Split { matrix: matrix?, coupling: coupling? };
-
-        let sizes = halves.matrix.values.par_iter().map(|value| value.abs());
-        let largest = sizes.reduce(|| 0.0, |a, b| if a > b { a } else { b });
-        if 0.0 < largest && largest < precision.least {
-            let what = format!("the largest entry of the matrix is {largest:.1e}, which underflows");
-            return Err(Error::unsupported(what, RESCALE));
-        }
+        let halves = Split { matrix, coupling };
+        let largest = halves.largest_entry(&layout, precision, points)?;
         if lost > NEGLIGIBLE * largest {
             return Err(Error::Contract {
                 promise: "a ball keeps nothing of a cell beyond its reach",
@@ -85,5 +74,30 @@ impl Rows {
             });
         }
         Ok(halves)
+    }
+}
+
+impl Split<BitMatrix> {
+    /// The size of the matrix's largest entry, if all fit the number type.
+    pub fn largest_entry<const D: usize>(
+        &self,
+        layout: &Layout,
+        precision: Precision,
+        points: &[Point<D>],
+    ) -> Result<f64> {
+        for matrix in [&self.matrix, &self.coupling] {
+            let fits = |row: usize| matrix.values(row).iter().all(|value| value.abs() <= precision.most);
+            if let Some(row) = (0..matrix.row_count()).into_par_iter().find_first(|&row| !fits(row)) {
+                let at = at(&points[layout.wanted.start + row / layout.planes.components]);
+                return Err(Error::NotFinite { what: "a matrix entry".into(), at, fix: RESCALE });
+            }
+        }
+        let sizes = self.matrix.values.par_iter().map(|value| value.abs());
+        let largest = sizes.reduce(|| 0.0, |a, b| if a > b { a } else { b });
+        if 0.0 < largest && largest < precision.least {
+            let what = format!("the largest entry of the matrix is {largest:.1e}, which underflows");
+            return Err(Error::unsupported(what, RESCALE));
+        }
+        Ok(largest)
     }
 }

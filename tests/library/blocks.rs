@@ -49,6 +49,18 @@ fn stacked_blocks_are_the_whole_system() {
 }
 
 #[test]
+fn blocks_take_solids_cracks_rollers_and_the_correction() {
+    let corner = Point2::new(6.0, 1.0);
+    let mesh = Grid::new([60, 10], f64::INFINITY).between(Point2::origin(), corner).mesh().unwrap();
+    let mesh = mesh.with_crack([Point2::new(3.0, 0.0), Point2::new(3.0, 0.5)]).unwrap();
+    let mesh = mesh.with_collar(|p: Point2| p.x < 0.4).unwrap().with_free_surface(|_| true);
+    let mesh = mesh.with_rollers(|p: Point2| p.y > 0.9 && p.x > 0.4, 1).unwrap();
+    let solid = Assembler::solid(0.2, Material::new(1.0, 0.1).unwrap()).unwrap();
+    check(solid.clone(), &mesh, 5);
+    check(solid.surface_correction(), &mesh, 3);
+}
+
+#[test]
 fn blocks_are_compact_and_balanced_on_a_graded_mesh() {
     let graded = |p: Point2| Point2::new(p.x, if (0.0..1.0).contains(&p.y) { p.y * p.y } else { p.y });
     let mesh = shuffled::<2, 3>(&Mesh::unit_grid(40, 0.1).unwrap().mapped(graded).unwrap(), 1);

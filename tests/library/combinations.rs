@@ -9,13 +9,14 @@ use proptest::{prelude::*, sample::select, strategy::ValueTree, test_runner::Tes
 use crate::{
     awkward::{graded, slit, stretched},
     problem::Unknown,
+    solid::material,
     support::*,
 };
 
 /// What the rules on cells may miss without a warning, in the matrix and in the patch test.
 const RULES_ERROR: f64 = 5e-3;
 
-const KERNELS: [&str; 9] = [
+const KERNELS: [&str; 11] = [
     "constant",
     "parabolic",
     "gaussian",
@@ -25,6 +26,8 @@ const KERNELS: [&str; 9] = [
     "tempered",
     "bond",
     "by region",
+    "solid",
+    "no horizon",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,6 +46,11 @@ struct Case {
     single_precision: bool,
     shape: Shape,
     has_slit: bool,
+    /// Whether no bond crosses the slit's facets.
+    has_crack: bool,
+    /// Whether the collar's lower part holds only the last component.
+    has_rollers: bool,
+    corrects_surface: bool,
     /// The horizon over the longest edge.
     ratio: f64,
     unit: f64,
@@ -72,8 +80,11 @@ fn cases() -> impl Strategy<Value = Case> {
         prop::bool::weighted(0.25),
     );
     let place = (select(&[1.0, 1.0, 1e-9, 1e6][..]), select(&[0.0, 0.0, 1e5][..]));
-    (choices, shape, prop::bool::weighted(0.25), 0.8..2.0, place).prop_map(
-        |((dimension, kernel, space, by_facets, single_precision), shape, has_slit, ratio, (unit, shift))| {
+    let features = prop::array::uniform4(prop::bool::weighted(0.25));
+    (choices, shape, features, 0.8..2.0, place).prop_map(
+        |(choices, shape, features, ratio, (unit, shift))| {
+            let (dimension, kernel, space, by_facets, single_precision) = choices;
+            let [has_slit, has_crack, has_rollers, corrects_surface] = features;
             Case {
                 dimension,
                 kernel,
@@ -82,6 +93,9 @@ fn cases() -> impl Strategy<Value = Case> {
                 single_precision,
                 shape,
                 has_slit,
+                has_crack,
+                has_rollers,
+                corrects_surface,
                 ratio,
                 unit,
                 shift,
@@ -113,10 +127,22 @@ impl<const D: usize> Trial<D> {
             if case.has_slit {
                 mesh = slit(&mesh, |p| (p[D - 1] / height - 0.5).abs() < 1e-9 && (D == 1 || p[0] == 0.25));
             }
+            if case.has_crack {
+                let on_crack = |p: Point<D>| {
+                    (p[D - 1] / height - 0.5).abs() < 1e-9 && (D == 1 || (0.0..0.5).contains(&p[0]))
+                };
+                mesh = mesh.with_crack(on_crack).unwrap();
+            }
+            if case.has_rollers {
+                let component = if ["bond", "solid"].contains(&case.kernel) { D - 1 } else { 0 };
+                mesh = mesh.with_rollers(|p: Point<D>| p[D - 1] < 0.0, component).unwrap();
+            }
             if let Shape::Graded(exponent) = case.shape { graded(mesh, height, mild(exponent)) } else { mesh }
         };
         let horizon = case.ratio * grid(0.01).longest_edge();
-        let mesh = grid(horizon).mapped(|p| (p + Vector::repeat(case.shift)) * case.unit).unwrap();
+        let mesh = grid(if case.kernel == "solid" { 2.0 * horizon } else { horizon })
+            .mapped(|p| (p + Vector::repeat(case.shift)) * case.unit)
+            .unwrap();
         Self { case, mesh, horizon: horizon * case.unit }
     }
 
@@ -128,20 +154,47 @@ impl<const D: usize> Trial<D> {
             ),
             name => kernel(name, self.horizon),
         };
-        if self.case.kernel == "bond" {
-            return self.check(Assembler::new(BondBased::new(self.horizon, 1.0).unwrap())).map(drop);
+        match self.case.kernel {
+            "bond" => {
+                return self.by_cells(Assembler::new(BondBased::new(self.horizon, 1.0).unwrap())).map(drop);
+            }
+            "solid" => {
+                return self.by_cells(Assembler::solid(self.horizon, material(0.1)).unwrap()).map(drop);
+            }
+            "no horizon" => return self.with_no_horizon(),
+            _ => {}
         }
         self.check_operator(scalar())?;
         if self.case.by_facets {
             return self.check(Assembler::facets(scalar())).map(drop);
         }
-        let by_cells = self.check(Assembler::new(scalar()))?;
+        let by_cells = self.by_cells(Assembler::new(scalar()))?;
         // The facets refuse what they cannot do, and then there is nothing to compare.
         let Ok(exact) = try_bare(&Assembler::facets(scalar()).space(self.case.space), &self.mesh) else {
             return Ok(());
         };
         let distance = distance(&by_cells, &dense(&exact.matrix));
         law(distance < RULES_ERROR, "the assemblers agree", distance)
+    }
+
+    fn by_cells<U: Unknown<D>>(&self, assembler: Assembler<'_, D, U>) -> Result<DMatrix<f64>, Outcome> {
+        self.check(if self.case.corrects_surface { assembler.surface_correction() } else { assembler })
+    }
+
+    /// The matrix and the operator refuse alike, or agree.
+    fn with_no_horizon(&self) -> Result<(), Outcome> {
+        let kernel = PowerLaw::fractional(f64::INFINITY, 0.4).unwrap();
+        let exact = try_bare(&Assembler::facets(kernel).space(self.case.space), &self.mesh);
+        match (exact, Assembler::fft(kernel).space(self.case.space).assemble(&self.mesh, |_| 0.0, |_| 0.0)) {
+            (Ok(exact), Ok(system)) => {
+                let matrix = dense(&exact.matrix);
+                let distance = distance(&written_out(&system.matrix, matrix.ncols()), &matrix);
+                law(distance < RULES_ERROR, "the operator is the matrix", distance)?;
+                Self::is_symmetric_and_positive(&matrix)
+            }
+            (Err(Error::Unsupported { .. }), Err(Error::Unsupported { .. })) => Err(Outcome::Refused),
+            (exact, system) => Err(Outcome::Broke(format!("{:?}, but {:?}", exact.err(), system.err()))),
+        }
     }
 
     /// The FFT operator keeps the exact laws, or refuses.
@@ -191,7 +244,9 @@ impl<const D: usize> Trial<D> {
         if system.warnings().iter().any(|warning| !matches!(warning, Warning::Welded { .. })) {
             return Err(Outcome::Warned);
         }
-        if self.case.space != Space::P0 && self.case.kernel != "by region" {
+        // A linear function has forces on a crack, and where rollers let it slide.
+        let is_whole = !self.case.has_crack && !self.case.has_rollers;
+        if self.case.space != Space::P0 && self.case.kernel != "by region" && is_whole {
             self.patch_test(system)?;
         }
         Ok(matrix)
@@ -219,7 +274,7 @@ impl<const D: usize> Trial<D> {
         let error = (values - system.interpolate(linear)).amax() / (self.horizon / self.case.unit);
         law(
             error
-                < if self.case.by_facets && U::COMPONENTS == 1 && self.case.kernel != "bond" {
+                < if self.case.by_facets && !["bond", "solid"].contains(&self.case.kernel) {
                     1e-8
                 } else {
                     RULES_ERROR

@@ -8,7 +8,7 @@ use crate::{
     geometry::Point,
     mesh::{
         Ungrouped,
-        raw::{Polytope, RawMesh},
+        raw::{NO_NODE, Polytope, RawMesh},
     },
 };
 
@@ -65,13 +65,16 @@ impl Contents {
                  and if it has physical groups, put its surfaces or volumes in one",
             ));
         }
+        let of_facets = self.elements.iter().filter(|element| element.shape.dimension == dimension - 1);
+        let facets =
+            of_facets.map(|element| self.facet(element)).filter(|facet| !facet.groups.is_empty()).collect();
         self.elements.retain(|element| element.shape.dimension == dimension);
         self.check_whole(file)?;
 
         let cells: Vec<Polytope> =
             self.elements.iter().map(|element| self.cell(file, element)).collect::<Result<_>>()?;
-        let of_cells = self.names.into_iter().filter(|(key, _)| key.dimension == dimension);
-        let names: BTreeMap<i32, String> = of_cells.map(|(key, name)| (key.tag, name)).collect();
+        let names = self.names_in(dimension);
+        let facet_names = self.names_in(dimension - 1);
         let ungrouped = if cells.iter().any(|cell| !cell.groups.is_empty()) {
             None
         } else if !names.is_empty() && !lists_entities {
@@ -81,7 +84,12 @@ impl Contents {
         } else {
             Some(Ungrouped::NoneDefined)
         };
-        Ok(RawMesh { dimension, nodes: self.nodes, cells, names, ungrouped })
+        Ok(RawMesh { dimension, nodes: self.nodes, cells, names, facets, facet_names, ungrouped })
+    }
+
+    fn names_in(&self, dimension: usize) -> BTreeMap<i32, String> {
+        let named = self.names.iter().filter(|(key, _)| key.dimension == dimension);
+        named.map(|(key, name)| (key.tag, name.clone())).collect()
     }
 
     fn entity(&self, element: &Element) -> Option<&Entity> {
@@ -90,14 +98,24 @@ impl Contents {
 
     fn cell(&self, file: &Cursor<'_>, element: &Element) -> Result<Polytope> {
         let index = |tag: &u64| self.node_of_tag.get(tag).copied().ok_or_else(|| missing_node(file, *tag));
+        Ok(self.polytope(element, element.corners.iter().map(index).collect::<Result<_>>()?))
+    }
+
+    /// A missing node is no error here, until the facet's group is used.
+    fn facet(&self, element: &Element) -> Polytope {
+        let index = |tag: &u64| self.node_of_tag.get(tag).copied().unwrap_or(NO_NODE);
+        self.polytope(element, element.corners.iter().map(index).collect())
+    }
+
+    fn polytope(&self, element: &Element, corners: Vec<u32>) -> Polytope {
         let own_group = [element.owner.group];
         let groups = self.entity(element).map_or(&own_group[..], |entity| &entity.groups);
-        Ok(Polytope {
-            corners: element.corners.iter().map(index).collect::<Result<_>>()?,
+        Polytope {
+            corners,
             // A minus sign only turns the orientation, and zero is no group.
             groups: groups.iter().map(|tag| tag.saturating_abs()).filter(|&tag| tag != 0).collect(),
             entity: element.owner.entity,
-        })
+        }
     }
 
     /// Refuses one of the files into which a partitioned mesh was split.

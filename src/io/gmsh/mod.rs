@@ -3,7 +3,7 @@
 //! The mesh is made of the elements of the highest dimension. Curved elements are taken by their
 //! corners, and other shapes are split into simplices. Nodes keep the file's order, less those that
 //! no cell uses. Physical groups become groups, to choose the collar from. In a file that has none,
-//! the tags of the entities do.
+//! the tags of the entities do. Physical groups one dimension lower choose facets, for cracks and loads.
 //!
 //! ```no_run
 //! use nonlocal_fem::prelude::*;

@@ -79,8 +79,8 @@ impl<const D: usize> Integrator for Plan<'_, D> {
                 ranks.iter().map(|&rank| items.by_rank()[rank as usize] as usize).collect();
             let cells = PatchCells { indices: &indices, inner_count };
             let terms = match &congruent {
-                Some(table) => table.copy_terms(self, cells, block),
-                None => integrate_cells(self, cells, block)?,
+                Some(table) => table.copy_terms(self, cells, block)?,
+                None => integrate_cells(self, cells, self.barriers.as_ref(), block)?,
             };
             Ok(PatchTerms { ranks, terms })
         };

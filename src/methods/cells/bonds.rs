@@ -54,6 +54,12 @@ impl<const D: usize> BondBuffer<D> {
         self.weights.push(Lanes::store(weight));
     }
 
+    /// Takes the weight from those bonds of an `item` where `mask` holds.
+    #[inline(always)]
+    pub fn drop_where<S: Simd>(&mut self, simd: S, item: usize, mask: <Wide<S> as Real>::Mask) {
+        self.weights[item] = Lanes::store(self.weights[item].load(simd).only(!mask));
+    }
+
     /// Calls the kernel. `regions` are those of every x and of every y.
     #[inline(always)]
     pub fn evaluate<S: Simd>(&mut self, simd: S, plan: &Plan<'_, D>, regions: [i32; 2]) {

@@ -77,7 +77,7 @@ pub(super) fn finite_jumps<const D: usize>(
     if !is_infinite(kernel.structure().singularity()) {
         return Ok(());
     }
-    for sides in boundary.seams() {
+    for sides in boundary.seams().filter(|sides| !mesh.is_barrier(sides[0])) {
         let cells = sides.map(|side| side.cell());
         let has_unknowns = cells.iter().any(|&cell| mesh.role(cell) != Role::Collar);
         if has_unknowns && is_infinite(kernel.singularity_between(cells.map(|cell| mesh.region(cell)))) {
@@ -86,7 +86,10 @@ pub(super) fn finite_jumps<const D: usize>(
                  and with s ≥ 1/2 a jump has infinite energy",
                 place(&at(&mean(&mesh.facet(sides[0]))))
             );
-            return Err(Error::unsupported(what, "weld or match the nodes, or take s < 1/2"));
+            return Err(Error::unsupported(
+                what,
+                "weld or match the nodes, declare a crack that no bond crosses, or take s < 1/2",
+            ));
         }
     }
     Ok(())

@@ -23,6 +23,7 @@ mod pieces;
 mod plan;
 mod recipe;
 mod screen;
+mod sight;
 mod singular;
 mod sums;
 mod whole;

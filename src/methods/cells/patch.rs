@@ -9,12 +9,14 @@ use super::{
     pairs::{CellPairs, RegionPair},
     plan::Plan,
     screen::{SortedPairs, sort_points},
+    sight::Sight,
     singular::Singular,
     sums::{PatchSums, Rates},
     whole::WholeCell,
 };
 use crate::{
     error::{Error, Result, at},
+    mesh::barriers::Barriers,
     simd::vectorize,
     sparse::Block,
 };
@@ -52,6 +54,7 @@ impl PatchCells<'_> {
 pub(super) fn integrate_cells<const D: usize>(
     plan: &Plan<'_, D>,
     cells: PatchCells<'_>,
+    barriers: Option<&Barriers<D>>,
     block: &mut Block,
 ) -> Result<CellTerms> {
     let PatchCells { indices, inner_count } = cells;
@@ -65,7 +68,7 @@ pub(super) fn integrate_cells<const D: usize>(
     outer_cells.sort_by_key(|cell| cell.region);
 
     let mut sums = PatchSums::new(plan, block, indices.len());
-    let mut workspace = Workspace::new(plan, sums.block.width());
+    let mut workspace = Workspace::new(plan, sums.block.width(), Sight::new(plan, barriers, indices));
     for cells in outer_cells.chunk_by(|a, b| a.region == b.region) {
         workspace.add_pairs(
             plan,
@@ -85,8 +88,9 @@ pub(super) fn integrate_cells<const D: usize>(
 }
 
 /// The scratch space of each step.
-struct Workspace<const D: usize> {
-    sorted: SortedPairs,
+struct Workspace<'a, const D: usize> {
+    sight: Option<Sight<'a, D>>,
+    sorted: SortedPairs<D>,
     /// The outer points that must ask the ball.
     queue: Vec<u32>,
     singular: Singular<D>,
@@ -95,9 +99,10 @@ struct Workspace<const D: usize> {
     whole_cell: WholeCell<D>,
 }
 
-impl<const D: usize> Workspace<D> {
-    fn new(plan: &Plan<'_, D>, block_width: usize) -> Self {
+impl<'a, const D: usize> Workspace<'a, D> {
+    fn new(plan: &Plan<'_, D>, block_width: usize, sight: Option<Sight<'a, D>>) -> Self {
         Self {
+            sight,
             sorted: SortedPairs::new(plan.inner_rules.len()),
             queue: Vec::new(),
             singular: Singular::default(),
@@ -124,7 +129,7 @@ impl<const D: usize> Workspace<D> {
                 regions = RegionPair::new(plan, [outer_region, inner.region]);
             }
             let pairs = CellPairs { plan, outer, inner: &inner, regions: &regions };
-            vectorize!(plan.level, simd => self.sorted.sort(simd, pairs))?;
+            vectorize!(plan.level, simd => self.sorted.sort(simd, pairs, self.sight.as_ref()))?;
             for special in &self.sorted.special {
                 self.singular.add(pairs, special, sums)?;
             }

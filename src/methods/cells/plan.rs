@@ -7,6 +7,7 @@ use crate::{
     ball::{ApproxBall, Placement},
     error::{Error, Result},
     kernel::{ErasedKernel, Structure},
+    mesh::barriers::Barriers,
     methods::Job,
     quadrature::{
         CapRule, InnerQuadrature, Integrand, Pair, Rule,
@@ -68,6 +69,7 @@ pub(super) struct Plan<'a, const D: usize> {
     pub touching_rules: Option<Vec<TouchingRule>>,
     /// For a singular kernel: the first node at the place of each node.
     pub places: Vec<u32>,
+    pub barriers: Option<Barriers<D>>,
 
     /// The ball's distances hold for a cell's barycenter.
     pub sees_barycenter: bool,
@@ -138,6 +140,7 @@ impl<'a, const D: usize> Plan<'a, D> {
             bisections: if D == 3 && !inner_is_exact { bisections(cap_rule) } else { 0 },
             touching_rules: is_singular.then(touching_rules).transpose()?,
             places: if is_singular { job.boundary.places() } else { Vec::new() },
+            barriers: Barriers::new(job.boundary, job.reach + 2.0 * integrand.longest_edge),
             sees_barycenter: recipe.ball.sees_barycenter_only(),
             inner_is_exact,
             outer_is_exact,

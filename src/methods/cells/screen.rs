@@ -5,7 +5,8 @@
 use super::{
     inner::InnerIntegrals,
     pairs::CellPairs,
-    singular::{SpecialPair, special_treatment},
+    sight::{Sight, View},
+    singular::{SpecialPair, Treatment, special_treatment},
 };
 use crate::{
     error::Result,
@@ -18,23 +19,28 @@ use crate::{
 const ROUND_OFF: f64 = 1e-9;
 
 /// The outer cells within reach of one inner cell, by what their pairs with it need.
-pub(super) struct SortedPairs {
+pub(super) struct SortedPairs<const D: usize> {
     /// The cells whose pair has a closed form.
     pub closed_form: Vec<u32>,
-    /// The pairs that a singular kernel treats on their own.
-    pub special: Vec<SpecialPair>,
+    /// The pairs that a singular kernel or a shadow sets apart.
+    pub special: Vec<SpecialPair<D>>,
     /// For each inner rule, the groups of outer points in all other pairs.
     pub groups_by_rule: Vec<Vec<u32>>,
 }
 
-impl SortedPairs {
+impl<const D: usize> SortedPairs<D> {
     pub fn new(inner_rules: usize) -> Self {
         Self { closed_form: Vec::new(), special: Vec::new(), groups_by_rule: vec![Vec::new(); inner_rules] }
     }
 
     /// Sorts by bounding spheres, eight outer cells at a time.
     #[inline(always)]
-    pub fn sort<S: Simd, const D: usize>(&mut self, simd: S, pairs: CellPairs<'_, D>) -> Result<()> {
+    pub fn sort<S: Simd>(
+        &mut self,
+        simd: S,
+        pairs: CellPairs<'_, D>,
+        sight: Option<&Sight<'_, D>>,
+    ) -> Result<()> {
         let CellPairs { plan, outer, inner, regions } = pairs;
         let sphere = inner.sphere;
         let has_no_choice = plan.has_no_choice();
@@ -52,10 +58,17 @@ impl SortedPairs {
             let square = (barycenters - barycenters.constant(&sphere.centre)).norm_squared();
             let reached_within = spread + (regions.reach + seen_radius);
             let whole_within = -spread + (regions.whole_within - seen_radius);
-            let reached = Wide::bits(square.below(reached_within * reached_within));
+            let mut reached = Wide::bits(square.below(reached_within * reached_within));
             // The square keeps its sign, since a negative distance holds nothing.
-            let whole = Wide::bits(square.below(whole_within * whole_within.abs())) & reached;
-            let closed_form = if plan.outer_is_exact { whole } else { 0 };
+            let whole = Wide::bits(square.below(whole_within * whole_within.abs()));
+            if let Some(sight) = sight {
+                for lane in lanes_in(reached) {
+                    if !self.is_clear(pairs, sight, first + lane, whole >> lane & 1 == 1) {
+                        reached ^= 1 << lane;
+                    }
+                }
+            }
+            let closed_form = if plan.outer_is_exact { whole & reached } else { 0 };
             push_lanes(&mut self.closed_form, first as u32, closed_form);
 
             let others = reached & !closed_form;
@@ -73,8 +86,33 @@ impl SortedPairs {
         Ok(())
     }
 
+    /// Whether no barrier touches the pair's bonds. A pair in a shadow becomes a special one.
+    #[inline(never)]
+    fn is_clear(
+        &mut self,
+        pairs: CellPairs<'_, D>,
+        sight: &Sight<'_, D>,
+        outer_cell: usize,
+        is_whole: bool,
+    ) -> bool {
+        let cells = [&pairs.outer.cells[outer_cell], pairs.inner];
+        let shadow = match sight.between(cells.map(|cell| cell.slot)) {
+            View::Clear => return true,
+            View::Hidden => return false,
+            View::Shadowed(facets) => facets,
+        };
+        let pair = Pair {
+            distance: (cells[0].sphere.centre - cells[1].sphere.centre).norm(),
+            radii: cells.map(|cell| cell.sphere.radius),
+            horizon: pairs.regions.horizon,
+        };
+        let treatment = special_treatment(pairs, outer_cell, &pair).unwrap_or(Treatment::Shadowed);
+        self.special.push(SpecialPair { outer_cell, treatment, is_whole, shadow });
+        false
+    }
+
     #[inline(always)]
-    fn sort_pair<const D: usize>(
+    fn sort_pair(
         &mut self,
         pairs: CellPairs<'_, D>,
         outer_cell: usize,
@@ -85,7 +123,7 @@ impl SortedPairs {
         let radii = [outer.cells[outer_cell].sphere.radius, inner.sphere.radius];
         let pair = Pair { distance, radii, horizon: regions.horizon };
         if let Some(treatment) = special_treatment(pairs, outer_cell, &pair) {
-            self.special.push(SpecialPair { outer_cell, treatment, is_whole });
+            self.special.push(SpecialPair { outer_cell, treatment, is_whole, shadow: Vec::new() });
             return Ok(());
         }
         let rules = plan.rules(pair)?;

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     error::{Result, Warning},
-    mesh::facets::Side,
+    mesh::side::Side,
     methods::{Exterior, Integrator, Job},
     sparse::{Block, Items, Pairs, Patch, Rows, Sweep},
 };

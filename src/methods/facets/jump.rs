@@ -1,7 +1,7 @@
 //! The jumps of the normal derivatives across a facet.
 
 use super::{face::Face, plan::Plan};
-use crate::mesh::facets::Side;
+use crate::mesh::side::Side;
 
 /// D + 2 in 3D.
 pub(super) const MOST_FUNCTIONS: usize = 5;

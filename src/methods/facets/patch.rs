@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     geometry::coords::Coords,
-    mesh::facets::Side,
+    mesh::side::Side,
     simd::{LANES, Lanes, Real, Simd, Wide, push_lanes, vectorize},
     sparse::{Block, Items, Patch},
 };

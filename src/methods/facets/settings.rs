@@ -41,7 +41,9 @@ impl Facets {
         } else if element != Space::P1.into() {
             return Err(refusal("the space P1"));
         } else if mesh.is_open() {
-            return Err(refusal("a full collar, with no free surface and no Neumann layer"));
+            return Err(refusal(
+                "a full collar, with no free surface and no Neumann layer, crack or rollers",
+            ));
         }
         mesh.try_region_pairs(kernel.horizon(), &mut |regions| {
             if kernel.horizon_between(regions) == kernel.horizon() {

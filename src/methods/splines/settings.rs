@@ -43,6 +43,8 @@ impl Splines {
             ));
         } else if element != Space::P1.into() {
             return Err(Self::refusal("the space P1"));
+        } else if mesh.has_barriers() || mesh.has_rollers() {
+            return Err(Self::refusal("a mesh with no crack that blocks bonds, no barrier and no rollers"));
         }
         Ok(())
     }

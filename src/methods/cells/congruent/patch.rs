@@ -2,10 +2,12 @@
 
 use super::table::{Congruent, Order, PairTerms, order};
 use crate::{
+    error::Result,
     mesh::tiling::{Directory, Tile},
     methods::cells::{
         patch::{CellTerms, PatchCells},
         plan::Plan,
+        sight::{Sight, View},
     },
     simd::vectorize,
     sparse::Block,
@@ -27,13 +29,13 @@ struct Sums {
 
 impl<const D: usize> Congruent<D> {
     /// As [`integrate_cells`](crate::methods::cells::patch::integrate_cells). A pair is added in both its orders
-    /// if its outer cell comes first, and otherwise not at all.
+    /// if its outer cell comes first, and otherwise not at all. One in a shadow is integrated on its own.
     pub(in crate::methods::cells) fn copy_terms(
         &self,
         plan: &Plan<'_, D>,
         patch: PatchCells<'_>,
         block: &mut Block,
-    ) -> CellTerms {
+    ) -> Result<CellTerms> {
         let PatchCells { indices: cells, inner_count } = patch;
         let n = plan.element.len();
         let planes = plan.planes.count();
@@ -51,6 +53,8 @@ impl<const D: usize> Congruent<D> {
             is_active: cells.iter().map(|&cell| plan.job.is_active(cell)).collect(),
         };
 
+        let sight = Sight::new(plan, plan.barriers.as_ref(), cells);
+        let mut shadowed = Vec::new();
         let mut unresolved = None;
         for (shape, pairs) in (0..).zip(&self.pairs) {
             let outer: Vec<usize> =
@@ -58,6 +62,14 @@ impl<const D: usize> Congruent<D> {
             vectorize!(plan.level, _simd => for pairs in pairs.chunks(PAIRS_IN_CACHE) {
                 for (&slot, pair) in outer.iter().flat_map(|slot| pairs.iter().map(move |pair| (slot, pair))) {
                     let Some(partner) = inner.find(pair.shape, tiles[slot].site, pair.step) else { continue };
+                    match sight.as_ref().map_or(View::Clear, |sight| sight.between([slot, partner])) {
+                        View::Clear => {}
+                        View::Hidden => continue,
+                        View::Shadowed(_) => {
+                            shadowed.push(([slot, partner], pair.step));
+                            continue;
+                        }
+                    }
                     if [n, planes] == [D + 1, 1] {
                         sums.add(pair, D + 1, 1, [slot, partner]);
                     } else if [n, planes] == [D + 1, D * (D + 1) / 2] {
@@ -71,11 +83,17 @@ impl<const D: usize> Congruent<D> {
                 }
             });
         }
+        for (slots, step) in shadowed {
+            let cells = slots.map(|slot| cells[slot]);
+            let pair = PairTerms::new(plan, &self.tiling, cells, step, plan.barriers.as_ref())?;
+            sums.add(&pair, n, planes, slots);
+            unresolved = unresolved.or(pair.is_unresolved.then_some(cells[0]));
+        }
         for plane in 0..planes {
             let terms = sums.cross_terms.iter().skip(plane).step_by(planes);
             block.plane_mut(plane).iter_mut().zip(terms).for_each(|(to, term)| *to = *term);
         }
-        CellTerms { own_terms: sums.own_terms_by_cell(n, &orders), offsets, unresolved }
+        Ok(CellTerms { own_terms: sums.own_terms_by_cell(n, &orders), offsets, unresolved })
     }
 }
 

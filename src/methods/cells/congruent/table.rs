@@ -4,7 +4,10 @@ use rayon::prelude::*;
 
 use crate::{
     error::Result,
-    mesh::tiling::{Directory, Site, Tiling},
+    mesh::{
+        barriers::Barriers,
+        tiling::{Directory, Site, Tiling},
+    },
     methods::cells::{
         patch::{PatchCells, integrate_cells},
         plan::Plan,
@@ -34,6 +37,8 @@ pub(super) struct PairTerms<const D: usize> {
     pub cross_terms: Vec<f64>,
     /// Whether the pair was too close for the rules.
     pub is_unresolved: bool,
+    /// Whether pairs of this kind can add anything.
+    is_needed: bool,
 }
 
 pub(crate) struct Congruent<const D: usize> {
@@ -67,14 +72,22 @@ impl<const D: usize> Congruent<D> {
             let integrate = |&Partner { shape, step }: &Partner<D>| {
                 let with_partner =
                     |&cell: &usize| Some([cell, directory.find(shape, tiling.tiles[cell].site, step)?]);
-                let cells = cells.iter().find_map(with_partner)?;
-                Some(PairTerms::new(plan, &tiling, cells, step))
+                let mut candidates = cells.iter().filter_map(with_partner).peekable();
+                // If all have a crack between them, the terms of none are copied.
+                let first = *candidates.peek()?;
+                let cells = candidates.find(|&cells| !has_doubled_contact(plan, cells)).unwrap_or(first);
+                let barriers = plan.barriers.as_ref().filter(|_| has_doubled_contact(plan, cells));
+                let terms = PairTerms::new(plan, &tiling, cells, step, barriers);
+                Some(
+                    terms
+                        .map(|terms| PairTerms { is_needed: terms.is_needed || barriers.is_some(), ..terms }),
+                )
             };
             // The first error in the list's order is reported, whichever thread was first.
             let partners = partners(&tiling, shape, plan.job.reach, directory.extent);
             let terms: Vec<Result<PairTerms<D>>> = partners.par_iter().filter_map(integrate).collect();
             let mut terms = terms.into_iter().collect::<Result<Vec<_>>>()?;
-            terms.retain(PairTerms::adds_anything);
+            terms.retain(|terms| terms.is_needed);
             pairs.push(terms);
             plan.job.progress.report(0.0)?;
         }
@@ -95,15 +108,34 @@ fn is_mostly_closed_forms<const D: usize>(plan: &Plan<'_, D>) -> bool {
 /// Whether congruent pairs have equal terms.
 fn depends_on_offset_alone<const D: usize>(plan: &Plan<'_, D>) -> bool {
     let kernel = plan.kernel;
-    // Cells that touch have other terms where their nodes are doubled.
-    let has_doubled_nodes = plan.places.iter().enumerate().any(|(node, &first)| node != first as usize);
-    let mut is_uniform = kernel.structure().is_translation_invariant() && !has_doubled_nodes;
+    let mut is_uniform =
+        kernel.structure().is_translation_invariant() && !has_bonds_across_doubled_nodes(plan);
     let mut compare = |regions| {
         is_uniform &= kernel.horizon_between(regions) == kernel.horizon()
             && kernel.singularity_between(regions) == kernel.structure().singularity();
         Ok(())
     };
     plan.job.dofs.mesh.try_region_pairs(plan.job.reach, &mut compare).is_ok() && is_uniform
+}
+
+/// For a singular kernel, cells that touch have other terms where their nodes are doubled.
+fn has_doubled_contact<const D: usize>(plan: &Plan<'_, D>, cells: [usize; 2]) -> bool {
+    let [first, second] = cells.map(|cell| plan.job.dofs.mesh.cell_nodes(cell));
+    let is_doubled = |a: u32, b: u32| a != b && plan.places[a as usize] == plan.places[b as usize];
+    !plan.places.is_empty() && first.iter().any(|&a| second.iter().any(|&b| is_doubled(a, b)))
+}
+
+/// That does not matter on a barrier, since pairs across it are not copied.
+fn has_bonds_across_doubled_nodes<const D: usize>(plan: &Plan<'_, D>) -> bool {
+    let mesh = &plan.job.dofs.mesh;
+    let mut is_doubled: Vec<bool> = (0..).zip(&plan.places).map(|(node, &first)| node != first).collect();
+    if !is_doubled.contains(&true) {
+        return false;
+    }
+    for node in mesh.sides().filter(|&side| mesh.is_barrier(side)).flat_map(|side| mesh.facet_nodes(side)) {
+        is_doubled[node as usize] = false;
+    }
+    is_doubled.contains(&true) || plan.job.boundary.seams().any(|sides| !mesh.is_barrier(sides[0]))
 }
 
 struct Partner<const D: usize> {
@@ -157,13 +189,14 @@ pub(super) fn order<const D: usize>(plan: &Plan<'_, D>, tiling: &Tiling<D>, cell
 }
 
 impl<const D: usize> PairTerms<D> {
-    fn adds_anything(&self) -> bool {
-        self.is_unresolved
-            || self.own_terms.iter().flatten().chain(&self.cross_terms).any(|&term| term != 0.0)
-    }
-
     /// From two `cells` of the mesh.
-    fn new(plan: &Plan<'_, D>, tiling: &Tiling<D>, cells: [usize; 2], step: Site<D>) -> Result<Self> {
+    pub fn new(
+        plan: &Plan<'_, D>,
+        tiling: &Tiling<D>,
+        cells: [usize; 2],
+        step: Site<D>,
+        barriers: Option<&Barriers<D>>,
+    ) -> Result<Self> {
         let n = plan.element.len();
         let planes = plan.planes;
         let length = plan.own_terms_len();
@@ -179,6 +212,7 @@ impl<const D: usize> PairTerms<D> {
             let terms = integrate_cells(
                 plan,
                 PatchCells { indices: &[cells[inner], cells[outer]], inner_count: 1 },
+                barriers,
                 &mut block,
             )?;
             is_unresolved |= terms.unresolved.is_some();
@@ -203,7 +237,16 @@ impl<const D: usize> PairTerms<D> {
                 }
             }
         }
-        Ok(Self { shape: tiling.tiles[cells[1]].shape, step, own_terms, cross_terms, is_unresolved })
+        let is_needed =
+            is_unresolved || own_terms.iter().flatten().chain(&cross_terms).any(|&term| term != 0.0);
+        Ok(Self {
+            shape: tiling.tiles[cells[1]].shape,
+            step,
+            own_terms,
+            cross_terms,
+            is_unresolved,
+            is_needed,
+        })
     }
 }
 

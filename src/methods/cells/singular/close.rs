@@ -1,4 +1,5 @@
 //! Pairs of cells that share no vertex but lie close for their length, when the kernel is singular.
+//! Pairs in a shadow come this way too, in one part each.
 //!
 //! Each pair of their parts is treated as a pair of cells would be: the quadratures choose its rules,
 //! and the ball cuts the inner part about each outer point.
@@ -18,7 +19,7 @@ use crate::{
     },
     quadrature::{
         Pair, Rule,
-        parts::{PartPair, separate},
+        parts::{PartPair, Separated, separate},
         points::{ByPoints, Points, on_simplex},
     },
     simd::{Lanes, Real, Simd, Wide, vectorize},
@@ -28,7 +29,7 @@ pub(super) struct ClosePair<'a, const D: usize> {
     pub cells: [&'a Cell<D>; 2],
     pub origin: &'a Point<D>,
     pub horizon: f64,
-    pub halving: Halving,
+    pub halving: Option<Halving>,
 }
 
 /// One pair of parts, with all that its bonds need.
@@ -44,8 +45,11 @@ impl<const D: usize> ClosePair<'_, D> {
     /// Adds the pair's bonds to `sums`. Returns whether the rules could follow the cells' shapes.
     pub fn integrate(&self, plan: &Plan<'_, D>, sums: &mut Differences<D>) -> Result<bool> {
         let cells = self.cells.map(|cell| cell.simplex);
-        let separated =
-            separate(&cells, &[PartPair::whole(D)], self.halving.close_gap, self.halving.most_parts);
+        let whole = PartPair::whole(D);
+        let separated = match self.halving {
+            Some(halving) => separate(&cells, &[whole], halving.close_gap, halving.most_parts),
+            None => Separated { pairs: vec![whole], shortest_bond: 0.0 },
+        };
         let mut batch = Batch::new(plan.level);
         for pair in &separated.pairs {
             let vertices = [0, 1].map(|side| pair.parts[side].vertices(&cells[side]));
@@ -97,7 +101,8 @@ impl<const D: usize> Parts<'_, D> {
             }
         }
         batch.clear();
-        batch.centres = x.store();
+        let is_fixed = plan.integrand.fixed_ball && self.whole.halving.is_none();
+        batch.centres = if is_fixed { x.constant(&outer.barycenter()) } else { x }.store();
         plan.ball.cut_batches(inner, self.whole.horizon, std::slice::from_mut(batch));
 
         let mut bonds = ToDifferences {

@@ -2,6 +2,7 @@
 //!
 //! Near a singularity their parts diverge, so they cannot go to L and C point by point.
 
+use super::shadow::Shadow;
 use crate::{
     geometry::coords::Coords,
     methods::cells::{bonds::BondBuffer, cell::Cell, plan::Plan, sums::PatchSums},
@@ -41,12 +42,14 @@ pub(super) struct Differences<const D: usize> {
     ends: Vec<BondEnds>,
     union: Union,
     regions: [i32; 2],
+    shadow: Option<Shadow<D>>,
     /// The pair's matrix on the union, column by column, for each entry of γ.
     sums: Vec<Lanes>,
 }
 
 impl<const D: usize> Differences<D> {
-    pub fn start(&mut self, plan: &Plan<'_, D>, cells: [&Cell<D>; 2]) {
+    pub fn start(&mut self, plan: &Plan<'_, D>, cells: [&Cell<D>; 2], shadow: Option<Shadow<D>>) {
+        self.shadow = shadow;
         let [outer, inner] = cells.map(|cell| plan.job.dofs.of_cell(cell.index));
         self.union = Union::new(outer, inner);
         self.regions = cells.map(|cell| cell.region);
@@ -73,6 +76,14 @@ impl<const D: usize> Differences<D> {
 
     /// Adds the bonds that were pushed to the sums, and clears them.
     pub fn add_bonds(&mut self, plan: &Plan<'_, D>) {
+        if let Some(shadow) = &self.shadow {
+            vectorize!(plan.level, simd => for item in 0..self.bonds.bonds().len() {
+                let bonds = &self.bonds.bonds()[item];
+                let x = Coords::load(simd, &bonds.x);
+                let is_blocked = shadow.blocks(x, x + Coords::load(simd, &bonds.offset));
+                self.bonds.drop_where(simd, item, is_blocked);
+            });
+        }
         vectorize!(plan.level, simd => {
             self.bonds.evaluate(simd, plan, self.regions);
             self.sum(simd, plan);
@@ -127,11 +138,17 @@ impl<const D: usize> Differences<D> {
     }
 
     /// Splits the pair's matrix into own terms of each cell, and cross terms between them.
-    pub fn hand_over(&self, plan: &Plan<'_, D>, [outer, inner]: [&Cell<D>; 2], patch: &mut PatchSums<'_>) {
+    /// It stands for so many `orders` of the pair.
+    pub fn hand_over(
+        &self,
+        plan: &Plan<'_, D>,
+        [outer, inner]: [&Cell<D>; 2],
+        orders: f64,
+        patch: &mut PatchSums<'_>,
+    ) {
         let n = plan.element.len();
         let Union { of_inner, len: size } = self.union;
         let is_symmetric = plan.planes.is_symmetric();
-        let orders = if outer.index == inner.index { 1.0 } else { 2.0 };
         let scale = outer.volume * inner.volume * orders;
         for (entry, sums) in self.sums.chunks_exact(size * size).enumerate() {
             let term = |a: usize, b: usize| {

@@ -1,9 +1,10 @@
-//! The pairs of cells for which a singular kernel needs more than a rule on each.
+//! The pairs of cells that need more than a rule on each: for a singular kernel, or in the shadow of a crack.
 
 mod close;
 mod differences;
 mod halving;
 mod pairs;
+mod shadow;
 mod touching;
 
-pub(super) use pairs::{Singular, SpecialPair, special_treatment};
+pub(super) use pairs::{Singular, SpecialPair, Treatment, special_treatment};

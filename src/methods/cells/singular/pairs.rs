@@ -4,10 +4,12 @@ use super::{
     close::ClosePair,
     differences::Differences,
     halving::Halving,
+    shadow::Shadow,
     touching::{Contact, Touching},
 };
 use crate::{
     error::Result,
+    geometry::barrier::Barrier,
     methods::cells::{pairs::CellPairs, plan::Plan, sums::PatchSums},
     quadrature::{
         Pair,
@@ -24,14 +26,18 @@ pub(crate) enum Treatment {
     Close,
     /// They are one or the other, and the pair is added in its other order.
     Reversed,
+    /// They are neither, but each bond needs a test.
+    Shadowed,
 }
 
-pub(crate) struct SpecialPair {
+pub(crate) struct SpecialPair<const D: usize> {
     /// The index among the outer cells.
     pub outer_cell: usize,
     pub treatment: Treatment,
     /// Whether every ball keeps all of the other cell.
     pub is_whole: bool,
+    /// The facets that block some of its bonds.
+    pub shadow: Vec<Barrier<D>>,
 }
 
 /// What the pair of one outer cell with the inner one needs, if its rules are not enough.
@@ -79,43 +85,38 @@ pub(crate) struct Singular<const D: usize> {
 }
 
 impl<const D: usize> Singular<D> {
-    /// Adds both orders of the pair at once, unless it is [`Treatment::Reversed`].
+    /// Adds both orders of a pair that touches or is close, and this order of any other.
     pub(in crate::methods::cells) fn add(
         &mut self,
         pairs: CellPairs<'_, D>,
-        special: &SpecialPair,
+        special: &SpecialPair<D>,
         sums: &mut PatchSums<'_>,
     ) -> Result<()> {
         let CellPairs { plan, outer, inner, regions } = pairs;
         let cells = [&outer.cells[special.outer_cell], inner];
-        let (Some(rules), Some(singularity)) = (&plan.touching_rules, regions.singularity) else {
-            return Ok(());
-        };
-        let shared = match special.treatment {
+        let orders = match special.treatment {
             Treatment::Reversed => return Ok(()),
-            Treatment::Touching(shared) => Some(shared),
-            Treatment::Close => None,
+            Treatment::Touching(_) | Treatment::Close if cells[0].index != inner.index => 2.0,
+            _ => 1.0,
         };
 
         let origin = &outer.origin;
-        self.differences.start(plan, cells);
-        let is_resolved = match shared {
-            Some(shared) => {
+        self.differences.start(plan, cells, Shadow::new(&special.shadow, cells, origin));
+        let is_resolved = match (special.treatment, &plan.touching_rules, regions.singularity) {
+            (Treatment::Touching(shared), Some(rules), Some(singularity)) => {
                 let horizon = (!special.is_whole).then_some(regions.horizon);
-                let contact = Contact { cells, shared, origin, horizon, singularity };
+                let is_shadowed = !special.shadow.is_empty();
+                let contact = Contact { cells, shared, origin, horizon, singularity, is_shadowed };
                 self.touching.integrate(plan, &rules[shared.count - 1], &contact, &mut self.differences)
             }
-            None => {
-                let pair = ClosePair {
-                    cells,
-                    origin,
-                    horizon: regions.horizon,
-                    halving: Halving::new(D, singularity),
-                };
-                pair.integrate(plan, &mut self.differences)?
+            (treatment, _, singularity) => {
+                let halving = singularity.filter(|_| matches!(treatment, Treatment::Close));
+                let halving = halving.map(|singularity| Halving::new(D, singularity));
+                ClosePair { cells, origin, horizon: regions.horizon, halving }
+                    .integrate(plan, &mut self.differences)?
             }
         };
-        self.differences.hand_over(plan, cells, sums);
+        self.differences.hand_over(plan, cells, orders, sums);
         if !is_resolved {
             self.unresolved.get_or_insert(cells[0].index);
         }

@@ -32,6 +32,8 @@ pub(super) struct Contact<'a, const D: usize> {
     pub horizon: Option<f64>,
     /// γ grows like r to minus this power.
     pub singularity: f64,
+    /// Whether a barrier blocks some of the bonds.
+    pub is_shadowed: bool,
 }
 
 /// A rule for ∫₀¹ f(t) dt, where f is t to the `power` times a smooth function.
@@ -71,6 +73,8 @@ impl Touching {
         // Where the basis is continuous, each of the two differences gives a factor ξ.
         let power =
             (2 * D - contact.shared.count) as f64 - contact.singularity + if jumps { 0.0 } else { 2.0 };
+        // The bonds that pass a crack's front are long where the jump is large.
+        let power = if jumps && contact.is_shadowed { power.max(0.0) } else { power };
         let radial = self.radial_rule(rule, contact.shared.count, power);
         let common = if jumps { &rule.common_jumping } else { &rule.common_continuous };
         let is_linear = !jumps && plan.element.degree == 1 && plan.planes.is_symmetric();

@@ -1,0 +1,150 @@
+//! The surface correction: a bond that a barrier cuts is replaced by the local gradient along what is left of it.
+//!
+//! A whole bond z has the energy of (∫₀¹ z·∇u dt)², and the cut one gets ∫ (z·∇u)² dt over its parts in the body.
+//! For a linear u both carry the same force through every point. So a uniform stress is in equilibrium up to the
+//! surface. The bonds through one point give a tensor that multiplies ∇u ∇v there.
+
+use rayon::prelude::*;
+
+use crate::{
+    error::Result,
+    geometry::{Matrix, Point, Vector},
+    kernel::{Bond, ErasedKernel},
+    mesh::{
+        Mesh,
+        rays::{Ray, Rays},
+    },
+    progress::Progress,
+    quadrature::{
+        directions::{Direction, directions},
+        rule::{Node, gauss_nodes},
+    },
+    space::dofs::Dofs,
+    sparse::{Planes, Rows},
+};
+
+/// In 1D, 2D and 3D: the degree of the rule on a cell, and the directions in a half turn from each of its points.
+const DEGREE: [usize; 3] = [9, 4, 2];
+const DIRECTIONS: [usize; 3] = [1, 24, 8];
+/// The degree of the rule along a bond, which is exact for the bond-based kernel.
+const RADIAL_DEGREE: usize = 5;
+
+/// How far the ball extends along a unit vector, for a horizon.
+pub(crate) type Extent<'a, const D: usize> = &'a (dyn Fn(&Vector<D>, f64) -> f64 + Sync);
+
+/// The mean tensor of each cell that has one.
+#[derive(Default)]
+pub(crate) struct MissingBonds<const D: usize> {
+    pub cells: Vec<u32>,
+    /// For each of the cells and each entry of γ, the matrix between the two gradients.
+    tensors: Vec<Vec<Matrix<D>>>,
+}
+
+struct Survey<'a, const D: usize> {
+    rays: Rays<'a, D>,
+    kernel: &'a dyn ErasedKernel<D>,
+    extent: Extent<'a, D>,
+    /// The points of a cell, each with its own directions.
+    points: Vec<(Node, Vec<Direction<D>>)>,
+    radial: Vec<Node>,
+}
+
+impl<const D: usize> MissingBonds<D> {
+    /// For a ball of this `extent`, which is at most `reach`.
+    pub fn new(
+        mesh: &Mesh<D>,
+        kernel: &dyn ErasedKernel<D>,
+        extent: Extent<'_, D>,
+        reach: f64,
+        progress: Progress<'_>,
+    ) -> Result<Self> {
+        /// The callback is asked after so many cells.
+        const WAVE: usize = 2048;
+        let rule = gauss_nodes(D, DEGREE[D - 1]);
+        let turned =
+            |(index, &node)| (node, directions(DIRECTIONS[D - 1], (index as f64 + 0.5) / rule.len() as f64));
+        let points = rule.iter().enumerate().map(turned).collect();
+        let survey =
+            Survey { rays: Rays::new(mesh)?, kernel, extent, points, radial: gauss_nodes(1, RADIAL_DEGREE) };
+
+        let is_near = |&cell: &u32| survey.rays.has_barrier_near(cell as usize, reach);
+        let cells: Vec<u32> = (0..mesh.cell_count() as u32).into_par_iter().filter(is_near).collect();
+        let mut tensors = Vec::new();
+        for wave in cells.chunks(WAVE) {
+            tensors.par_extend(wave.par_iter().map(|&cell| survey.tensor(cell as usize)));
+            progress.report(tensors.len() as f64 / cells.len() as f64)?;
+        }
+        Ok(Self { cells, tensors })
+    }
+
+    /// The tensor of a cell, entry by entry of γ. It has none if no bond is missing.
+    pub fn of(&self, cell: usize) -> &[Matrix<D>] {
+        self.cells.binary_search(&(cell as u32)).map_or(&[], |index| &self.tensors[index])
+    }
+
+    /// Adds the form, for P1.
+    pub fn add_to(&self, rows: &mut Rows, dofs: &Dofs<D>, planes: Planes) {
+        let sources = planes.sources();
+        rows.add_cell_matrices(dofs, &self.cells, &|index, out| {
+            let cell = dofs.mesh.cell(self.cells[index] as usize);
+            let gradients = cell.gradients();
+            for (out, &source) in out.chunks_exact_mut((D + 1) * (D + 1)).zip(&sources) {
+                let tensor = self.tensors[index][source] * cell.volume();
+                for (a, b) in (0..=D).flat_map(|a| (0..=D).map(move |b| (a, b))) {
+                    out[a * (D + 1) + b] = gradients[a.min(b)].dot(&(tensor * gradients[a.max(b)]));
+                }
+            }
+        });
+    }
+}
+
+impl<const D: usize> Survey<'_, D> {
+    fn tensor(&self, cell: usize) -> Vec<Matrix<D>> {
+        let simplex = self.rays.mesh.cell(cell);
+        let mut tensor = vec![Matrix::zeros(); self.kernel.components().pow(2)];
+        let mut gamma = vec![0.0; tensor.len()];
+        for ((lambda, share), directions) in &self.points {
+            let origin = simplex.point(lambda);
+            for Direction { unit, weight } in directions {
+                let product = unit * unit.transpose() * (2.0 * weight * share);
+                self.visit_missing(cell, origin, *unit, &mut |bond, measure| {
+                    self.kernel.value(bond, &mut gamma);
+                    tensor
+                        .iter_mut()
+                        .zip(&gamma)
+                        .for_each(|(sum, gamma)| *sum += product * (gamma * measure));
+                });
+            }
+        }
+        tensor
+    }
+
+    /// Calls `found` with the bonds of a rule for ∫ γ r^(d+1) c(r) dr. Of the bonds of length r through the
+    /// `origin`, the share c is cut.
+    fn visit_missing(
+        &self,
+        cell: usize,
+        origin: Point<D>,
+        unit: Vector<D>,
+        found: &mut dyn FnMut(&Bond<D>, f64),
+    ) {
+        let mesh = self.rays.mesh;
+        let regions = [mesh.region(cell); 2];
+        let length = (self.extent)(&unit, self.kernel.horizon_between(regions));
+        let [ahead, behind] = [unit, -unit].map(|direction| {
+            let hit = self.rays.follow(&Ray { origin, direction, length }, cell, &mut |_| ());
+            hit.filter(|hit| mesh.is_barrier(hit.side)).map_or(length, |hit| hit.distance)
+        });
+        let kinks = [ahead.min(behind), ahead.max(behind), (ahead + behind).min(length), length];
+        for ends in kinks.windows(2).filter(|ends| ends[0] < ends[1]) {
+            for (lambda, weight) in &self.radial {
+                let r = ends[0] * lambda[0] + ends[1] * lambda[1];
+                let cut = ((r - ahead).max(0.0) + (r - behind).max(0.0)).min(r);
+                found(
+                    &Bond::new(origin, unit * r, regions),
+                    weight * (ends[1] - ends[0]) * r.powi(D as i32) * cut,
+                );
+            }
+        }
+    }
+}
