@@ -99,6 +99,7 @@ mod manual {
     #![doc = include_str!("../docs/tutorial.md")]
     #![doc = include_str!("../docs/meshes.md")]
     #![doc = include_str!("../docs/models.md")]
+    #![doc = include_str!("../docs/peridynamics.md")]
     #![doc = include_str!("../docs/plug-ins.md")]
     #![doc = include_str!("../docs/scaling.md")]
 }

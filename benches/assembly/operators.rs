@@ -19,7 +19,9 @@ pub fn with_horizon(criterion: &mut Criterion) -> Result<(), Error> {
 
     let short = Assembler::facets(Constant::laplacian(0.02)?).assemble(&mesh, |_| 1.0, |_| 0.0)?;
     group.bench_function("CSR, with the preconditioner", |bencher| bencher.iter(|| short.solve()));
-    group.bench_function("CSR, with the diagonal", |bencher| bencher.iter(|| solve(&short.matrix, &short.load)));
+    group.bench_function("CSR, with the diagonal", |bencher| {
+        bencher.iter(|| solve(&short.matrix, &short.load))
+    });
     Ok(())
 }
 

@@ -77,7 +77,7 @@ impl<const D: usize> Mesh<D> {
     }
 
     /// Around a node on a barrier, each set of cells that other facets tie together gets a node of its own.
-    fn with_doubled_nodes(self) -> Result<Self> {
+    pub(super) fn with_doubled_nodes(self) -> Result<Self> {
         let mut is_on_barrier = vec![false; self.nodes.len()];
         for node in self.marks.barriers.iter().flat_map(|&side| self.facet_nodes(side)) {
             is_on_barrier[node as usize] = true;

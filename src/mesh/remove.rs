@@ -42,6 +42,8 @@ impl<const D: usize> Mesh<D> {
             corners().map(|node| nodes.partition_point(|other| other < node) as u32).collect(),
         )?;
         let has_listed_holes = self.has_listed_holes || is_removed.contains(&true);
-        Ok(Self { has_listed_holes, ..smaller.descended_from(self, &cells) })
+        let smaller = Self { has_listed_holes, ..smaller.descended_from(self, &cells) };
+        // A crack's front may now be on the boundary.
+        if smaller.has_barriers() { smaller.with_doubled_nodes() } else { Ok(smaller) }
     }
 }

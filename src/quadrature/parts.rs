@@ -86,12 +86,33 @@ impl PartPair {
         self.edge_to_halve(cells, gap).is_some()
     }
 
+    /// The pairs that come of halving the first part so many `times`.
+    pub fn with_first_halved<const D: usize>(self, cell: &Simplex<D>, times: u32) -> Vec<Self> {
+        let halves = |pair: Self| pair.halves(&pair.longest_edge(&[pair.parts[0].vertices(cell)]));
+        (0..times).fold(vec![self], |pairs, _| pairs.into_iter().flat_map(halves).collect())
+    }
+
+    fn halves(self, edge: &Edge) -> [Self; 2] {
+        self.parts[edge.side].halves(edge.ends).map(|half| {
+            let mut parts = self.parts;
+            parts[edge.side] = half;
+            Self { parts, weight: self.weight / 2.0 }
+        })
+    }
+
     fn edge_to_halve<const D: usize>(&self, cells: &[Simplex<D>; 2], gap: f64) -> Option<Edge> {
+        let vertices = [0, 1].map(|side| self.parts[side].vertices(&cells[side]));
+        let longest = self.longest_edge(&vertices);
+        let [from, to] = [0, 1].map(|side| &vertices[side][..=self.parts[side].dimension]);
+        (longest.length > 0.0 && !are_apart(from, to, gap * longest.length)).then_some(longest)
+    }
+
+    /// Of the first part or of both, which have these `vertices`.
+    fn longest_edge<const D: usize>(&self, vertices: &[[Point<D>; 4]]) -> Edge {
         /// Among edges of one length, round-off must not choose.
         const LONGER: f64 = 1.0 + 1e-8;
         /// So their directions do, and between parallel ones the side.
         const BY_DIRECTION: f64 = 1e-5;
-        let vertices = [0, 1].map(|side| self.parts[side].vertices(&cells[side]));
         let mut longest = Edge { side: 0, ends: [0, 0], length: 0.0 };
         for (side, vertices) in vertices.iter().enumerate() {
             for &ends in edges(self.parts[side].dimension) {
@@ -102,8 +123,7 @@ impl PartPair {
                 }
             }
         }
-        let [from, to] = [0, 1].map(|side| &vertices[side][..=self.parts[side].dimension]);
-        (longest.length > 0.0 && !are_apart(from, to, gap * longest.length)).then_some(longest)
+        longest
     }
 }
 
@@ -136,11 +156,7 @@ pub(crate) fn separate<const D: usize>(
             done.push(pair);
             continue;
         };
-        for half in pair.parts[edge.side].halves(edge.ends) {
-            let mut parts = pair.parts;
-            parts[edge.side] = half;
-            open.push_back(PartPair { parts, weight: pair.weight / 2.0 });
-        }
+        open.extend(pair.halves(&edge));
         if done.len() + open.len() > most || edge.length < SMALLEST_PART * size {
             done.extend(open);
             return Separated { pairs: done, shortest_bond: SHORTEST_BOND * gap * edge.length };

@@ -133,8 +133,9 @@ fn a_crack_and_a_notch_drop_the_bonds_that_a_kernel_would() {
             dense(&bare(&Assembler::new(kernel.unwrap()).outer(fine).inner(fine), mesh).matrix)
         };
         let expected = assemble(&open, true);
-        assert!(distance(&assemble(&blocked, false), &expected) < 1e-4);
-        assert!(distance(&assemble(&open, false), &expected) > 2e-3);
+        let [near, far] = [blocked, open].map(|mesh| distance(&assemble(&mesh, false), &expected));
+        println!("{near:e} with the barrier, {far:e} without");
+        assert!(near < 1e-4 && far > 2e-3);
     };
     // One facet has no node to double.
     let grid = open_box::<2>(16);

@@ -162,7 +162,8 @@ fn with_the_correction_a_uniform_stress_has_its_strain_up_to_the_surface() {
         let without = under_uniform_stress(&plain, &mesh, ratio);
         let with = under_uniform_stress(&plain.surface_correction(), &mesh, ratio);
         println!("{D}D, ν = {ratio}: {without:e} without, {with:e} with");
-        assert!(with < tolerance && 10.0 * with < without);
+        // In 1D the spread of the traction alone makes up for the missing bonds.
+        assert!(with < tolerance && (D == 1 || 10.0 * with < without));
     }
     check::<1>(free_body(20), 0.2, 0.3, 1e-3);
     check::<2>(free_body(16), 0.2, 0.25, 2e-3);
@@ -204,7 +205,7 @@ fn the_readings_of_a_uniform_strain_are_the_classical_ones() {
     }
     check::<1>(8);
     check::<2>(8);
-    check::<3>(6);
+    check::<3>(8);
 }
 
 #[test]

@@ -1,5 +1,5 @@
 //! Pairs of cells that share no vertex but lie close for their length, when the kernel is singular.
-//! Pairs in a shadow come this way too, in one part each.
+//! Pairs in a shadow come this way too.
 //!
 //! Each pair of their parts is treated as a pair of cells would be: the quadratures choose its rules,
 //! and the ball cuts the inner part about each outer point.
@@ -7,6 +7,7 @@
 use super::{
     differences::{BondEnds, Differences},
     halving::Halving,
+    shadow,
 };
 use crate::{
     ball::Batch,
@@ -48,7 +49,10 @@ impl<const D: usize> ClosePair<'_, D> {
         let whole = PartPair::whole(D);
         let separated = match self.halving {
             Some(halving) => separate(&cells, &[whole], halving.close_gap, halving.most_parts),
-            None => Separated { pairs: vec![whole], shortest_bond: 0.0 },
+            None => Separated {
+                pairs: whole.with_first_halved(&cells[0], shadow::halvings(&cells[0], self.horizon)),
+                shortest_bond: 0.0,
+            },
         };
         let mut batch = Batch::new(plan.level);
         for pair in &separated.pairs {
@@ -102,7 +106,8 @@ impl<const D: usize> Parts<'_, D> {
         }
         batch.clear();
         let is_fixed = plan.integrand.fixed_ball && self.whole.halving.is_none();
-        batch.centres = if is_fixed { x.constant(&outer.barycenter()) } else { x }.store();
+        batch.centres =
+            if is_fixed { x.constant(&self.whole.cells[0].simplex.barycenter()) } else { x }.store();
         plan.ball.cut_batches(inner, self.whole.horizon, std::slice::from_mut(batch));
 
         let mut bonds = ToDifferences {

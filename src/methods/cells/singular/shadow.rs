@@ -9,6 +9,18 @@ use crate::{
 /// A rule's point can lie on its cell's side, or a little past it. For the test it is moved so far inside.
 const INSIDE: f64 = 1e-4;
 
+/// The shadow's edge is a jump, which a rule sees poorly. So an outer `cell` that is large for the `horizon` is
+/// halved this often. The inner one stays whole, since some balls depend on it.
+pub(super) fn halvings<const D: usize>(cell: &Simplex<D>, horizon: f64) -> u32 {
+    /// The diameter to reach in 1D, 2D and 3D, in horizons. In 3D the errors of many more pairs cancel.
+    const DIAMETER: [f64; 3] = [1.0, 0.25, 1.0];
+    const MOST: u32 = 5;
+    /// Rounds to the nearest count, with digits that avoid ties on grids.
+    const TIE: f64 = 0.53;
+    let excess = cell.diameter() / (DIAMETER[D - 1] * horizon);
+    ((D as f64 * excess.log2() + TIE).floor() as u32).min(MOST)
+}
+
 pub(super) struct Shadow<const D: usize> {
     facets: Vec<Barrier<D>>,
     /// The outer and the inner cell, in the mesh's own coordinates.
