@@ -87,6 +87,10 @@ impl<const D: usize, U: Value, K: Kernel<D, U>> Kernel<D, U> for ByRegion<K> {
         self.all().all(K::has_symmetric_values)
     }
 
+    fn wants_large_batches(&self) -> bool {
+        self.all().any(K::wants_large_batches)
+    }
+
     fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {
         self.of(bonds.regions()).values(bonds, out);
     }

@@ -22,6 +22,7 @@ pub(crate) trait ErasedKernel<const D: usize>: Sync {
     fn singularity_between(&self, regions: [i32; 2]) -> Option<f64>;
     fn named_regions(&self) -> Vec<i32>;
     fn has_symmetric_values(&self) -> bool;
+    fn wants_large_batches(&self) -> bool;
     /// Writes the entries row by row.
     fn value(&self, bond: &Bond<D>, out: &mut [f64]);
     fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]);
@@ -65,6 +66,10 @@ impl<const D: usize, U: Value, K: Kernel<D, U> + ?Sized> ErasedKernel<D> for Era
 
     fn has_symmetric_values(&self) -> bool {
         self.kernel.has_symmetric_values()
+    }
+
+    fn wants_large_batches(&self) -> bool {
+        self.kernel.wants_large_batches()
     }
 
     fn value(&self, bond: &Bond<D>, out: &mut [f64]) {

@@ -59,6 +59,12 @@ pub trait Kernel<const D: usize, U: Value = f64>: Send + Sync {
         false
     }
 
+    /// Whether a call to [`values`](Self::values) is slow to start, as in an interpreter. The cell assembler then
+    /// gathers tens of thousands of bonds for each, at the cost of going through its cells twice.
+    fn wants_large_batches(&self) -> bool {
+        false
+    }
+
     /// [`value`](Self::value) for many bonds. With n components, entry (i, j) for the lanes
     /// `bonds.lanes()[k]` goes to `out[(k * n + i) * n + j]`.
     ///
@@ -100,6 +106,10 @@ impl<const D: usize, U: Value, K: Kernel<D, U> + ?Sized> Kernel<D, U> for Box<K>
 
     fn has_symmetric_values(&self) -> bool {
         (**self).has_symmetric_values()
+    }
+
+    fn wants_large_batches(&self) -> bool {
+        (**self).wants_large_batches()
     }
 
     fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {

@@ -7,7 +7,7 @@
 //! | [`Gaussian`] | c exp(−r²/σ²) |
 //! | [`PowerLaw`] | c rᵖ: inverse distance, fractional, and tempered by exp(−λr) |
 //! | [`BondBased`] | c z⊗z/r³, with z = y − x |
-//! | [`Radial`], [`FromFn`] | a closure |
+//! | [`Radial`], [`FromFn`] | a closure, which can read a [`RadialTable`] |
 //! | [`ByRegion`] | another of these for each pair of regions |
 //!
 //! Constructors named `laplacian` choose c so that (1/d) ∫ r² γ = 1. Then L tends to Δ as δ → 0.
@@ -29,6 +29,7 @@ mod parabolic;
 mod power_law;
 mod profile;
 mod radial;
+mod radial_table;
 mod structure;
 mod truncated;
 
@@ -45,6 +46,7 @@ pub use material::Material;
 pub use parabolic::Parabolic;
 pub use power_law::PowerLaw;
 pub(crate) use profile::Profile;
+pub use radial_table::RadialTable;
 pub use structure::Structure;
 pub(crate) use structure::validate;
 pub(crate) use truncated::Truncated;

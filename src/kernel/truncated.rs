@@ -43,6 +43,10 @@ impl<const D: usize, F: Fn(f64) -> f64 + Sync> ErasedKernel<D> for Truncated<'_,
         true
     }
 
+    fn wants_large_batches(&self) -> bool {
+        self.kernel.wants_large_batches()
+    }
+
     fn value(&self, bond: &Bond<D>, out: &mut [f64]) {
         self.kernel.value(bond, out);
         out[0] -= (self.less)(bond.length_squared());

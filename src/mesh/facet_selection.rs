@@ -168,12 +168,10 @@ impl<const D: usize> Mesh<D> {
             let facet = self.facet(side);
             let middle = mean(&facet);
             let towards_vertices = |share: f64| facet.map(|vertex| holds(middle + (vertex - middle) * share));
-            let halfway = towards_vertices(0.5);
+            let [halfway, at_ends] = [0.5, NEARLY].map(towards_vertices);
             match (holds(middle), halfway.contains(&true)) {
                 (false, false) => {}
-                (true, _) if halfway == [true; D] && towards_vertices(NEARLY) == [true; D] => {
-                    sides.push(side)
-                }
+                (true, _) if halfway == [true; D] && at_ends == [true; D] => sides.push(side),
                 _ => return Err(off_facets(&middle)),
             }
         }

@@ -78,6 +78,7 @@ pub(crate) fn on_lump<T: Real, const D: usize>(lump: &Lump<T, D>, out: &mut impl
 }
 
 /// A [`CapRule`], ready for use.
+#[derive(Clone)]
 pub(crate) enum CapNodes {
     Centroid,
     Three,

@@ -19,6 +19,8 @@ use crate::{
 const MOST_CELLS: usize = 256;
 /// The most groups of outer points in a patch, over all rules.
 const MOST_GROUPS: usize = 4096;
+/// A rehearsal keeps the kernel's values on all bonds of a patch, so its patches are this much smaller.
+const SMALLER_IF_REHEARSED: usize = 4;
 /// After so many patches, the own terms may move to the rows. The count must not depend on the threads.
 const PATCHES_PER_ROUND: usize = 128;
 /// They do if they take more than the matrix over this, as they would with a small horizon.
@@ -80,7 +82,7 @@ impl<const D: usize> Integrator for Plan<'_, D> {
             let cells = PatchCells { indices: &indices, inner_count };
             let terms = match &congruent {
                 Some(table) => table.copy_terms(self, cells, block)?,
-                None => integrate_cells(self, cells, self.barriers.as_ref(), block)?,
+                None => integrate_cells(self, cells, self.barriers.as_deref(), block)?,
             };
             Ok(PatchTerms { ranks, terms })
         };
@@ -115,6 +117,8 @@ impl<const D: usize> Plan<'_, D> {
         if is_copied {
             return MOST_CELLS / per_node;
         }
-        (MOST_CELLS / (self.planes.components * per_node)).min(MOST_GROUPS / self.outer_nodes.len())
+        let size =
+            (MOST_CELLS / (self.planes.components * per_node)).min(MOST_GROUPS / self.outer_nodes.len());
+        if self.kernel.wants_large_batches() { size.div_ceil(SMALLER_IF_REHEARSED) } else { size }
     }
 }

@@ -68,7 +68,7 @@ impl<const D: usize> BondBuffer<D> {
             self.values.resize(2 * count, Lanes::ZERO);
         }
         let (forward, backward) = self.values[..2 * count].split_at_mut(count);
-        plan.kernel.values(&Bonds { level: plan.level, lanes: &self.bonds, regions }, forward);
+        plan.values(&Bonds { level: plan.level, lanes: &self.bonds, regions }, forward);
         if plan.planes.is_symmetric() {
             return;
         }
@@ -79,7 +79,7 @@ impl<const D: usize> BondBuffer<D> {
             self.reversed.push(BondLanes { x: y.store(), offset: offset.scaled(-1.0).store() });
         }
         let regions = [regions[1], regions[0]];
-        plan.kernel.values(&Bonds { level: plan.level, lanes: &self.reversed, regions }, backward);
+        plan.values(&Bonds { level: plan.level, lanes: &self.reversed, regions }, backward);
     }
 
     /// What [`evaluate`](Self::evaluate) found for one plane.

@@ -22,6 +22,7 @@ mod patch;
 mod pieces;
 mod plan;
 mod recipe;
+mod rehearsal;
 mod screen;
 mod sight;
 mod singular;

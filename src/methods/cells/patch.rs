@@ -8,6 +8,7 @@ use super::{
     outer::Outer,
     pairs::{CellPairs, RegionPair},
     plan::Plan,
+    rehearsal::Rehearsal,
     screen::{SortedPairs, sort_points},
     sight::Sight,
     singular::Singular,
@@ -52,6 +53,22 @@ impl PatchCells<'_> {
 
 /// Fills `block` with the cross terms of each outer cell with each inner one.
 pub(super) fn integrate_cells<const D: usize>(
+    plan: &Plan<'_, D>,
+    cells: PatchCells<'_>,
+    barriers: Option<&Barriers<D>>,
+    block: &mut Block,
+) -> Result<CellTerms> {
+    if !plan.kernel.wants_large_batches() {
+        return integrate_once(plan, cells, barriers, block);
+    }
+    let rehearsal = Rehearsal::new(plan.kernel, plan.level);
+    let plan = plan.with_rehearsal(&rehearsal);
+    integrate_once(&plan, cells, barriers, block)?;
+    rehearsal.end_first_pass();
+    integrate_once(&plan, cells, barriers, block)
+}
+
+fn integrate_once<const D: usize>(
     plan: &Plan<'_, D>,
     cells: PatchCells<'_>,
     barriers: Option<&Barriers<D>>,

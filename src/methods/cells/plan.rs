@@ -1,12 +1,12 @@
 //! What is decided once for an assembly: the rules, and which shortcuts give the same result.
 
-use std::ops::Range;
+use std::{ops::Range, sync::Arc};
 
-use super::recipe::Cells;
+use super::{recipe::Cells, rehearsal::Rehearsal};
 use crate::{
     ball::{ApproxBall, Placement},
     error::{Error, Result},
-    kernel::{ErasedKernel, Structure},
+    kernel::{Bonds, ErasedKernel, Structure},
     mesh::barriers::Barriers,
     methods::Job,
     quadrature::{
@@ -21,6 +21,7 @@ use crate::{
 };
 
 /// Up to eight nodes of an outer rule. Spare lanes repeat the last, with no weight.
+#[derive(Clone)]
 pub(super) struct NodeLanes {
     pub lambda: [Lanes; 4],
     pub weight: Lanes,
@@ -28,6 +29,7 @@ pub(super) struct NodeLanes {
 }
 
 /// An inner rule, and the basis functions at each of its nodes.
+#[derive(Clone)]
 pub(super) struct InnerRule<const D: usize> {
     pub rule: Rule<D>,
     pub bases: Vec<[f64; MAX_BASIS]>,
@@ -39,9 +41,11 @@ pub(super) struct PairRules {
     pub inner_rule: usize,
 }
 
+#[derive(Clone)]
 pub(super) struct Plan<'a, const D: usize> {
     pub job: &'a Job<'a, D>,
     pub kernel: &'a dyn ErasedKernel<D>,
+    rehearsal: Option<&'a Rehearsal<'a, D>>,
     pub ball: &'a dyn ApproxBall<D>,
     recipe: &'a Cells<'a, D>,
     pub level: Level,
@@ -66,10 +70,10 @@ pub(super) struct Plan<'a, const D: usize> {
     /// How often to halve a cell of which the ball keeps a region, to integrate that beyond degree 2.
     pub bisections: usize,
     /// For a singular kernel: the rule for each number of shared vertices from 1 on.
-    pub touching_rules: Option<Vec<TouchingRule>>,
+    pub touching_rules: Option<Arc<[TouchingRule]>>,
     /// For a singular kernel: the first node at the place of each node.
-    pub places: Vec<u32>,
-    pub barriers: Option<Barriers<D>>,
+    pub places: Arc<[u32]>,
+    pub barriers: Option<Arc<Barriers<D>>>,
 
     /// The ball's distances hold for a cell's barycenter.
     pub sees_barycenter: bool,
@@ -123,6 +127,7 @@ impl<'a, const D: usize> Plan<'a, D> {
         Ok(Self {
             job,
             kernel: job.kernel,
+            rehearsal: None,
             ball: &*recipe.ball,
             recipe,
             level: job.level,
@@ -139,12 +144,25 @@ impl<'a, const D: usize> Plan<'a, D> {
             caps: CapNodes::new(cap_rule)?,
             bisections: if D == 3 && !inner_is_exact { bisections(cap_rule) } else { 0 },
             touching_rules: is_singular.then(touching_rules).transpose()?,
-            places: if is_singular { job.boundary.places() } else { Vec::new() },
-            barriers: Barriers::new(job.boundary, job.reach + 2.0 * integrand.longest_edge),
+            places: if is_singular { job.boundary.places().into() } else { Arc::default() },
+            barriers: Barriers::new(job.boundary, job.reach + 2.0 * integrand.longest_edge).map(Arc::new),
             sees_barycenter: recipe.ball.sees_barycenter_only(),
             inner_is_exact,
             outer_is_exact,
         })
+    }
+
+    /// The same plan, with a `rehearsal` in the kernel's place.
+    pub fn with_rehearsal(&self, rehearsal: &'a Rehearsal<'a, D>) -> Self {
+        Self { rehearsal: Some(rehearsal), ..self.clone() }
+    }
+
+    /// The kernel's values on `bonds`.
+    pub fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {
+        match self.rehearsal {
+            Some(rehearsal) => rehearsal.values(bonds, out),
+            None => self.kernel.values(bonds, out),
+        }
     }
 
     /// The number of basis functions on a cell. If they are `LINEAR` it is a constant, and loops unroll.
@@ -197,7 +215,7 @@ fn touching_rules<const D: usize>(
     inner: &dyn InnerQuadrature<D>,
     integrand: &Integrand,
     structure: Structure,
-) -> Result<Vec<TouchingRule>> {
+) -> Result<Arc<[TouchingRule]>> {
     // Along the shared face a translation-invariant kernel is constant, and the differences of continuous
     // functions lose a degree.
     let degree = integrand.degree;

@@ -53,7 +53,7 @@ impl<const D: usize> Congruent<D> {
             is_active: cells.iter().map(|&cell| plan.job.is_active(cell)).collect(),
         };
 
-        let sight = Sight::new(plan, plan.barriers.as_ref(), cells);
+        let sight = Sight::new(plan, plan.barriers.as_deref(), cells);
         let mut shadowed = Vec::new();
         let mut unresolved = None;
         for (shape, pairs) in (0..).zip(&self.pairs) {
@@ -85,7 +85,7 @@ impl<const D: usize> Congruent<D> {
         }
         for (slots, step) in shadowed {
             let cells = slots.map(|slot| cells[slot]);
-            let pair = PairTerms::new(plan, &self.tiling, cells, step, plan.barriers.as_ref())?;
+            let pair = PairTerms::new(plan, &self.tiling, cells, step, plan.barriers.as_deref())?;
             sums.add(&pair, n, planes, slots);
             unresolved = unresolved.or(pair.is_unresolved.then_some(cells[0]));
         }

@@ -76,7 +76,7 @@ impl<const D: usize> Congruent<D> {
                 // If all have a crack between them, the terms of none are copied.
                 let first = *candidates.peek()?;
                 let cells = candidates.find(|&cells| !has_doubled_contact(plan, cells)).unwrap_or(first);
-                let barriers = plan.barriers.as_ref().filter(|_| has_doubled_contact(plan, cells));
+                let barriers = plan.barriers.as_deref().filter(|_| has_doubled_contact(plan, cells));
                 let terms = PairTerms::new(plan, &tiling, cells, step, barriers);
                 Some(
                     terms
@@ -128,7 +128,7 @@ fn has_doubled_contact<const D: usize>(plan: &Plan<'_, D>, cells: [usize; 2]) ->
 /// That does not matter on a barrier, since pairs across it are not copied.
 fn has_bonds_across_doubled_nodes<const D: usize>(plan: &Plan<'_, D>) -> bool {
     let mesh = &plan.job.dofs.mesh;
-    let mut is_doubled: Vec<bool> = (0..).zip(&plan.places).map(|(node, &first)| node != first).collect();
+    let mut is_doubled: Vec<bool> = (0..).zip(&*plan.places).map(|(node, &first)| node != first).collect();
     if !is_doubled.contains(&true) {
         return false;
     }

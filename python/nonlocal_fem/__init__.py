@@ -1,0 +1,59 @@
+"""Finite element matrices for nonlocal models: peridynamics and anomalous diffusion.
+
+The problem is −Lu = f in a domain and u = g in a collar around it, where
+Lu(x) = 2 ∫ (u(y) − u(x)) γ(x, y) dy over |y − x| < δ. `assemble` turns a `Mesh` and a kernel γ into a `System`.
+"""
+
+from ._assemble import assemble
+from ._balls import ApproxCaps, Ball, BarycenterWith, Ellipse, GlobalRule, Polygon, Shifted
+from ._core import Error
+from ._field import Field, write_vtu
+from ._kernels import (
+    BondBased,
+    ByRegion,
+    Constant,
+    FromFn,
+    Gaussian,
+    Kernel,
+    Material,
+    Parabolic,
+    PowerLaw,
+    Radial,
+    Solid,
+)
+from ._mesh import Mesh
+from ._messages import NonlocalWarning
+from ._rules import Gauss, Matched, Rule, Rules
+from ._system import System
+
+__all__ = [
+    "ApproxCaps",
+    "Ball",
+    "BarycenterWith",
+    "BondBased",
+    "ByRegion",
+    "Constant",
+    "Ellipse",
+    "Error",
+    "Field",
+    "FromFn",
+    "Gauss",
+    "Gaussian",
+    "GlobalRule",
+    "Kernel",
+    "Matched",
+    "Material",
+    "Mesh",
+    "NonlocalWarning",
+    "Parabolic",
+    "Polygon",
+    "PowerLaw",
+    "Radial",
+    "Rule",
+    "Rules",
+    "Shifted",
+    "Solid",
+    "System",
+    "assemble",
+    "write_vtu",
+]

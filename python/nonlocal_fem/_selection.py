@@ -1,0 +1,65 @@
+"""Choices of cells and of facets, as the compiled half reads them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._arrays import Floats, count
+from ._core import Error
+from ._functions import Datum, Values
+
+Predicate = Callable[[Floats], ArrayLike]
+"""A function from points of shape (n, d) to n booleans."""
+FacetSelection = str | int | Iterable[str | int] | Predicate
+"""The name or the tag of a group, a list of those, or a predicate."""
+CellSelection = FacetSelection | NDArray[np.bool_]
+"""That, with a predicate on barycenters, or a boolean for each cell."""
+
+PREDICATE = Values("the predicate")
+
+
+@dataclass(frozen=True)
+class Cells:
+    groups: list[str]
+    mask: bytes = b""
+
+
+@dataclass(frozen=True)
+class Facets:
+    groups: list[str]
+    predicate: Datum | None = None
+
+
+def groups(selection: Any) -> list[str]:
+    if isinstance(selection, str):
+        return [selection]
+    if isinstance(selection, Iterable):
+        return [name for part in selection for name in groups(part)]
+    if not isinstance(selection, int | float | np.number) or isinstance(selection, bool):
+        raise TypeError(
+            f"{selection!r} selects nothing: give names or tags of groups, or one function of points"
+        )
+    return [str(count(float(selection), "a group's tag", least=-(2**31)))]
+
+
+def cells(selection: CellSelection, points: Floats, corners: NDArray[np.int64]) -> Cells:
+    if callable(selection):
+        return Cells([], (PREDICATE.of(selection, points[corners].mean(axis=1)) != 0).tobytes())
+    if isinstance(selection, list | np.ndarray) and (mask := np.asarray(selection)).dtype == bool:
+        if mask.shape != (len(corners),):
+            raise Error(
+                f"the mask has the shape {mask.shape}: give one boolean for each of {len(corners)} cells"
+            )
+        return Cells([], mask.tobytes())
+    return Cells(groups(selection))
+
+
+def facets(selection: FacetSelection, dimension: int) -> Facets:
+    return (
+        Facets([], PREDICATE.datum(selection, dimension))
+        if callable(selection)
+        else Facets(groups(selection))
+    )

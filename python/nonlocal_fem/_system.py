@@ -1,0 +1,198 @@
+"""The result of assembly."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import LinearOperator
+
+from . import _core, _matrices, _selection
+from ._arrays import Floats, Integers, flat, floats, frozen, number
+from ._field import Field
+from ._functions import Data, Source, Values
+from ._mesh import Mesh
+from ._messages import Progress, listener
+from ._model import Goal, Model, calls_python, shape_of_unknown
+from ._selection import CellSelection, FacetSelection
+
+# The compiled half's indices of the columns of the unknowns, and of the constrained values.
+MATRIX = 0
+COUPLING = 1
+
+
+class System:
+    """The linear system `matrix @ u = load`. `assemble` makes one.
+
+    Unknowns follow a curve through space: `points` and `nodes` lead back to the mesh. Point i of a displacement
+    has the unknowns d i to d i + d − 1.
+    """
+
+    mesh: Mesh
+    """The mesh that it was assembled on."""
+    load: Floats
+    """∫ f φᵢ, less `coupling` times the constrained values."""
+    points: Floats
+    """Where the unknowns sit, in the order of the matrix's columns."""
+    constrained_points: Floats
+    """Where the constrained values sit, in the order of the columns of `coupling`."""
+    rows: range
+    """Which rows of the whole system these are: all, unless this is a block."""
+    iterations: int | None = None
+    """Of the last solve."""
+    residual: float | None = None
+    """Of the last solve, relative to the load."""
+
+    def __init__(self, inner: _core.System, mesh: Mesh, model: Model) -> None:
+        self._inner = inner
+        self._model = model
+        self._shape = shape_of_unknown(model.kernel, mesh.dimension)
+        self._identity: object = None
+        self.mesh = mesh
+        self.load = inner.load()
+        self.points, self.constrained_points = (frozen(p.reshape(-1, mesh.dimension)) for p in inner.points())
+        self.rows = range(*inner.rows())
+
+    @cached_property
+    def matrix(self) -> csr_array | LinearOperator:
+        """The form between the unknowns: a `csr_array` whose values are the system's own, or an operator."""
+        matrix = self._half(MATRIX)
+        self._identity = _matrices.identity(matrix)
+        return matrix
+
+    @cached_property
+    def coupling(self) -> csr_array | LinearOperator:
+        """The form between the unknowns and the constrained values."""
+        return self._half(COUPLING)
+
+    @cached_property
+    def mass(self) -> csr_array:
+        """∫ φᵢ φⱼ, in the shape of `matrix`."""
+        return _matrices.csr(self._inner.mass(MATRIX), self._size(MATRIX))
+
+    @cached_property
+    def mass_coupling(self) -> csr_array:
+        """∫ φᵢ φⱼ, in the shape of `coupling`."""
+        return _matrices.csr(self._inner.mass(COUPLING), self._size(COUPLING))
+
+    @cached_property
+    def nodes(self) -> Integers:
+        """The mesh's node at each of the `points`, or −1 where there is none."""
+        return frozen(self._inner.nodes())
+
+    @cached_property
+    def null_space(self) -> Floats:
+        """Orthonormal columns: the constants or the rigid motions that nothing holds."""
+        return frozen(np.reshape(self._inner.null_space(), (-1, self._size(MATRIX)[1])).T)
+
+    @property
+    def constrained_values(self) -> Floats:
+        """The constrained values, from the current g."""
+        return frozen(self._inner.constrained_values())
+
+    def solve(
+        self,
+        load: ArrayLike | None = None,
+        *,
+        shift: float = 0.0,
+        tolerance: float | None = None,
+        progress: Progress = False,
+    ) -> Floats:
+        """The unknowns u with (matrix + shift · mass) @ u = load, to a relative residual of `tolerance`.
+
+        By default that is 1e-12, and the load is that of −Lu + shift · u = f with the system's data.
+        """
+        self._check_matrix()
+        shift = number(shift, "shift")
+        if load is None:
+            load = self.load - shift * (self.mass_coupling @ self.constrained_values) if shift else self.load
+        with listener(progress, "solving") as tell:
+            goal = Goal(shift, None if tolerance is None else number(tolerance, "tolerance"), tell)
+            values, self.iterations, self.residual = self._inner.solve(flat(floats(load, "the load")), goal)
+        return values
+
+    def preconditioner(self, shift: float = 0.0) -> LinearOperator:
+        """An approximate inverse of matrix + shift · mass, with which iterations do not grow with the mesh."""
+        self._check_matrix()
+        inverse = self._inner.preconditioner(number(shift, "shift"))
+        return _matrices.operator(inverse, self._size(MATRIX), is_symmetric=True)
+
+    def field(self, values: ArrayLike) -> Field:
+        """The function with these unknowns, and the current data on the collar."""
+        return Field(self._inner.field(flat(floats(values, "the unknowns"))), self.mesh, self._shape)
+
+    def interpolate(self, u: Data) -> Floats:
+        """The values of `u` at the unknowns, as for an initial condition."""
+        datum = Values("u", self._shape).datum(u, self.mesh.dimension)
+        return np.array(datum(self.points.flatten()) if callable(datum) else np.tile(datum, len(self.points)))
+
+    def set_data(self, f: Source = 0.0, g: Data = 0.0) -> None:
+        """Replaces the load by that for other data, with no new assembly. Any tractions go too."""
+        source = Values("f", self._shape).source(f, self.mesh.dimension, self.mesh.regions)
+        held = Values("g", self._shape).datum(g, self.mesh.dimension)
+        self.load = self._inner.set_data(np.zeros(len(self.rows)), source, held)
+
+    def add_traction(
+        self, facets: FacetSelection, traction: ArrayLike | Callable[[Floats, Floats], ArrayLike]
+    ) -> None:
+        """Adds a force for each unit of area on facets of the boundary, or for a scalar problem a flux.
+
+        Choose them by groups, or by a function of their midpoints. A function `traction` sees points and normals.
+        """
+        dimension = self.mesh.dimension
+        datum = Values("the traction", self._shape).datum(traction, dimension, dimension)
+        self.load = self._inner.add_traction(self._load(), _selection.facets(facets, dimension), datum)
+
+    def add_force(self, facets: FacetSelection, force: ArrayLike) -> None:
+        """Adds a uniform traction whose total is `force`."""
+        total = Values("the force", self._shape).constant(force)
+        self.load = self._inner.add_force(self._load(), _selection.facets(facets, self.mesh.dimension), total)
+
+    def reaction(self, u: Field | ArrayLike, cells: CellSelection) -> Floats:
+        """The force that the collar and the rollers on these cells exert on the body, for the solution `u`."""
+        force = self._inner.reaction(self._as_field(u)._inner, self.mesh._select(cells))
+        return np.reshape(force, self._shape)[()]
+
+    def readings(self, u: Field | ArrayLike) -> dict[str, Field]:
+        """The fields "displacement", "dilatation", "energy_density" and "broken_share" of a solution."""
+        if not self._shape or calls_python(self._model.kernel):
+            raise _core.Error("readings need a displacement and a built-in kernel: use BondBased or Solid")
+        u = self._as_field(u)
+        fields = _core.readings(self.mesh.dimension, self._model, u._inner)
+        named = zip(("dilatation", "energy_density", "broken_share"), fields, strict=True)
+        return {"displacement": u} | {name: Field(field, u.mesh, ()) for name, field in named}
+
+    def energy_error(self, u: Field | ArrayLike, exact: Data) -> float:
+        """The energy norm of `exact` − `u` over the whole mesh. It costs many assemblies."""
+        datum = Values("exact", self._shape).datum(exact, self.mesh.dimension)
+        return _core.energy_error(self.mesh.dimension, self._model, self._as_field(u)._inner, datum)
+
+    def __repr__(self) -> str:
+        return f"<System of {len(self.rows)} unknowns: {self._model.kernel} by {self._model.method}>"
+
+    def _size(self, half: int) -> tuple[int, int]:
+        points = self.points if half == MATRIX else self.constrained_points
+        return len(self.rows), len(points) * int(np.prod(self._shape))
+
+    def _half(self, half: int) -> csr_array | LinearOperator:
+        if (arrays := self._inner.csr(half)) is not None:
+            return _matrices.csr(arrays, self._size(half))
+        is_symmetric = half == MATRIX and self._model.method == "fft"
+        return _matrices.operator(self._inner.operator(half), self._size(half), is_symmetric)
+
+    def _load(self) -> Floats:
+        load = flat(floats(self.load, "the load"))
+        if len(load) != len(self.rows):
+            raise _core.Error(f"the load has {len(load)} entries, but there must be {len(self.rows)}")
+        return load
+
+    def _as_field(self, u: Field | ArrayLike) -> Field:
+        return u if isinstance(u, Field) else self.field(u)
+
+    def _check_matrix(self) -> None:
+        """The library sees a change to the values in place, and no other."""
+        if "matrix" in vars(self) and _matrices.identity(self.matrix) != self._identity:
+            raise _core.Error(
+                "system.matrix was replaced, or its pattern changed: solve it with SciPy, or assemble again"
+            )
