@@ -10,7 +10,7 @@ use common::{
     picture::{self, Panel},
     timed,
 };
-use nonlocal_fem::prelude::*;
+use nonlocal_fem::{Solver, prelude::*};
 
 /// In newtons and millimetres.
 const YOUNG: f64 = 210e3;
@@ -57,11 +57,11 @@ fn run() -> Outcome {
     let out = common::Output::parse().out;
     let bar = Bar::new(1.0, 3.0)?;
     let (system, assembly) = timed(|| bar.system())?;
-    let (solution, solving) = timed(|| system.solve())?;
+    let (solution, solving) = timed(|| Solver::new(&system)?.tolerance(1e-8).solve(&system.load))?;
     println!("{} nodes, {} entries", bar.mesh.nodes().len(), system.matrix.nnz());
     println!("assembly {assembly:.1} s, solve {solving:.1} s in {} iterations", solution.iterations);
     let u = system.field(&solution.values)?;
-    println!("the clamp pulls with {:.6} N", system.reaction(&u, |p: Point3| p.x < bar.clamp)?.x);
+    println!("the clamp pulls with {:.3} N", system.reaction(&u, |p: Point3| p.x < bar.clamp)?.x);
 
     let readings = bar.assembler.readings(&u)?;
     let in_middle = |p: Point2| Point3::new(p.x, p.y, WIDTH / 2.0);

@@ -161,33 +161,35 @@ impl<const D: usize> Dilatation<D> {
             matrix: BitRows::new(first_held * D),
             coupling: BitRows::new(layout.halves[1].len() * D),
         };
-        for first in layout.wanted.clone().step_by(WAVE) {
-            let wave = first..layout.wanted.end.min(first + WAVE);
-            let rows_of = |row: &mut BlockRow<D>, function: usize| {
-                self.add_row(function, row);
-                for component in 0..D {
-                    let index = (function - layout.wanted.start) * D + component;
-                    let held =
-                        bonds.coupling.row(index).map(|(column, value)| (column + first_held * D, value));
-                    for (column, value) in bonds.matrix.row(index).chain(held) {
-                        row.block((column / D) as u32)[(component, column % D)] += value;
-                    }
-                }
-                row.take()
-            };
-            let rows: Vec<_> = wave
-                .clone()
-                .into_par_iter()
-                .map_init(|| BlockRow::new(self.by_node.len()), rows_of)
-                .collect();
+        let mut append = |rows: Vec<[Vec<Entry>; D]>| {
             for row in rows.iter().flatten() {
                 let (free, held) = row.split_at(row.partition_point(|entry| entry.column < first_held * D));
                 sums.matrix.push(free.iter().copied());
                 sums.coupling
                     .push(held.iter().map(|entry| Entry { column: entry.column - first_held * D, ..*entry }));
             }
-            progress.report((wave.end - layout.wanted.start) as f64 / layout.wanted.len() as f64)?;
+        };
+        let rows_of = |row: &mut BlockRow<D>, function: usize| {
+            self.add_row(function, row);
+            for component in 0..D {
+                let index = (function - layout.wanted.start) * D + component;
+                let held = bonds.coupling.row(index).map(|(column, value)| (column + first_held * D, value));
+                for (column, value) in bonds.matrix.row(index).chain(held) {
+                    row.block((column / D) as u32)[(component, column % D)] += value;
+                }
+            }
+            row.take()
+        };
+
+        // One wave is appended while the next is summed.
+        let mut rows = Vec::new();
+        for first in layout.wanted.clone().step_by(WAVE) {
+            let wave = (first..layout.wanted.end.min(first + WAVE)).into_par_iter();
+            let sum = || wave.map_init(|| BlockRow::new(self.by_node.len()), rows_of).collect();
+            ((), rows) = rayon::join(|| append(rows), sum);
+            progress.report((first - layout.wanted.start) as f64 / layout.wanted.len() as f64)?;
         }
+        append(rows);
         Ok(sums.map(BitRows::finish))
     }
 

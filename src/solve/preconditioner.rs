@@ -56,9 +56,6 @@ impl fmt::Debug for Preconditioner {
 
 impl Inverse {
     fn new<const D: usize>(system: Outline<'_, D>) -> Result<Self> {
-        /// The diagonal alone is quicker if a constant has this share of the energy that the diagonal gives it.
-        /// For a body that is held all around, the share is about twice its horizon over its width.
-        const WELL_HELD: f64 = 0.1;
         let unknowns = system.dofs.free * system.components;
         if !system.has_all_rows {
             let what = "the solver and the preconditioner need all rows, not a block";
@@ -69,14 +66,35 @@ impl Inverse {
         length("columns in the matrix", columns, unknowns)?;
 
         let diagonal = usable_diagonal(system.matrix);
-        let mut constant = DVector::repeat(unknowns, 1.0);
-        system.dofs.held_unknowns(system.components).iter().for_each(|held| constant[held.unknown] = 0.0);
-        let is_well_held = system.matrix.times(&constant).sum() >= WELL_HELD * diagonal.dot(&constant);
-        let long_waves = if is_well_held { None } else { LongWaves::new(&system, &diagonal).map(Arc::new) };
+        let long_waves = if is_well_held(&system, &diagonal) {
+            None
+        } else {
+            LongWaves::new(&system, &diagonal).map(Arc::new)
+        };
         let mut null_space = system.null_space;
         null_space.retain(|motion| is_free(system.matrix, &diagonal, motion));
         Ok(Self { diagonal, long_waves, null_space })
     }
+}
+
+/// Whether the diagonal alone is quicker, since long waves have much of the energy that it gives them.
+fn is_well_held<const D: usize>(system: &Outline<'_, D>, diagonal: &DVector<f64>) -> bool {
+    /// For a body that is held all around, a constant's share is about twice the horizon over the width.
+    const MUCH: f64 = 0.1;
+    let Outline { matrix, dofs, components, .. } = *system;
+    let has_much = |mut wave: DVector<f64>| {
+        dofs.held_unknowns(components).iter().for_each(|held| wave[held.unknown] = 0.0);
+        wave.dot(&matrix.times(&wave)) >= MUCH * wave.dot(&wave.component_mul(diagonal))
+    };
+    // On a graded mesh a constant's energy is that of the thin cells at the boundary, where this wave is small.
+    let tapered = || {
+        let mut volumes = vec![0.0; dofs.len()];
+        for (index, cell) in dofs.mesh.cells().enumerate() {
+            dofs.of_cell(index).iter().for_each(|&dof| volumes[dof as usize] += cell.volume());
+        }
+        DVector::from_fn(diagonal.len(), |unknown, _| volumes[unknown / components] / diagonal[unknown])
+    };
+    has_much(DVector::repeat(diagonal.len(), 1.0)) && has_much(tapered().normalize())
 }
 
 /// Whether a `motion` still costs no energy: the user may have changed the matrix.

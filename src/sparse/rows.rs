@@ -51,6 +51,39 @@ impl Rows {
         self.values.iter().map(|values| values.len() * (size_of::<u32>() + size_of::<f64>())).sum()
     }
 
+    /// Fills rows that all have the same `terms`. For the functions of a row and of a column, `index` says where
+    /// theirs start, if they have any.
+    pub fn fill_alike(&mut self, terms: &[f64], index: &(dyn Fn(usize, usize) -> Option<usize> + Sync)) {
+        /// Sums of sizes in two orders differ by less than this share.
+        const SUMMATION_ERROR: f64 = 1e-10;
+        let Pattern { layout: Layout { wanted, halves: functions, planes }, halves } = &self.pattern;
+        let n = planes.components;
+        let mut rests = self.values.each_mut().map(|values| &mut values[..]);
+        let mut take = |half: usize, row: usize| rests[half].split_off_mut(..halves[half].entries(row).len());
+        let rows: Vec<_> = (0..wanted.len() * n).map(|row| [take(0, row), take(1, row)]).collect();
+
+        let size_of_row = |i: usize| {
+            let in_block = |block: &[f64]| (0..n).map(|j| block[planes.entry(i, j)].abs()).sum::<f64>();
+            terms.chunks_exact(planes.entries).map(in_block).sum::<f64>() * (1.0 - SUMMATION_ERROR)
+        };
+        let offered: Vec<f64> = (0..n).map(size_of_row).collect();
+        let fill = |(row, values): (usize, [Option<&mut [f64]>; 2])| {
+            let mut lost = offered[row % n];
+            for (half, values) in values.into_iter().flatten().enumerate() {
+                for (block, column) in values.chunks_exact_mut(n).zip(halves[half].of_row(row).step_by(n)) {
+                    let function = functions[half].start + column as usize / n;
+                    let Some(first) = index(wanted.start + row / n, function) else { continue };
+                    for (j, value) in block.iter_mut().enumerate() {
+                        *value = terms[first + planes.entry(row % n, j)];
+                        lost -= value.abs();
+                    }
+                }
+            }
+            lost
+        };
+        self.lost = rows.into_par_iter().enumerate().map(fill).reduce(|| 0.0, f64::max);
+    }
+
     /// Drops the entries that stayed zero, and checks that the others fit the number type.
     /// `points` has the node of each function, for messages.
     pub fn finish<const D: usize>(

@@ -9,7 +9,7 @@ use nonlocal_fem::{
     testing::check_kernel,
 };
 
-use crate::{problem::Unknown, support::*};
+use crate::{awkward::slit, problem::Unknown, support::*};
 
 /// Counts the bonds that a kernel is asked for, and can keep quiet about what lets work be shared.
 struct Watched<'a, const D: usize, U: Value> {
@@ -129,4 +129,36 @@ fn removing_cells_keeps_the_others_as_they_were() {
     }
     assert!(half.nodes().iter().all(|node| half.locate(node).is_some()));
     refused(mesh.without(|_: Point2| true), &["number of cells"]);
+}
+
+#[test]
+fn a_whole_grid_copies_one_row() {
+    fn check<const D: usize, const N: usize>(cells: usize, horizon: f64) {
+        let mesh = shuffled::<D, N>(&Mesh::unit_grid(cells, 2.0 * horizon).unwrap(), 1);
+        let drift = FromFn::new(horizon, |bond: &Bond<D>| {
+            Matrix::<D>::from_fn(|i, j| 2.0 + (1 + i) as f64 * bond.offset()[j])
+        });
+        saving(&drift.unwrap().with_structure(Structure::GENERAL.translation_invariant()), Space::P1, &mesh);
+        saving(&BondBased::new(horizon, 1.0).unwrap(), Space::P1, &mesh);
+
+        let assembler = Assembler::new(kernel("fractional-0.75", horizon));
+        let matrix = bare(&assembler, &mesh).matrix;
+        assert_eq!(matrix, matrix.transpose_view().to_csr());
+        assert!(matrix.diag().data().iter().all(|entry| Some(entry) == matrix.get(0, 0)));
+    }
+    check::<1, 2>(300, 0.01);
+    check::<2, 3>(18, 0.13);
+    check::<3, 4>(3, 0.3);
+}
+
+#[test]
+fn rows_that_feel_a_hole_or_a_seam_in_the_collar_are_no_copies() {
+    let grid = Mesh::<2>::unit_grid(20, 0.3).unwrap();
+    let holed = grid.without(|p: Point2| (p - Point2::new(-0.075, 0.525)).amax() < 0.025).unwrap();
+    let seamed = slit(&grid, |p| p.x < -0.01 && p.y == 0.5);
+    for mesh in [holed, seamed] {
+        assert!(
+            saving(&Parabolic::laplacian(0.15).unwrap(), Space::P1, &mesh.with_free_surface(|_| true)) > 50.0
+        );
+    }
 }

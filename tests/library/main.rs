@@ -31,6 +31,7 @@ mod problem;
 mod recipes;
 mod reference;
 mod regions;
+mod slow_kernels;
 mod solid;
 mod solver;
 mod stencil;

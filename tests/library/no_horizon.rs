@@ -146,6 +146,8 @@ fn a_graded_mesh_doubles_the_rate() {
         let rate = (coarse / fine).log2();
         println!("s = {s}: {coarse} {fine} {rate}");
         assert!((rate - 1.0).abs() < 0.1);
+        let iterations = operator(fractional(s), &graded(disc(5))).solve().unwrap().iterations;
+        assert!(iterations < 40, "{iterations}");
     }
 }
 

@@ -67,10 +67,13 @@ impl<const D: usize> Integrator for Plan<'_, D> {
 
     fn add_to(&self, rows: &mut Rows, warnings: &mut Vec<Warning>) -> Result<()> {
         let Job { dofs, reach, progress, .. } = *self.job;
+        let congruent = Congruent::new(self)?;
+        if congruent.as_ref().is_some_and(|table| table.copy_one_row(self, rows)) {
+            return progress.report(1.0);
+        }
         let sphere = |cell: u32| dofs.mesh.sphere(cell as usize);
         let all_cells = (0..dofs.mesh.cell_count() as u32).collect();
         let items = Items::new(all_cells, &sphere, &|cell| self.job.is_active(cell as usize), reach);
-        let congruent = Congruent::new(self, items.active_count())?;
         let patches = items.patches(self.patch_size(congruent.is_some()), Pairs::Ordered);
         let fill = |patch: &Patch, block: &mut Block| {
             // The cells near the patch are the inner ones, and its own the outer ones.

@@ -1,7 +1,10 @@
 //! Large batches for a kernel that wants them. A patch asks for the same bonds whatever their values. So it is
 //! gone through once to gather them, and again to use the values.
 
-use std::sync::{Mutex, MutexGuard};
+use std::{
+    collections::BTreeMap,
+    sync::{Mutex, MutexGuard},
+};
 
 use crate::{
     kernel::{BondLanes, Bonds, ErasedKernel},
@@ -14,15 +17,14 @@ const BATCH: usize = 8192;
 pub(super) struct Rehearsal<'a, const D: usize> {
     kernel: &'a dyn ErasedKernel<D>,
     level: Level,
-    /// One thread has it, but a plan must be `Sync`.
-    script: Mutex<Script<D>>,
+    /// For each pair of regions. One thread has them, but a plan must be `Sync`.
+    scripts: Mutex<BTreeMap<[i32; 2], Script<D>>>,
 }
 
 #[derive(Default)]
 struct Script<const D: usize> {
-    /// The bonds that have no values yet, and their regions.
+    /// The bonds that have no values yet.
     waiting: Vec<BondLanes<D>>,
-    regions: [i32; 2],
     values: Vec<Lanes>,
     /// In the second pass, how many of the values were used.
     used: Option<usize>,
@@ -30,43 +32,43 @@ struct Script<const D: usize> {
 
 impl<'a, const D: usize> Rehearsal<'a, D> {
     pub fn new(kernel: &'a dyn ErasedKernel<D>, level: Level) -> Self {
-        Self { kernel, level, script: Mutex::default() }
+        Self { kernel, level, scripts: Mutex::default() }
     }
 
     /// Stands in for the kernel. In the first pass it leaves `out` as it is.
     pub fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {
-        let script = &mut *self.script();
+        let mut scripts = self.scripts();
+        let script = scripts.entry(bonds.regions).or_default();
         if let Some(used) = &mut script.used {
             out.copy_from_slice(&script.values[*used..][..out.len()]);
             *used += out.len();
             return;
         }
-        if script.waiting.len() >= BATCH || script.regions != bonds.regions {
-            self.evaluate(script);
-        }
-        script.regions = bonds.regions;
         script.waiting.extend_from_slice(bonds.lanes);
+        if script.waiting.len() >= BATCH {
+            self.evaluate(script, bonds.regions);
+        }
     }
 
     pub fn end_first_pass(&self) {
-        let script = &mut *self.script();
-        self.evaluate(script);
-        script.used = Some(0);
+        for (&regions, script) in self.scripts().iter_mut() {
+            self.evaluate(script, regions);
+            script.used = Some(0);
+        }
     }
 
-    fn evaluate(&self, script: &mut Script<D>) {
-        let Script { waiting, regions, values, .. } = script;
+    fn evaluate(&self, script: &mut Script<D>, regions: [i32; 2]) {
+        let Script { waiting, values, .. } = script;
         if waiting.is_empty() {
             return;
         }
         let start = values.len();
         values.resize(start + waiting.len() * self.kernel.components().pow(2), Lanes::ZERO);
-        self.kernel
-            .values(&Bonds { level: self.level, lanes: waiting, regions: *regions }, &mut values[start..]);
+        self.kernel.values(&Bonds { level: self.level, lanes: waiting, regions }, &mut values[start..]);
         waiting.clear();
     }
 
-    fn script(&self) -> MutexGuard<'_, Script<D>> {
-        self.script.lock().expect("a panic under the lock would have ended the patch")
+    fn scripts(&self) -> MutexGuard<'_, BTreeMap<[i32; 2], Script<D>>> {
+        self.scripts.lock().expect("a panic under the lock would have ended the patch")
     }
 }

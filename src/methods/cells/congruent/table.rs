@@ -43,14 +43,16 @@ pub(super) struct PairTerms<const D: usize> {
 
 pub(crate) struct Congruent<const D: usize> {
     pub(super) tiling: Tiling<D>,
+    pub(super) directory: Directory<D>,
     /// For each shape, the partners that do not come before it. So each unordered pair is there once.
     pub(super) pairs: Vec<Vec<PairTerms<D>>>,
 }
 
 impl<const D: usize> Congruent<D> {
     /// The table, if the mesh and the kernel allow one and it saves time.
-    pub(in crate::methods::cells) fn new(plan: &Plan<'_, D>, active_cells: usize) -> Result<Option<Self>> {
+    pub(in crate::methods::cells) fn new(plan: &Plan<'_, D>) -> Result<Option<Self>> {
         let mesh = &plan.job.dofs.mesh;
+        let active_cells = (0..mesh.cell_count()).filter(|&cell| plan.job.is_active(cell)).count();
         if active_cells < LEAST_REPEATS[D - 1]
             || is_mostly_closed_forms(plan)
             || !depends_on_offset_alone(plan)
@@ -91,7 +93,7 @@ impl<const D: usize> Congruent<D> {
             pairs.push(terms);
             plan.job.progress.report(0.0)?;
         }
-        Ok(Some(Self { tiling, pairs }))
+        Ok(Some(Self { tiling, directory, pairs }))
     }
 }
 

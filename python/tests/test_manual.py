@@ -1,0 +1,25 @@
+"""The manual's Python programs."""
+
+import re
+
+import matplotlib
+import pytest
+from support import ROOT
+
+matplotlib.use("agg")
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PROGRAMS = {
+    f"{page.stem}-{index}": program
+    for page in PAGES
+    for index, program in enumerate(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL))
+}
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_a_program_prints_what_its_comments_say(name, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(PROGRAMS[name], {})
+    promised = re.findall(r"print\(.*\)  # (.*)", PROGRAMS[name])
+    assert promised and capsys.readouterr().out.splitlines() == promised
+    for picture in re.findall(r'"(\w+\.png)"', PROGRAMS[name]):
+        assert (tmp_path / picture).stat().st_size > 0
