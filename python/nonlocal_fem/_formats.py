@@ -79,14 +79,18 @@ def read(path: str, regions: str | None) -> bytes:
 def as_gmsh(mesh: Any, regions: str | None, blocks: list[Group] | None = None) -> bytes:
     """In version 2.2, which lists a cell once for each of its groups."""
     shapes = [shape_of(block.type) for block in mesh.cells]
-    groups = tagged(mesh, regions, shapes)
-    groups += sets(mesh, groups)
     top = max((shape.dimension for shape in shapes), default=0)
+    if top == 0:
+        raise Error("the mesh has no cells: save it with its lines, surfaces or volumes")
+    groups = tagged(mesh, regions or default_key(mesh), top)
+    groups += sets(mesh, groups)
     is_top = [shape.dimension == top for shape in shapes]
     if not any(
         len(cells) for group in groups for cells, counts in zip(group.members, is_top, strict=True) if counts
     ):
-        groups += blocks or [block(mesh, index, tag) for tag, index in enumerate(np.flatnonzero(is_top).tolist(), 1)]
+        groups += blocks or [
+            block(mesh, index, tag) for tag, index in enumerate(np.flatnonzero(is_top).tolist(), 1)
+        ]
 
     names = [
         f'{dimension} {group.tag} "{name}"\n' for group in groups for dimension, name in group.names.items()
@@ -126,14 +130,35 @@ def elements(mesh: Any, index: int, shape: Shape, groups: list[Group]) -> list[N
     return runs
 
 
-def tagged(mesh: Any, key: str | None, shapes: list[Shape]) -> list[Group]:
-    """A group for each tag in the cell data."""
-    whole = [
-        name for name, data in mesh.cell_data.items() if all(np.asarray(d).dtype.kind in "iu" for d in data)
-    ]
-    # meshio writes sets as numbers from zero, under the sets' joined names.
-    joined = [name for name in whole if "-" in name]
-    key = key or next((name for name in (*TAGS, *joined) if name in mesh.cell_data), None)
+def whole_numbers(mesh: Any) -> dict[str, list[Integers]]:
+    """The cell data that are one integer a cell."""
+    arrays = {name: [np.asarray(block) for block in data] for name, data in mesh.cell_data.items()}
+    return {
+        name: [block.astype(np.int64).ravel() for block in data]
+        for name, data in arrays.items()
+        if all(block.dtype.kind in "iu" and block.size == len(block) for block in data)
+    }
+
+
+def stored_sets(mesh: Any) -> dict[str, list[Integers]]:
+    """Where a format has no sets, meshio numbers them from zero in cell data that has their joined names."""
+    found = {}
+    for joined, data in whole_numbers(mesh).items():
+        names = joined.split("-")
+        if joined not in TAGS and "gmsh:" not in joined and np.concatenate(data).max() == len(names) - 1:
+            found |= {name: [np.flatnonzero(block == i) for block in data] for i, name in enumerate(names)}
+    return found
+
+
+def default_key(mesh: Any) -> str | None:
+    """The cell data that hold the tags: those of a known name, or else the only ones that can."""
+    known = [name for name in TAGS if name in mesh.cell_data]
+    others = [] if stored_sets(mesh) else [name for name in whole_numbers(mesh) if "gmsh:" not in name]
+    return known[0] if known else others[0] if len(others) == 1 else None
+
+
+def tagged(mesh: Any, key: str | None, top: int) -> list[Group]:
+    """A group for each tag in the cell data. `top` is the mesh's dimension."""
     if key is None:
         return []
     if key not in mesh.cell_data:
@@ -142,14 +167,11 @@ def tagged(mesh: Any, key: str | None, shapes: list[Shape]) -> list[Group]:
         integers(data, f"the tags in {key!r}", least=-(2**31) + 1).ravel() for data in mesh.cell_data[key]
     ]
     names: dict[int, dict[int, str]] = {}
-    if key in joined:
-        tags = [data + 1 for data in tags]
-        names = {tag: dict.fromkeys(range(4), name) for tag, name in enumerate(key.split("-"), 1)}
     for name, value in mesh.field_data.items():
         # A tag, and from Gmsh its dimension too.
         numbers = np.ravel(value)
         if numbers.dtype.kind in "iu" and len(numbers) in (1, 2):
-            dimension = numbers[1] if len(numbers) == 2 else max(shape.dimension for shape in shapes)
+            dimension = numbers[1] if len(numbers) == 2 else top
             names.setdefault(int(numbers[0]), {})[int(dimension)] = name
     distinct = np.unique(np.concatenate(tags)).tolist()
     if distinct[0] < 0:
@@ -164,12 +186,11 @@ def tagged(mesh: Any, key: str | None, shapes: list[Shape]) -> list[Group]:
 def sets(mesh: Any, others: list[Group]) -> list[Group]:
     """A group for each set of cells, with the tags that follow those of the `others`."""
     taken = {name for group in others for name in group.names.values()}
-    names = [name for name in mesh.cell_sets if name not in taken and not name.startswith("gmsh:")]
+    all_sets = stored_sets(mesh) | mesh.cell_sets
+    names = [name for name in all_sets if name not in taken and not name.startswith("gmsh:")]
     groups = []
     for tag, name in enumerate(names, max((group.tag for group in others), default=0) + 1):
-        members = [
-            integers([] if cells is None else cells, f"the set {name!r}") for cells in mesh.cell_sets[name]
-        ]
+        members = [integers([] if cells is None else cells, f"the set {name!r}") for cells in all_sets[name]]
         members += [np.zeros(0, np.int64)] * (len(mesh.cells) - len(members))
         groups.append(Group(tag, members, dict.fromkeys(range(4), name)))
     return groups

@@ -104,7 +104,7 @@ class Mesh:
         """The cells of the highest dimension in a `meshio.Mesh`, split into simplices.
 
         Its cell sets become groups, and so do the tags in the cell data named `regions`. By default those are
-        Gmsh's or the like. With neither, each block of cells is a group, tagged from 1. Groups one dimension lower
+        Gmsh's or the only integers. With neither, each block of cells is a group, tagged from 1. Groups one dimension lower
         select facets. Nodes at one place are merged, unless `weld` is off.
         """
         made = cls._of(_core.Mesh.gmsh("the meshio mesh", _formats.as_gmsh(mesh, regions), bool(weld)))

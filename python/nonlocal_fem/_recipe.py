@@ -8,7 +8,6 @@ from ._core import Table
 from ._functions import Flat
 
 
-
 @dataclass(frozen=True)
 class Recipe:
     """A constructor and its arguments, as the compiled half reads them."""

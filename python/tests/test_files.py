@@ -5,7 +5,7 @@ import meshio
 import netCDF4
 import numpy as np
 import pytest
-from support import DATA, bent, disc, distance, in_order
+from support import DATA, disc, distance, in_order
 
 import nonlocal_fem as nf
 
@@ -60,7 +60,11 @@ def test_a_block_names_the_collar(tmp_path):
 
 def test_any_cell_data_can_be_the_regions():
     mesh = bare_disc()
-    mesh.cell_data = {"part": [np.full(len(block), tag) for block, tag in zip(mesh.cells, (0, 5), strict=True)]}
+    mesh.cell_data = {
+        "part": [np.full(len(block), tag) for block, tag in zip(mesh.cells, (0, 5), strict=True)]
+    }
+    assert_is_the_disc(nf.Mesh.from_meshio(mesh).with_collar(5))
+    mesh.cell_data["owner"] = [np.full(len(block), 3) for block in mesh.cells]
     assert_is_the_disc(nf.Mesh.from_meshio(mesh, regions="part").with_collar(5))
     with pytest.raises(nf.Error, match="among .'part'"):
         nf.Mesh.from_meshio(mesh, regions="other")
@@ -68,9 +72,15 @@ def test_any_cell_data_can_be_the_regions():
 
 def test_quadrilaterals_and_groups_of_facets_come_through():
     with pytest.warns(nf.NonlocalWarning, match="split"):
-        found, expected = nf.Mesh.from_meshio(meshio.read(DATA / "disc-quads.msh")), nf.Mesh.read(DATA / "disc-quads.msh")
+        found, expected = (
+            nf.Mesh.from_meshio(meshio.read(DATA / "disc-quads.msh")),
+            nf.Mesh.read(DATA / "disc-quads.msh"),
+        )
     assert np.array_equal(found.cells, expected.cells) and np.array_equal(found.regions, expected.regions)
-    found, expected = nf.Mesh.from_meshio(meshio.read(DATA / "cracked.msh")), nf.Mesh.read(DATA / "cracked.msh")
+    found, expected = (
+        nf.Mesh.from_meshio(meshio.read(DATA / "cracked.msh")),
+        nf.Mesh.read(DATA / "cracked.msh"),
+    )
     assert np.array_equal(found.with_crack("crack").cells, expected.with_crack("crack").cells)
 
 
@@ -91,7 +101,9 @@ def test_our_own_vtu_holds_the_field_and_reads_back(tmp_path):
 
 @pytest.mark.parametrize("dimension", [1, 2, 3])
 def test_a_plot_shows_the_values(dimension, tmp_path):
-    system = nf.assemble(bent(2, 0.5, dimension), nf.Constant.laplacian(0.5), g=lambda p: p[:, 0], method="facets")
+    system = nf.assemble(
+        nf.Mesh.unit_grid(2, 0.5, dimension), nf.Constant.laplacian(0.5), g=lambda p: p[:, 0], method="facets"
+    )
     axes = system.field(system.solve()).plot(tmp_path / "u.png")
     shown = axes.lines[0].get_ydata() if dimension == 1 else axes.collections[0].get_array()
     assert np.nanmax(shown) == pytest.approx(system.mesh.points[:, 0].max(), abs=0.02)

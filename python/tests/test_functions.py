@@ -35,10 +35,16 @@ def test_data_are_called_on_batches_in_the_callers_thread():
 
 def test_vectors_come_as_rows_or_as_components():
     system = nf.assemble(disc(), nf.BondBased(0.25, 1))
-    forms = [lambda p: p * [1, 0] + [0, 2], lambda p: (p[:, 0], 2), lambda p: np.array([p[:, 0], 2 + 0 * p[:, 0]])]
+    forms = [
+        lambda p: p * [1, 0] + [0, 2],
+        lambda p: (p[:, 0], 2),
+        lambda p: np.array([p[:, 0], 2 + 0 * p[:, 0]]),
+    ]
     for g in forms:
         system.set_data(g=g)
-        assert np.array_equal(system.constrained_values, (system.constrained_points * [1, 0] + [0, 2]).ravel())
+        assert np.array_equal(
+            system.constrained_values, (system.constrained_points * [1, 0] + [0, 2]).ravel()
+        )
 
 
 def test_a_field_serves_as_data():
@@ -51,7 +57,11 @@ def test_a_field_serves_as_data():
     ("own", "built_in", "methods"),
     [
         (nf.Radial(0.25, lambda r: np.maximum(0.0625 - r**2, 0)), nf.Parabolic(0.25, 1), ("cells", "facets")),
-        (nf.Radial.laplacian(0.25, lambda r: r**-3.5, singular=3.5), nf.PowerLaw.fractional(0.25, 0.75), ("cells", "facets")),
+        (
+            nf.Radial.laplacian(0.25, lambda r: r**-3.5, singular=3.5),
+            nf.PowerLaw.fractional(0.25, 0.75),
+            ("cells", "facets"),
+        ),
         (nf.Radial(math.inf, lambda r: r**-2.5, singular=2.5), nf.PowerLaw(math.inf, -2.5, 1), ("facets",)),
         (nf.Radial(math.inf, lambda r: np.exp(-25 * r * r)), nf.Gaussian(math.inf, 0.2, 1), ("facets",)),
     ],
@@ -84,7 +94,10 @@ def test_a_general_kernel_gets_large_batches():
     mesh = bent(20, 0.15)
     expected = nf.assemble(mesh, nf.Gaussian(0.15, 0.1, 1)).matrix
     for symmetric in (False, True):
-        assert distance(nf.assemble(mesh, nf.FromFn(0.15, gaussian, symmetric=symmetric)).matrix, expected) < 1e-12
+        assert (
+            distance(nf.assemble(mesh, nf.FromFn(0.15, gaussian, symmetric=symmetric)).matrix, expected)
+            < 1e-12
+        )
     assert np.mean(sizes) > 10_000
 
 
@@ -94,14 +107,16 @@ def test_a_general_kernel_can_be_singular_and_matrix_valued():
         return z[:, :, None] * z[:, None, :] / np.linalg.norm(z, axis=1)[:, None, None] ** 3
 
     own = nf.FromFn(0.25, bond, symmetric=True, translation_invariant=True, singular=1, matrix=True)
-    # c = d (d + 2) μ / (2 ∫ r).
-    built_in = nf.BondBased(0.25, math.pi * 0.25**3 / 6)
+    # c = d (d + 2) μ / ∫ r.
+    built_in = nf.BondBased(0.25, math.pi * 0.25**3 / 12)
     assert distance(nf.assemble(disc(), own).matrix, nf.assemble(disc(), built_in).matrix) < 1e-10
 
 
 def test_a_kernel_that_is_not_symmetric_has_its_drift():
     # γ = 1 + z₁ gives −Lu = 2 ∫ z₁² for u = x.
-    system = nf.assemble(disc(), nf.FromFn(0.25, lambda x, y: 1 + (y - x)[:, 0]), math.pi * 0.25**4 / 2, lambda p: p[:, 0])
+    system = nf.assemble(
+        disc(), nf.FromFn(0.25, lambda x, y: 1 + (y - x)[:, 0]), math.pi * 0.25**4 / 2, lambda p: p[:, 0]
+    )
     assert np.abs(system.solve() - system.points[:, 0]).max() < 1e-3
 
 

@@ -82,7 +82,9 @@ BAD = {
     "scalar radial": lambda: nf.assemble(GRID, nf.BondBased(0.25, 1), method="fft"),
     "radial": lambda: nf.assemble(GRID, nf.FromFn(0.25, lambda x, y: 1), method="facets"),
     "cannot take FromFn": lambda: nf.assemble(GRID, nf.FromFn(0.25, min), surface_correction=True),
-    "Ellipse is offered in 2D": lambda: nf.assemble(nf.Mesh.unit_grid(8, 0.25, 1), CONSTANT, ball=nf.Ellipse((1, 1))),
+    "Ellipse is offered in 2D": lambda: nf.assemble(
+        nf.Mesh.unit_grid(8, 0.25, 1), CONSTANT, ball=nf.Ellipse((1, 1))
+    ),
     "this mesh needs 3": lambda: nf.assemble(GRID, CONSTANT, rules=nf.Rule([[0.5, 0.5]], [1])),
     r"x is p\[:, 0\]": lambda: nf.assemble(GRID, CONSTANT, f=lambda p: p[0]),
     "source f is not finite": lambda: nf.assemble(GRID, CONSTANT, f=lambda p: np.nan),

@@ -29,7 +29,10 @@ def test_the_recipes_give_the_reference_matrices(ball):
 
 
 def test_facets_give_the_exact_matrices():
-    assert from_reference(nf.assemble(disc(), CONSTANT, method="facets", tolerance=1e-7), "exact-constant") < 1e-6
+    assert (
+        from_reference(nf.assemble(disc(), CONSTANT, method="facets", tolerance=1e-7), "exact-constant")
+        < 1e-6
+    )
     no_horizon = nf.assemble(disc().without("collar"), nf.PowerLaw.fractional(math.inf, 0.75))
     assert from_reference(no_horizon, "no-horizon-0.75") < 1e-5
 
@@ -87,7 +90,9 @@ def test_balls_and_rules_with_parameters_agree_with_their_special_cases():
     assert distance(matrix(ball=nf.Polygon.regular(4)), matrix(ball=nf.Polygon.diamond())) < 1e-12
     assert distance(matrix(ball=nf.Ellipse((1, 1), 0.3)), matrix()) < 1e-10
     assert distance(matrix(ball=nf.Shifted("nocaps")), matrix(ball="shifted+nocaps")) == 0
-    assert distance(matrix(ball=nf.BarycenterWith(nf.ApproxCaps())), matrix(ball="barycenter+approxcaps")) == 0
+    assert (
+        distance(matrix(ball=nf.BarycenterWith(nf.ApproxCaps())), matrix(ball="barycenter+approxcaps")) == 0
+    )
     assert 0 < distance(matrix(ball=nf.GlobalRule(8)), matrix()) < 0.05
     assert 0 < distance(matrix(rules="paper"), matrix()) < 0.05
     midsides = nf.Rule([(0.5, 0.5, 0), (0, 0.5, 0.5), (0.5, 0, 0.5)], [1 / 3] * 3)
@@ -140,7 +145,13 @@ def test_all_ways_to_name_a_crack_agree():
     plate = nf.Mesh.read(DATA / "cracked.msh").with_collar("grip").with_free_surface(lambda p: p[:, 0] > -1)
     bonds = nf.BondBased.from_material(0.15, nf.Material.plane_stress(1, 1 / 3))
     energies = []
-    for crack in ("crack", 3, [(1.2, 0), (1.2, 0.4)], lambda p: np.isclose(p[:, 0], 1.2) & (p[:, 1] < 0.4), []):
+    for crack in (
+        "crack",
+        3,
+        [(1.2, 0), (1.2, 0.4)],
+        lambda p: np.isclose(p[:, 0], 1.2) & (p[:, 1] < 0.4),
+        [],
+    ):
         system = nf.assemble(plate.with_crack(crack) if crack else plate, bonds)
         system.add_force("end", (1, 0))
         energies.append(system.load @ system.solve())
@@ -152,7 +163,9 @@ def test_a_free_body_warns_and_has_its_rigid_motions():
     for mesh, nullity in [(halves.with_free_surface(), 3), (halves.with_barrier(lambda p: True), 6)]:
         with pytest.warns(nf.NonlocalWarning, match=f"dimension {nullity}"):
             system = nf.assemble(mesh, nf.BondBased(0.5, 1))
-        assert system.null_space.shape[1] == nullity and np.abs(system.matrix @ system.null_space).max() < 1e-12
+        assert (
+            system.null_space.shape[1] == nullity and np.abs(system.matrix @ system.null_space).max() < 1e-12
+        )
 
 
 def test_a_shift_adds_the_mass():

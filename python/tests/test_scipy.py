@@ -50,7 +50,10 @@ def test_conjugate_gradients_take_the_preconditioner(method):
     u, info = sla.cg(system.matrix, system.load, M=system.preconditioner(), rtol=1e-10, callback=steps.append)
     assert info == 0 and len(steps) < 35 and distance(u, system.solve()) < 1e-8
     assert system.iterations < 40 and system.residual < 1e-12
-    assert distance(-(system.coupling @ np.ones(system.coupling.shape[1])), system.matrix @ np.ones(len(u))) < 1e-9
+    assert (
+        distance(-(system.coupling @ np.ones(system.coupling.shape[1])), system.matrix @ np.ones(len(u)))
+        < 1e-9
+    )
 
 
 def test_eigsh_finds_the_known_eigenvalue_of_the_interval():
