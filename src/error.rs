@@ -13,7 +13,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[allow(missing_docs, reason = "each message explains its fields")]
 pub enum Error {
     /// An argument is outside its range.
-    #[error("{name} is {value}, but it must be {requirement}")]
+    #[error("{name} is {}, but it must be {requirement}", written(*value))]
     #[non_exhaustive]
     Parameter { name: &'static str, value: f64, requirement: String },
 
@@ -124,7 +124,8 @@ pub enum Error {
     /// The linear system has no solution that could be found.
     #[error(
         "the solver stopped at a relative residual of {residual:.1e}: the matrix is singular to working precision. \
-         With no collar, the load must be orthogonal to the null space"
+         With no collar, the load must be orthogonal to the null space. A part that hangs on one node or edge \
+         needs a support of its own"
     )]
     #[non_exhaustive]
     NoSolution { residual: f64 },
@@ -276,9 +277,13 @@ pub(crate) fn at<const D: usize>(point: &nalgebra::Point<f64, D>) -> Vec<f64> {
     point.iter().copied().collect()
 }
 
-/// `value` to `digits` significant digits, with an exponent only where that is shorter.
+/// `value` to `digits` significant digits.
 fn rounded(value: f64, digits: usize) -> String {
-    let value: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    written(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
+}
+
+/// With an exponent only where that is shorter.
+fn written(value: f64) -> String {
     let plain = format!("{value}");
     let scientific = format!("{value:e}");
     if plain.len() <= scientific.len() + 3 { plain } else { scientific }

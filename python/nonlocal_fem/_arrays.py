@@ -22,9 +22,10 @@ def floats(values: ArrayLike, name: str) -> Floats:
     except ValueError as error:
         raise Error(f"{name} must be an array of numbers, with rows of one length") from error
     if array.dtype.kind not in "biuf":
-        found = "None" if values is None else array.dtype
+        found = array.dtype if array.ndim else type(values).__name__
         raise TypeError(f"{name} must be real numbers, not {found}")
-    return np.asarray(array, dtype=np.float64)
+    array = np.asarray(array, dtype=np.float64)
+    return np.where(values.mask, np.nan, array) if isinstance(values, np.ma.MaskedArray) else array
 
 
 def flat(array: Array) -> Array:

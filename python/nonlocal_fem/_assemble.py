@@ -22,8 +22,8 @@ CHOICES = {
     "fft": ("resolution",),
     "stencil": ("ball", "rules"),
 }
-# More than any machine has. A mistaken count must not exhaust the system's threads.
-MOST_THREADS = 4096
+# A mistaken count must not exhaust the system's threads.
+MOST_THREADS = 1024
 
 
 def assemble(
@@ -59,6 +59,7 @@ def assemble(
         ball: For "cells". The default is "exactcaps".
         rules: For "cells": "default", "paper", "gauss7", a `Rules`, or a pair for the outer and inner integral.
         surface_correction: For "cells": makes up for the bonds that are missing near free surfaces and cracks.
+            No bond crosses a free surface then.
         tolerance: For "facets": the matrix's relative error, 1e-5 by default.
         resolution: For "fft": how much finer the grid is than the one that suits the mesh.
         dirichlet: Whether g is taken at the nodes, or projected in L².
@@ -107,7 +108,7 @@ def assemble(
         threads=0 if threads is None else count(threads, "threads", 1, MOST_THREADS),
     )
     shape = shape_of_unknown(recipe, mesh.dimension)
-    source = Values("f", shape).source(f, mesh.dimension, mesh.regions)
+    source = Values("f", shape).source(f, mesh.dimension, mesh.regions[~mesh.is_collar])
     held = Values("g", shape).datum(g, mesh.dimension)
     with listener(progress, "assembling") as tell:
         system = _core.assemble(mesh._final(), replace(model, progress=tell), source, held)

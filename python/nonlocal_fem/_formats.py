@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _abaqus
 from ._arrays import Integers, floats, integers
 from ._core import Error
 from ._messages import optional
@@ -63,8 +64,8 @@ def read(path: str, regions: str | None) -> bytes:
     with open(path, "rb"):
         pass
     try:
-        mesh = meshio.read(path)
-    except (ImportError, MemoryError):
+        mesh = _abaqus.read(path, meshio) if path.lower().endswith(".inp") else meshio.read(path)
+    except (ImportError, MemoryError, FileNotFoundError):
         raise
     # meshio tries to exit on a file that it cannot read.
     except (Exception, SystemExit) as error:
@@ -142,7 +143,7 @@ def whole_numbers(mesh: Any) -> dict[str, list[Integers]]:
 
 def stored_sets(mesh: Any) -> dict[str, list[Integers]]:
     """Where a format has no sets, meshio numbers them from zero in cell data that has their joined names."""
-    found = {}
+    found: dict[str, list[Integers]] = {}
     for joined, data in whole_numbers(mesh).items():
         names = joined.split("-")
         if joined not in TAGS and "gmsh:" not in joined and np.concatenate(data).max() == len(names) - 1:
@@ -190,10 +191,16 @@ def sets(mesh: Any, others: list[Group]) -> list[Group]:
     names = [name for name in all_sets if name not in taken and not name.startswith("gmsh:")]
     groups = []
     for tag, name in enumerate(names, max((group.tag for group in others), default=0) + 1):
-        members = [integers([] if cells is None else cells, f"the set {name!r}") for cells in all_sets[name]]
+        members = [indices(cells, name) for cells in all_sets[name]]
         members += [np.zeros(0, np.int64)] * (len(mesh.cells) - len(members))
         groups.append(Group(tag, members, dict.fromkeys(range(4), name)))
     return groups
+
+
+def indices(cells: Any, name: str) -> Integers:
+    """A set's part in one block, which can be missing or a mask."""
+    array = np.asarray([] if cells is None else cells)
+    return np.flatnonzero(array) if array.dtype == bool else integers(array, f"the set {name!r}")
 
 
 def block(mesh: Any, index: int, tag: int, name: str = "") -> Group:

@@ -40,6 +40,8 @@ class Values:
             result = np.stack(np.broadcast_arrays(*result), axis=-1)
         values = floats(result, f"the values of {self.name}")
         expected = (rows, *self.shape)
+        if values.shape == self.shape and rows and not self._is_constant(function, arguments, result):
+            raise Error(f"{self.name} returned one value for {rows} points: reduce over each with axis=1")
         if values.shape == (*self.shape, rows):
             return np.moveaxis(values, -1, 0)
         if values.size == rows == np.prod(expected):
@@ -50,6 +52,13 @@ class Values:
                 f"it must return {expected}. Each row is a point, so x is p[:, 0]"
             )
         return np.broadcast_to(values, expected)
+
+    @staticmethod
+    def _is_constant(function: Callable[..., Any], arguments: tuple[Floats, ...], result: Any) -> bool:
+        """Whether the one value that came for all rows is also that of a few, and no comparison of NumPy's."""
+        few = np.arange(FEWEST_ROWS + (len(arguments[0]) == FEWEST_ROWS)) % len(arguments[0])
+        again = function(*(array[few] for array in arguments))
+        return not isinstance(result, np.bool_) and np.array_equal(again, result, equal_nan=True)
 
     def constant(self, value: ArrayLike) -> list[float]:
         """The components of one value. Zero stands for a vector of zeros."""
@@ -71,11 +80,15 @@ class Values:
         """For rows that hold a point and the tag of its region, which is one of `tags`."""
         if not isinstance(source, Mapping):
             return self.datum((lambda p, _: source(p)) if callable(source) else source, dimension, 1)
+        if any(isinstance(tag, str) for tag in source):
+            raise TypeError(f"the keys of {self.name} must be the regions' tags, not names: see Mesh.regions")
         by_tag = {count(tag, "a region's tag", least=-(2**31)): data for tag, data in source.items()}
         for tag in by_tag:
             if tag not in tags:
                 known = ", ".join(f"{known:g}" for known in np.unique(tags)[:12])
-                raise Error(f"{self.name} names the region {tag}, which no cell has: choose among {known}")
+                raise Error(
+                    f"{self.name} names the region {tag}, which has no cell outside the collar: choose among {known}"
+                )
 
         def by_region(points: Floats, regions: Floats) -> Floats:
             values = np.zeros((len(points), *self.shape))

@@ -71,7 +71,7 @@ class Mesh:
     ) -> "Mesh":
         """A box in so many `cells` along each axis, as the group "domain" with tag 1.
 
-        Around it is the group "collar" with tag 2, at least so wide. A width of `math.inf` gives none.
+        Around it is the group "collar" with tag 2, at least so wide. A width of 0 or `math.inf` gives none.
         """
         counts = integers(cells, "the numbers of cells")
         corners = [floats(lower, "lower"), floats(upper, "upper")]
@@ -79,7 +79,9 @@ class Mesh:
             raise _core.Error("cells, lower and upper must each have a number for each of 1, 2 or 3 axes")
         ends = np.concatenate([np.broadcast_to(corner, counts.shape) for corner in corners]).tolist()
         return cls._of(
-            _core.Mesh.grid(counts.tolist(), number(collar, "collar"), ends, byte_count(memory_limit))
+            _core.Mesh.grid(
+                counts.tolist(), number(collar, "collar") or np.inf, ends, byte_count(memory_limit)
+            )
         )
 
     @classmethod
@@ -107,6 +109,8 @@ class Mesh:
         Gmsh's or the only integers. With neither, each block of cells is a group, tagged from 1. Groups one dimension lower
         select facets. Nodes at one place are merged, unless `weld` is off.
         """
+        if not hasattr(mesh, "cell_sets"):
+            raise TypeError(f"{type(mesh).__name__} is no meshio.Mesh: for a file, use Mesh.read")
         made = cls._of(_core.Mesh.gmsh("the meshio mesh", _formats.as_gmsh(mesh, regions), bool(weld)))
         warn(made._inner.warnings())
         return made
@@ -178,6 +182,8 @@ class Mesh:
         """
         selection: Any = facets
         if isinstance(facets, list | tuple | np.ndarray) and np.ndim(selection) == 2:
+            if self.dimension != 2:
+                raise _core.Error("a segment is a crack in 2D only: choose its facets by a group or a function")
             ends = _arrays.points(selection, 2, "the segment's ends")
             if len(ends) != 2:
                 raise _core.Error(f"a segment has 2 ends, not {len(ends)}: call with_crack for each segment")

@@ -37,6 +37,9 @@ def groups(selection: Any) -> list[str]:
     if isinstance(selection, str):
         return [selection]
     if isinstance(selection, Iterable):
+        selection = list(selection)
+        if any(isinstance(part, Iterable) and not isinstance(part, str) for part in selection):
+            raise TypeError("groups are one flat list: only with_crack takes a segment, and one in each call")
         return [name for part in selection for name in groups(part)]
     if not isinstance(selection, int | float | np.number) or isinstance(selection, bool):
         raise TypeError(

@@ -83,7 +83,7 @@ class System:
 
     @cached_property
     def null_space(self) -> Floats:
-        """Orthonormal columns: the constants or the rigid motions that nothing holds."""
+        """Orthonormal columns: the constants or the rigid motions that nothing holds. A block has none."""
         return frozen(np.reshape(self._inner.null_space(), (-1, self._size(MATRIX)[1])).T)
 
     @property
@@ -109,7 +109,7 @@ class System:
             load = self.load - shift * (self.mass_coupling @ self.constrained_values) if shift else self.load
         with listener(progress, "solving") as tell:
             goal = Goal(shift, None if tolerance is None else number(tolerance, "tolerance"), tell)
-            values, self.iterations, self.residual = self._inner.solve(flat(floats(load, "the load")), goal)
+            values, self.iterations, self.residual = self._inner.solve(self._vector(load, "the load"), goal)
         return values
 
     def preconditioner(self, shift: float = 0.0) -> LinearOperator:
@@ -120,16 +120,18 @@ class System:
 
     def field(self, values: ArrayLike) -> Field:
         """The function with these unknowns, and the current data on the collar."""
-        return Field(self._inner.field(flat(floats(values, "the unknowns"))), self.mesh, self._shape)
+        return Field(self._inner.field(self._vector(values, "the unknowns")), self.mesh, self._shape)
 
     def interpolate(self, u: Data) -> Floats:
         """The values of `u` at the unknowns, as for an initial condition."""
         datum = Values("u", self._shape).datum(u, self.mesh.dimension)
         return np.array(datum(self.points.flatten()) if callable(datum) else np.tile(datum, len(self.points)))
 
-    def set_data(self, f: Source = 0.0, g: Data = 0.0) -> None:
+    def set_data(self, f: Source, g: Data) -> None:
         """Replaces the load by that for other data, with no new assembly. Any tractions go too."""
-        source = Values("f", self._shape).source(f, self.mesh.dimension, self.mesh.regions)
+        source = Values("f", self._shape).source(
+            f, self.mesh.dimension, self.mesh.regions[~self.mesh.is_collar]
+        )
         held = Values("g", self._shape).datum(g, self.mesh.dimension)
         self.load = self._inner.set_data(np.zeros(len(self.rows)), source, held)
 
@@ -150,7 +152,10 @@ class System:
         self.load = self._inner.add_force(self._load(), _selection.facets(facets, self.mesh.dimension), total)
 
     def reaction(self, u: Field | ArrayLike, cells: CellSelection) -> Floats:
-        """The force that the collar and the rollers on these cells exert on the body, for the solution `u`."""
+        """The force that the collar and the rollers on these cells exert on the body, for the solution `u`.
+
+        A block of rows gives its part of the force.
+        """
         force = self._inner.reaction(self._as_field(u)._inner, self.mesh._select(cells))
         return np.reshape(force, self._shape)[()]
 
@@ -168,6 +173,9 @@ class System:
         datum = Values("exact", self._shape).datum(exact, self.mesh.dimension)
         return _core.energy_error(self.mesh.dimension, self._model, self._as_field(u)._inner, datum)
 
+    def __copy__(self) -> "System":
+        raise TypeError("a copy of a System would share its data: use set_data, or assemble again")
+
     def __repr__(self) -> str:
         return f"<System of {len(self.rows)} unknowns: {self._model.kernel} by {self._model.method}>"
 
@@ -178,11 +186,21 @@ class System:
     def _half(self, half: int) -> csr_array | LinearOperator:
         if (arrays := self._inner.csr(half)) is not None:
             return _matrices.csr(arrays, self._size(half))
-        is_symmetric = half == MATRIX and self._model.method == "fft"
+        is_symmetric = half == MATRIX and (
+            not calls_python(self._model.kernel) or "symmetric" in self._model.kernel.flags
+        )
         return _matrices.operator(self._inner.operator(half), self._size(half), is_symmetric)
 
+    def _vector(self, values: ArrayLike, name: str) -> Floats:
+        array = floats(values, name)
+        if array.shape[1:] not in ((), (1,), self._shape):
+            raise _core.Error(
+                f"the shape of {name} is {array.shape}: give one vector, or a row for each point"
+            )
+        return flat(array)
+
     def _load(self) -> Floats:
-        load = flat(floats(self.load, "the load"))
+        load = self._vector(self.load, "the load")
         if len(load) != len(self.rows):
             raise _core.Error(f"the load has {len(load)} entries, but there must be {len(self.rows)}")
         return load

@@ -10,16 +10,17 @@ pub struct Failure(PyErr);
 pub type Outcome<T> = Result<T, Failure>;
 
 /// What messages advise by its name in Rust, and its name here.
-const IN_PYTHON: [(&str, &str); 11] = [
+const IN_PYTHON: [(&str, &str); 12] = [
     ("`Assembler::new`", "method=\"cells\""),
+    ("the cell assembler", "method=\"cells\""),
     ("`Assembler::facets`", "method=\"facets\""),
+    ("the facet assembler", "method=\"facets\""),
     ("`Assembler::fft`", "method=\"fft\""),
     ("`Assembler::solid`", "`Solid`"),
-    ("the cell assembler", "method=\"cells\""),
-    ("the facet assembler", "method=\"facets\""),
     ("`Dirichlet::Projected`", "dirichlet=\"projected\""),
     ("`Matched::raised`", "rules=Matched(raised)"),
     ("`Structure::symmetric`", "symmetric=True"),
+    ("widen the collar", "`Mesh.with_collar`, which a mesh from arrays or a file needs first"),
     ("declare a free surface", "`Mesh.with_free_surface`"),
     ("the memory limit", "`memory_limit`"),
 ];
@@ -28,8 +29,9 @@ const IN_PYTHON: [(&str, &str); 11] = [
 pub fn explained(message: &impl ToString) -> String {
     let message = message.to_string();
     let advice = message.split_once(": ").map_or("", |parts| parts.1);
-    let names = IN_PYTHON.iter().filter(|names| advice.contains(names.0));
-    let hints: Vec<String> = names.map(|(rust, python)| format!("for {rust}, see {python}")).collect();
+    let mut names: Vec<_> = IN_PYTHON.iter().filter(|names| advice.contains(names.0)).collect();
+    names.dedup_by_key(|names| names.1);
+    let hints: Vec<String> = names.iter().map(|(rust, python)| format!("{rust} → {python}")).collect();
     if hints.is_empty() { message } else { format!("{message} (in Python: {})", hints.join("; ")) }
 }
 

@@ -36,13 +36,12 @@ impl<const D: usize> WithKernels<D> for f64 {
             ("PowerLaw.tempered_fractional", &[horizon, s, rate], _) => {
                 Box::new(PowerLaw::tempered_fractional(horizon, s, rate)?)
             }
-            (name, &[horizon], Some(table)) => {
-                let table = table.get().0.clone();
-                let mut kernel = Radial::new(horizon, move |r| table.at(r))?;
+            (name, _, Some(table)) => {
+                let mut kernel = table.get().0.clone();
                 if let Some(order) = recipe.singular {
                     kernel = kernel.singular(order);
                 }
-                Box::new(if name == "Radial.laplacian" { kernel.scaled_to_laplacian()? } else { kernel })
+                Box::new(if name == "Radial.laplacian" { kernel.scaled_to_laplacian::<D>()? } else { kernel })
             }
             _ => return Err(recipe.is_no("scalar kernel")),
         })
@@ -157,19 +156,20 @@ impl<const D: usize, U: Unknown<D>> Kernel<D, U> for Interpreted {
 
     fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {
         let lanes = bonds.lanes();
-        let mut ends: Vec<[f64; LANES]> = Vec::with_capacity(2 * D * lanes.len());
-        for axis in 0..D {
-            ends.extend(lanes.iter().map(|bonds| bonds.x[axis].0));
-        }
-        for axis in 0..D {
-            ends.extend(
-                lanes
-                    .iter()
-                    .map(|bonds| std::array::from_fn(|i| bonds.x[axis].0[i] + bonds.offset[axis].0[i])),
-            );
+        let mut ends = vec![[0.0; LANES]; 2 * D * lanes.len()];
+        for (index, bonds) in lanes.iter().enumerate() {
+            for axis in 0..D {
+                let mut point = bonds.x[axis].0;
+                ends[axis * lanes.len() + index] = point;
+                point.iter_mut().zip(&bonds.offset[axis].0).for_each(|(x, offset)| *x += offset);
+                ends[(D + axis) * lanes.len() + index] = point;
+            }
         }
         let entries = U::COMPONENTS.pow(2);
         let values = self.ask(ends.into_flattened(), out.len() * LANES);
+        if entries == 1 {
+            return out.iter_mut().zip(values.as_chunks().0).for_each(|(out, values)| out.0 = *values);
+        }
         for (out, values) in out.chunks_exact_mut(entries).zip(values.chunks_exact(entries * LANES)) {
             for (entry, out) in out.iter_mut().enumerate() {
                 *out = Lanes(std::array::from_fn(|lane| values[lane * entries + entry]));

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 
 use crate::{
     dimension::{coordinates, in_dimension, planar, points},
-    error::{Outcome, explained, refusal},
+    error::{Outcome, explained},
     selection::{Cells, Facets, TapedFacets, with_facets},
     tape::settle,
     work::run,
@@ -210,11 +210,6 @@ impl PyMesh {
     }
 
     fn with_segment_as_crack(&self, py: Python<'_>, ends: [[f64; 2]; 2]) -> Outcome<Self> {
-        if self.dimension != 2 {
-            return Err(refusal(
-                "a segment is a crack in 2D only: choose its facets by a group or a function",
-            ));
-        }
         let mesh = self.typed::<2>().clone();
         run(py, 0, move |_| Ok(mesh.with_crack(ends.map(Point2::from))?.into()))
     }

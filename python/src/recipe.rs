@@ -1,8 +1,6 @@
 //! A kernel, a material, a ball or a rule, as Python describes it for any dimension.
 
-use std::sync::Arc;
-
-use nonlocal_fem::kernel::RadialTable;
+use nonlocal_fem::kernel::Tabulated;
 use pyo3::prelude::*;
 
 use crate::{
@@ -35,19 +33,19 @@ impl Recipe {
 
 /// A function of r, tabulated.
 #[pyclass(frozen, module = "nonlocal_fem._core")]
-pub struct Table(pub Arc<RadialTable>);
+pub struct Table(pub Tabulated);
 
 #[pymethods]
 impl Table {
     #[new]
     fn new(py: Python<'_>, horizon: f64, profile: Function) -> Outcome<Self> {
         let mut outcome = Ok(());
-        let table = RadialTable::new(horizon, |radii| {
+        let table = Tabulated::new(horizon, |radii| {
             if outcome.is_ok() {
                 outcome = profile.call(py, radii.to_vec()).map(|values| radii.copy_from_slice(&values));
             }
         });
         outcome?;
-        Ok(Self(Arc::new(table?)))
+        Ok(Self(table?))
     }
 }

@@ -47,6 +47,20 @@ def test_a_set_names_the_collar(ending, tmp_path):
     assert_is_the_disc(nf.Mesh.read(path).with_collar("collar"))
 
 
+def test_abaqus_sets_in_all_their_forms(tmp_path):
+    mesh = disc()
+    nodes = "".join(f"{i}, {x!r}, {y!r}\n" for i, (x, y) in enumerate(mesh.points.tolist(), 1))
+    (tmp_path / "nodes.inp").write_text(nodes)
+    rows = [f"{i}, {a}, {b}, {c}\n" for i, (a, b, c) in enumerate(mesh.cells + 1, 1)]
+    assert np.array_equal(np.flatnonzero(mesh.is_collar), range(149, 343))
+    (tmp_path / "disc.inp").write_text(
+        f"** A disc\n*Node\n*Include, input=nodes.inp\n*Element, type=CPE3\n{''.join(rows[:160])}"
+        f"*Element, type=CPE3H, elset=outer\n{''.join(rows[160:])}"
+        "*Elset, elset=Collar, generate\n150, 158\n*Elset, elset=COLLAR\n159, 160,\nOUTER\n"
+    )
+    assert_is_the_disc(nf.Mesh.read(tmp_path / "disc.inp").with_collar("Collar"))
+
+
 def test_a_block_names_the_collar(tmp_path):
     assert_is_the_disc(nf.Mesh.from_meshio(bare_disc()).with_collar(2))
     bare_disc().write(path := tmp_path / "disc.exo")

@@ -73,7 +73,7 @@ BAD = {
     "horizon is -1": lambda: nf.Constant.laplacian(-1),
     "between 0 and 1": lambda: nf.PowerLaw.fractional(math.inf, 1),
     "Poisson's ratio": lambda: nf.Material(1, 0.5),
-    "see `Solid`": lambda: nf.BondBased.from_material(0.1, nf.Material(1, 0.3)),
+    "→ `Solid`": lambda: nf.BondBased.from_material(0.1, nf.Material(1, 0.3)),
     "one kind": lambda: nf.ByRegion(CONSTANT, {(1, 1): nf.BondBased(0.1, 1)}),
     "collar is 0.25 wide.*with_free_surface": lambda: nf.assemble(GRID, nf.Constant.laplacian(0.5)),
     "no method 'exact'": lambda: nf.assemble(GRID, CONSTANT, method="exact"),
@@ -89,6 +89,14 @@ BAD = {
     r"x is p\[:, 0\]": lambda: nf.assemble(GRID, CONSTANT, f=lambda p: p[0]),
     "source f is not finite": lambda: nf.assemble(GRID, CONSTANT, f=lambda p: np.nan),
     "kernel is not finite": lambda: nf.assemble(GRID, nf.FromFn(0.25, lambda x, y: np.sqrt(x[:, 0]))),
+    "f returned one value": lambda: nf.assemble(GRID, CONSTANT, f=lambda p: np.sum(p**2)),
+    "kernel returned one value": lambda: nf.assemble(
+        GRID, nf.FromFn(0.25, lambda x, y: np.linalg.norm(x - y))
+    ),
+    "predicate returned one value": lambda: GRID.with_collar(lambda p: np.linalg.norm(p) > 0.1),
+    "f is not finite at": lambda: nf.assemble(GRID, CONSTANT, f=lambda p: np.ma.sqrt(p[:, 0] - 0.5)),
+    "a row for each point": lambda: system().solve(np.ones((7, 7))),
+    "region 2": lambda: nf.assemble(GRID, CONSTANT, f={2: 1}),
     "a vector of 2": lambda: nf.assemble(GRID, nf.BondBased(0.25, 1), f=1),
     "region 7": lambda: nf.assemble(GRID, CONSTANT, f={7: 1}),
     "memory_limit": lambda: nf.assemble(GRID, CONSTANT, memory_limit=100),
@@ -113,6 +121,7 @@ def test_wrong_types_and_missing_files_have_pythons_exceptions(tmp_path):
         lambda: nf.assemble(GRID, CONSTANT, f=lambda p: None),
         lambda: nf.assemble(GRID, CONSTANT, f=lambda p: 1j * p[:, 0]),
         lambda: GRID.with_collar(None),
+        lambda: GRID.with_barrier([(1, 1), (2, 2)]),
     ):
         with pytest.raises(TypeError):
             call()

@@ -1,6 +1,7 @@
 """The manual's Python programs."""
 
 import re
+import runpy
 
 import matplotlib
 import pytest
@@ -18,7 +19,8 @@ PROGRAMS = {
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_a_program_prints_what_its_comments_say(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    exec(PROGRAMS[name], {})
+    (tmp_path / "program.py").write_text(PROGRAMS[name])
+    runpy.run_path("program.py")
     promised = re.findall(r"print\(.*\)  # (.*)", PROGRAMS[name])
     assert promised and capsys.readouterr().out.splitlines() == promised
     for picture in re.findall(r'"(\w+\.png)"', PROGRAMS[name]):

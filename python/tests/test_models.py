@@ -120,7 +120,7 @@ def test_kernels_by_region_and_the_energy_error():
     same = nf.ByRegion(nf.Constant(0.25, 1), {(1, 1): CONSTANT, (2, 1): CONSTANT, (2, 2): CONSTANT})
     assert distance(nf.assemble(system.mesh, same).matrix, system.matrix) < 1e-12
     # The error of zero is the solution's own energy.
-    system.set_data(f=1)
+    system.set_data(f=1, g=0)
     u = system.solve()
     assert system.energy_error(u, 0) == pytest.approx(math.sqrt(u @ system.load), rel=1e-3)
 

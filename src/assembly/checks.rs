@@ -2,12 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use super::request::{Request, RowShare};
+use super::{
+    method::Chosen,
+    request::{Request, RowShare},
+};
 use crate::{
     error::{Error, Result, Warning, positive, require},
     kernel::{ErasedKernel, validate},
     mesh::{Mesh, boundary::Boundary},
     methods::Exterior,
+    quadrature::directions::directions,
     space::{Dirichlet, Space},
 };
 
@@ -34,13 +38,17 @@ pub(super) fn choices<const D: usize>(request: &Request<'_, D>) -> Result<f64> {
 
 /// Refuses what the solid, the surface correction and rollers cannot work with.
 fn mechanics<const D: usize>(request: &Request<'_, D>) -> Result<()> {
-    let Request { mesh, kernel, options, .. } = *request;
+    let Request { mesh, kernel, method, options, .. } = *request;
     let is_linear = options.element == Space::P1.into();
     if options.solid.is_some() && !is_linear {
         return Err(Error::unsupported(
             "the linear peridynamic solid needs the space P1",
             "use P1, or `BondBased`",
         ));
+    }
+    if options.solid.is_some() && !is_round(method) {
+        let what = "the linear peridynamic solid needs a round ball, or it is another material";
+        return Err(Error::unsupported(what, "use exact caps, or `BondBased` with a modulus for this shape"));
     }
     if options.corrects_surface && !(is_linear && kernel.structure().is_symmetric()) {
         let what = "the surface correction needs the space P1, and a kernel that declares itself symmetric";
@@ -59,6 +67,16 @@ fn mechanics<const D: usize>(request: &Request<'_, D>) -> Result<()> {
         &requirement,
     )
     .map(drop)
+}
+
+fn is_round<const D: usize>(method: Chosen<'_, D>) -> bool {
+    /// With so many directions and this turn, no polygon has a vertex in each.
+    const COUNT: usize = 7;
+    const TURN: f64 = 0.3;
+    const ROUND_OFF: f64 = 1e-9;
+    directions(COUNT, TURN)
+        .iter()
+        .all(|direction| (method.extent(&direction.unit, 1.0) - 1.0).abs() < ROUND_OFF)
 }
 
 /// Checks that the mesh ends where the problem needs it to, for bonds of this `reach`.

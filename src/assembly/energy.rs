@@ -47,6 +47,13 @@ fn energy_error<const D: usize>(
         let what = "the energy norm is not offered for the solid or with the surface correction";
         return Err(Error::unsupported(what, "measure with a `BondBased` assembler that has no correction"));
     }
+    if request.kernel.horizon() == f64::INFINITY {
+        let what = "the energy norm is not offered with no horizon";
+        return Err(Error::unsupported(
+            what,
+            "for g = 0, its square is ∫ f u less the load times the unknowns",
+        ));
+    }
     let Element { degree, continuous } = field.dofs.element;
     let mesh = if degree == 2 { request.mesh.refined()? } else { request.mesh.clone() };
     let mesh = mesh.with_unknowns_on(&|_| true);

@@ -3,16 +3,9 @@
 use std::fmt;
 
 use super::{
-    bond::Bond,
-    horizon::any_horizon,
-    interface::Kernel,
-    radial::diffusivity,
-    structure::{Structure, validate},
+    bond::Bond, horizon::any_horizon, interface::Kernel, radial::second_moment, structure::Structure,
 };
-use crate::{
-    error::{Result, positive},
-    value::Coupling,
-};
+use crate::{error::Result, value::Coupling};
 
 /// Any kernel, from a closure of the [`Bond`].
 ///
@@ -120,9 +113,7 @@ impl<const D: usize, F: Fn(f64) -> f64 + Send + Sync> Radial<D, F> {
     /// # Errors
     /// If that integral is not positive and finite.
     pub fn scaled_to_laplacian(self) -> Result<Self> {
-        validate(D, self.horizon, self.structure)?;
-        let moment = positive("the kernel's second moment", diffusivity(&self))?;
-        Ok(Self { scale: self.scale / moment, ..self })
+        Ok(Self { scale: self.scale / second_moment(&self)?, ..self })
     }
 }
 

@@ -7,7 +7,8 @@
 //! | [`Gaussian`] | c exp(−r²/σ²) |
 //! | [`PowerLaw`] | c rᵖ: inverse distance, fractional, and tempered by exp(−λr) |
 //! | [`BondBased`] | c z⊗z/r³, with z = y − x |
-//! | [`Radial`], [`FromFn`] | a closure, which can read a [`RadialTable`] |
+//! | [`Radial`], [`FromFn`] | a closure |
+//! | [`Tabulated`] | a table of a slow function of r |
 //! | [`ByRegion`] | another of these for each pair of regions |
 //!
 //! Constructors named `laplacian` choose c so that (1/d) ∫ r² γ = 1. Then L tends to Δ as δ → 0.
@@ -28,9 +29,10 @@ mod material;
 mod parabolic;
 mod power_law;
 mod profile;
+mod quintics;
 mod radial;
-mod radial_table;
 mod structure;
+mod tabulated;
 mod truncated;
 
 pub use bond::{Bond, BondLanes, Bonds};
@@ -46,7 +48,7 @@ pub use material::Material;
 pub use parabolic::Parabolic;
 pub use power_law::PowerLaw;
 pub(crate) use profile::Profile;
-pub use radial_table::RadialTable;
 pub use structure::Structure;
 pub(crate) use structure::validate;
+pub use tabulated::Tabulated;
 pub(crate) use truncated::Truncated;

@@ -1,7 +1,9 @@
 //! What radial kernels share.
 
-use super::{erased::Erased, horizon::finite_horizon, interface::Kernel, profile::Profile};
-use crate::error::{Error, Result};
+use super::{
+    erased::Erased, horizon::finite_horizon, interface::Kernel, profile::Profile, structure::validate,
+};
+use crate::error::{Error, Result, positive};
 
 /// Implements [`Kernel`] from a field `horizon` and a method `at`, of r² over any `Real`.
 macro_rules! radial_kernel {
@@ -64,6 +66,12 @@ pub(super) fn in_range(horizon: f64, scale: f64) -> Result<f64> {
             "choose units in which the kernel's parameters are nearer to 1",
         )),
     }
+}
+
+/// The [`diffusivity`] of a user's kernel, if it is positive and finite.
+pub(super) fn second_moment<const D: usize>(kernel: &impl Kernel<D>) -> Result<f64> {
+    validate(D, kernel.horizon(), kernel.structure())?;
+    positive("the kernel's second moment", diffusivity(kernel))
 }
 
 /// See [`Profile::diffusivity`].

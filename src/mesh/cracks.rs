@@ -34,7 +34,8 @@ impl<const D: usize> Mesh<D> {
     }
 
     /// Lets no bond cross the selected facets of the boundary, such as those of a hole or a notch. They become a
-    /// free surface. A predicate sees their midpoints. Each call adds to the earlier ones.
+    /// free surface, and parts that touch only at their nodes come apart. A predicate sees their midpoints. Each call
+    /// adds to the earlier ones.
     ///
     /// # Errors
     /// If a group does not exist, or no facet of the boundary is selected.
@@ -51,7 +52,7 @@ impl<const D: usize> Mesh<D> {
 
     fn shield(self, choices: &[Choice<'_, D>]) -> Result<Self> {
         let sides = self.chosen_on_boundary(choices, &self.facets(&mut |_| ())?)?;
-        self.blocked_at(sides)
+        self.blocked_at(sides)?.with_doubled_nodes()
     }
 
     fn cut(self, choices: &[Choice<'_, D>]) -> Result<Self> {

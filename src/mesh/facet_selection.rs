@@ -193,11 +193,13 @@ impl<const D: usize> Mesh<D> {
         let sides: Vec<Side> = self.sides().filter(lies_on).collect();
 
         let shares = |&side: &Side| {
-            let shares = self.facet(side).map(|vertex| (vertex - ends[0]).dot(&span) / (length * length));
+            let shares = self
+                .facet(side)
+                .map(|vertex| ((vertex - ends[0]).dot(&span) / (length * length)).clamp(0.0, 1.0));
             shares[0].min(shares[D - 1])..shares[0].max(shares[D - 1])
         };
         let mut covered: Vec<_> = sides.iter().map(shares).chain([0.0..0.0, 1.0..1.0]).collect();
-        covered.sort_by(|a, b| a.start.total_cmp(&b.start).then(a.end.total_cmp(&b.end)));
+        covered.sort_by(|a, b| (a.start + a.end).total_cmp(&(b.start + b.end)));
         for gap in covered.windows(2).map(|pair| pair[0].end..pair[1].start) {
             if gap.end - gap.start <= ROUNDING {
                 continue;

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     error::Result,
-    geometry::{Point, SLACK, Vector},
+    geometry::{Point, SLACK, Vector, barrier::Barrier},
 };
 
 /// Stands for the neighbour across a facet that has none, or that is a barrier.
@@ -91,6 +91,27 @@ impl<'a, const D: usize> Rays<'a, D> {
     /// Whether a barrier may be within `distance` of a cell.
     pub fn has_barrier_near(&self, cell: usize, distance: f64) -> bool {
         !self.barriers.near(self.mesh.cell(cell).vertices(), distance).is_empty()
+    }
+
+    /// One facet for each plane in which barriers lie within `distance` of a cell, unless there are many.
+    pub fn planes_near(&self, cell: usize, distance: f64) -> Option<Vec<Barrier<D>>> {
+        /// To try more planes takes as long as to follow a ray.
+        const MOST: usize = 12;
+        let mut planes: Vec<Barrier<D>> = Vec::new();
+        for side in self.barriers.near(self.mesh.cell(cell).vertices(), distance) {
+            let facet = self.mesh.facet(side);
+            if planes
+                .iter()
+                .map(|plane| plane.reached_by(&facet))
+                .all(|reaches| reaches.front || reaches.back)
+            {
+                planes.push(self.mesh.barrier(side));
+            }
+            if planes.len() > MOST {
+                return None;
+            }
+        }
+        Some(planes)
     }
 
     /// Calls `found` with each stretch from the origin in `cell` on, until the ray ends or hits something.

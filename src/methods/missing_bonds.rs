@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::{
     error::Result,
-    geometry::{Matrix, Point, Vector},
+    geometry::{Matrix, Point, Vector, barrier::Barrier},
     kernel::{Bond, ErasedKernel},
     mesh::{
         Mesh,
@@ -47,6 +47,15 @@ struct Survey<'a, const D: usize> {
     /// The points of a cell, each with its own directions.
     points: Vec<(Node, Vec<Direction<D>>)>,
     radial: Vec<Node>,
+    reach: f64,
+}
+
+/// A point of a cell, from which rays start.
+struct Start<'a, const D: usize> {
+    cell: usize,
+    origin: Point<D>,
+    /// If they are known, the planes of the barriers in reach. Most rays meet none.
+    planes: Option<&'a [Barrier<D>]>,
 }
 
 impl<const D: usize> MissingBonds<D> {
@@ -64,8 +73,14 @@ impl<const D: usize> MissingBonds<D> {
         let turned =
             |(index, &node)| (node, directions(DIRECTIONS[D - 1], (index as f64 + 0.5) / rule.len() as f64));
         let points = rule.iter().enumerate().map(turned).collect();
-        let survey =
-            Survey { rays: Rays::new(mesh)?, kernel, extent, points, radial: gauss_nodes(1, RADIAL_DEGREE) };
+        let survey = Survey {
+            rays: Rays::new(mesh)?,
+            kernel,
+            extent,
+            points,
+            reach,
+            radial: gauss_nodes(1, RADIAL_DEGREE),
+        };
 
         let is_near = |&cell: &u32| survey.rays.has_barrier_near(cell as usize, reach);
         let cells: Vec<u32> = (0..mesh.cell_count() as u32).into_par_iter().filter(is_near).collect();
@@ -103,11 +118,12 @@ impl<const D: usize> Survey<'_, D> {
         let simplex = self.rays.mesh.cell(cell);
         let mut tensor = vec![Matrix::zeros(); self.kernel.components().pow(2)];
         let mut gamma = vec![0.0; tensor.len()];
+        let planes = self.rays.planes_near(cell, self.reach);
         for ((lambda, share), directions) in &self.points {
-            let origin = simplex.point(lambda);
+            let start = Start { cell, origin: simplex.point(lambda), planes: planes.as_deref() };
             for Direction { unit, weight } in directions {
                 let product = unit * unit.transpose() * (2.0 * weight * share);
-                self.visit_missing(cell, origin, *unit, &mut |bond, measure| {
+                self.visit_missing(&start, *unit, &mut |bond, measure| {
                     self.kernel.value(bond, &mut gamma);
                     tensor
                         .iter_mut()
@@ -120,19 +136,19 @@ impl<const D: usize> Survey<'_, D> {
     }
 
     /// Calls `found` with the bonds of a rule for ∫ γ r^(d+1) c(r) dr. Of the bonds of length r through the
-    /// `origin`, the share c is cut.
-    fn visit_missing(
-        &self,
-        cell: usize,
-        origin: Point<D>,
-        unit: Vector<D>,
-        found: &mut dyn FnMut(&Bond<D>, f64),
-    ) {
+    /// `start`, the share c is cut.
+    fn visit_missing(&self, start: &Start<'_, D>, unit: Vector<D>, found: &mut dyn FnMut(&Bond<D>, f64)) {
+        let Start { cell, origin, planes } = *start;
         let mesh = self.rays.mesh;
         let regions = [mesh.region(cell); 2];
         let length = (self.extent)(&unit, self.kernel.horizon_between(regions));
         let [ahead, behind] = [unit, -unit].map(|direction| {
-            let hit = self.rays.follow(&Ray { origin, direction, length }, cell, &mut |_| ());
+            let ray = Ray { origin, direction, length };
+            let meets = |plane: &Barrier<D>| (0.0..=1.0).contains(&plane.meets_at(origin, ray.at(length)));
+            if planes.is_some_and(|planes| !planes.iter().any(meets)) {
+                return length;
+            }
+            let hit = self.rays.follow(&ray, cell, &mut |_| ());
             hit.filter(|hit| mesh.is_barrier(hit.side)).map_or(length, |hit| hit.distance)
         });
         let kinks = [ahead.min(behind), ahead.max(behind), (ahead + behind).min(length), length];

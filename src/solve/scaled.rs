@@ -48,7 +48,9 @@ impl<'a> Scaled<'a> {
         tolerance: f64,
     ) -> Result<Self> {
         let scale = usable_diagonal(matrix).map(|entry| entry.sqrt().recip());
-        let size = load.component_mul(&scale).norm();
+        // The squares of a tiny load would underflow.
+        let largest = load.component_mul(&scale).amax();
+        let size = largest * (load.component_mul(&scale) / largest).norm();
         let reachable = without(null_space, load.clone()).component_mul(&scale) / size;
         let load = load.component_mul(&scale) / size;
         let residual = (&load - &reachable).norm();

@@ -53,7 +53,7 @@ impl Strategy<'_> {
         )?;
         let size = load.norm();
         require("the norm of the load", size, size.is_finite(), "finite")?;
-        if size == 0.0 {
+        if load.amax() == 0.0 {
             return Ok(Solution { values: load.clone(), iterations: 0, residual: 0.0 });
         }
         let solution =

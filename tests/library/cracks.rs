@@ -244,3 +244,22 @@ fn what_cannot_block_bonds_says_so() {
     );
     refused(mesh.grow_collar(0.2), &["grow it first"]);
 }
+
+#[test]
+fn a_segment_may_end_a_rounding_away_from_its_nodes() {
+    let mesh =
+        Grid::new([12; 2], f64::INFINITY).between(Point2::origin(), Point2::new(1.2, 1.2)).mesh().unwrap();
+    for start in 1..9 {
+        let [left, right] = [start, start + 3].map(|i| [f64::from(i) / 10.0, 0.6]);
+        for ends in [segment(left, right), segment(right, left)] {
+            assert_eq!(mesh.clone().with_crack(ends).unwrap().nodes().len(), mesh.nodes().len() + 2);
+        }
+    }
+}
+
+#[test]
+fn a_barrier_parts_what_touches_at_one_node() {
+    let hinged = open_box::<2>(6).without(|p: Point2| (p.x < 0.5) != (p.y < 0.5)).unwrap();
+    let parted = hinged.with_barrier(|_: Point2| true).unwrap();
+    assert_eq!(bare(&Assembler::new(BondBased::new(0.4, 1.0).unwrap()), &parted).null_space().len(), 6);
+}

@@ -306,6 +306,10 @@ fn what_needs_a_horizon_says_so() {
     refused(facets().assemble(&mesh, |_| 0.0, |p| p.x), &["jumps", "vanish"]);
     let system = facets().assemble(&mesh, |_| 0.0, |p| (PI * p.x).sin() * (PI * p.y).sin()).unwrap();
     assert_eq!(system.constrained_values().amax(), 0.0);
+    refused(
+        Assembler::new(fractional(0.5)).energy_error(&solution(&system), |_| 0.0),
+        &["energy", "no horizon"],
+    );
 
     let steep = graded(ball::<1>(400));
     assert!(matches!(matrix(fractional(0.25), &steep).warnings(), [Warning::ThinCells { .. }]));

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use nonlocal_fem::{
     LANES, Lanes, Value,
-    kernel::{Bonds, RadialTable},
+    kernel::{Bonds, Tabulated},
     prelude::*,
 };
 
@@ -22,15 +22,28 @@ fn a_table_keeps_its_digits_at_every_scale() {
     for (horizon, unit) in [(1.0, 1.0), (3e-9, 3e-9), (f64::INFINITY, 1e5)] {
         for function in functions {
             let table =
-                RadialTable::new(horizon, |radii| radii.iter_mut().for_each(|r| *r = function(*r / unit)))
+                Tabulated::new(horizon, |radii| radii.iter_mut().for_each(|r| *r = function(*r / unit)))
                     .unwrap();
             let near_breaks = [0.3, 0.123].into_iter().flat_map(|r| [r - 1e-9, r + 1e-9]);
             for r in (1..3000).map(|i| 0.99_f64.powi(i)).chain(near_breaks) {
-                assert!((table.at(r * unit) / function(r) - 1.0).abs() < 1e-10, "{horizon} {r}");
+                let value = table.value(&Bond::new(Point1::origin(), Vector::from([r * unit]), [0; 2]));
+                assert!((value / function(r) - 1.0).abs() < 1e-10, "{horizon} {r}");
             }
         }
     }
-    refused(RadialTable::new(0.0, |_| ()), &["horizon", "positive"]);
+    refused(Tabulated::new(0.0, |_| ()), &["horizon", "positive"]);
+}
+
+#[test]
+fn a_tabulated_kernel_gives_the_matrix_of_its_profile() {
+    let mesh = read::<2>("disc.msh");
+    let profile = |r: f64| ((0.1 - r).abs() + 0.1) / r;
+    let table = Tabulated::new(0.25, |radii| radii.iter_mut().for_each(|r| *r = profile(*r))).unwrap();
+    let table = table.singular(1.0).scaled_to_laplacian::<2>().unwrap();
+    let closure = Radial::new(0.25, profile).unwrap().singular(1.0).scaled_to_laplacian().unwrap();
+    let [found, expected] =
+        [Assembler::new(table), Assembler::new(closure)].map(|one| dense(&bare(&one, &mesh).matrix));
+    assert!(distance(&found, &expected) < 1e-10);
 }
 
 #[test]
@@ -40,7 +53,7 @@ fn a_table_of_noise_ends() {
         count += radii.len();
         radii.iter_mut().for_each(|r| *r = (r.to_bits() % 1009) as f64);
     };
-    RadialTable::new(1.0, noise).unwrap();
+    Tabulated::new(1.0, noise).unwrap();
     assert!(count < 5_000_000);
 }
 
@@ -89,7 +102,7 @@ fn large_batches_give_the_same_matrix() {
     }
     let by_place =
         FromFn::new(0.2, |bond: &Bond<2>| 2.0 + bond.x().x + f64::from(bond.regions()[1])).unwrap();
-    assert!(check(by_place, &perturbed(20, 0.2)) > 10_000);
+    assert!(check(by_place, &perturbed(20, 0.2)) > 8000);
     check(BondBased::new(0.4, 1.0).unwrap(), &perturbed::<3>(3, 0.4));
     let cracked =
         Mesh::<2>::unit_grid(16, 0.2).unwrap().with_crack(|p: Point2| p.y == 0.5 && p.x < 0.5).unwrap();

@@ -240,6 +240,7 @@ fn what_cannot_take_the_solid_or_the_correction_says_so() {
     let none = |_| Vector::zeros();
     refused(try_bare(&assembler, &Mesh::unit_grid(5, 0.3).unwrap()), &["collar", "needs 0.6"]);
     refused(try_bare(&assembler.clone().space(Space::P2), &mesh), &["solid", "P1"]);
+    refused(try_bare(&assembler.clone().ball(Polygon::diamond()), &mesh), &["solid", "round"]);
     refused(assembler.assemble_stencil(&mesh, none, none), &["solid", "CSR"]);
     refused(assembler.energy_error(&solution(&bare(&assembler, &mesh)), none), &["solid", "BondBased"]);
     refused(try_bare(&assembler.clone().memory_limit(10_000), &mesh), &["limit"]);

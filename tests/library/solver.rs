@@ -171,3 +171,11 @@ fn faer_takes_the_system_and_the_preconditioner() {
     let expected = solve(&system.matrix, &system.load).unwrap();
     assert!((DVector::from_column_slice(values.col_as_slice(0)) - &expected).norm() < 1e-8 * expected.norm());
 }
+
+#[test]
+fn a_tiny_load_has_its_solution() {
+    let assembler = Assembler::new(kernel("constant", 0.25));
+    let system = assembler.assemble(&read::<2>("disc.msh"), |_| 1.0, |_| 0.0).unwrap();
+    let tiny = solve(&system.matrix, &(&system.load * 1e-200)).unwrap();
+    assert!((tiny * 1e200 - system.solve().unwrap().values).amax() < 1e-12);
+}

@@ -61,11 +61,13 @@ pub(super) fn integrate_cells<const D: usize>(
     if !plan.kernel.wants_large_batches() {
         return integrate_once(plan, cells, barriers, block);
     }
-    let rehearsal = Rehearsal::new(plan.kernel, plan.level);
+    let rehearsal = Rehearsal::new(plan.kernel, plan.level, &plan.spares);
     let plan = plan.with_rehearsal(&rehearsal);
     integrate_once(&plan, cells, barriers, block)?;
     rehearsal.end_first_pass();
-    integrate_once(&plan, cells, barriers, block)
+    let terms = integrate_once(&plan, cells, barriers, block);
+    rehearsal.end();
+    terms
 }
 
 fn integrate_once<const D: usize>(

@@ -2,7 +2,10 @@
 
 use std::{ops::Range, sync::Arc};
 
-use super::{recipe::Cells, rehearsal::Rehearsal};
+use super::{
+    recipe::Cells,
+    rehearsal::{Rehearsal, Spares},
+};
 use crate::{
     ball::{ApproxBall, Placement},
     error::{Error, Result},
@@ -46,6 +49,7 @@ pub(super) struct Plan<'a, const D: usize> {
     pub job: &'a Job<'a, D>,
     pub kernel: &'a dyn ErasedKernel<D>,
     rehearsal: Option<&'a Rehearsal<'a, D>>,
+    pub spares: Arc<Spares<D>>,
     pub ball: &'a dyn ApproxBall<D>,
     recipe: &'a Cells<'a, D>,
     pub level: Level,
@@ -128,6 +132,7 @@ impl<'a, const D: usize> Plan<'a, D> {
             job,
             kernel: job.kernel,
             rehearsal: None,
+            spares: Arc::default(),
             ball: &*recipe.ball,
             recipe,
             level: job.level,

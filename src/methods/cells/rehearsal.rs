@@ -11,12 +11,17 @@ use crate::{
     simd::{Lanes, Level},
 };
 
-/// So many times eight bonds outweigh a call of a tenth of a millisecond, and stay in the last cache.
-const BATCH: usize = 8192;
+/// So many times eight bonds outweigh the cost of a call, and stay in the second cache.
+const BATCH: usize = 2048;
+
+/// Scripts that a patch is done with. Fresh memory for each would take a third of the time.
+#[derive(Default)]
+pub(super) struct Spares<const D: usize>(Mutex<Vec<Script<D>>>);
 
 pub(super) struct Rehearsal<'a, const D: usize> {
     kernel: &'a dyn ErasedKernel<D>,
     level: Level,
+    spares: &'a Spares<D>,
     /// For each pair of regions. One thread has them, but a plan must be `Sync`.
     scripts: Mutex<BTreeMap<[i32; 2], Script<D>>>,
 }
@@ -31,14 +36,15 @@ struct Script<const D: usize> {
 }
 
 impl<'a, const D: usize> Rehearsal<'a, D> {
-    pub fn new(kernel: &'a dyn ErasedKernel<D>, level: Level) -> Self {
-        Self { kernel, level, scripts: Mutex::default() }
+    pub fn new(kernel: &'a dyn ErasedKernel<D>, level: Level, spares: &'a Spares<D>) -> Self {
+        Self { kernel, level, spares, scripts: Mutex::default() }
     }
 
     /// Stands in for the kernel. In the first pass it leaves `out` as it is.
     pub fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {
-        let mut scripts = self.scripts();
-        let script = scripts.entry(bonds.regions).or_default();
+        let mut scripts = lock(&self.scripts);
+        let script =
+            scripts.entry(bonds.regions).or_insert_with(|| lock(&self.spares.0).pop().unwrap_or_default());
         if let Some(used) = &mut script.used {
             out.copy_from_slice(&script.values[*used..][..out.len()]);
             *used += out.len();
@@ -51,7 +57,7 @@ impl<'a, const D: usize> Rehearsal<'a, D> {
     }
 
     pub fn end_first_pass(&self) {
-        for (&regions, script) in self.scripts().iter_mut() {
+        for (&regions, script) in lock(&self.scripts).iter_mut() {
             self.evaluate(script, regions);
             script.used = Some(0);
         }
@@ -68,7 +74,16 @@ impl<'a, const D: usize> Rehearsal<'a, D> {
         waiting.clear();
     }
 
-    fn scripts(&self) -> MutexGuard<'_, BTreeMap<[i32; 2], Script<D>>> {
-        self.scripts.lock().expect("a panic under the lock would have ended the patch")
+    /// Leaves its memory to the next patch.
+    pub fn end(&self) {
+        for mut script in std::mem::take(&mut *lock(&self.scripts)).into_values() {
+            script.values.clear();
+            script.used = None;
+            lock(&self.spares.0).push(script);
+        }
     }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().expect("a panic under the lock would have ended the patch")
 }

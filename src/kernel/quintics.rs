@@ -1,17 +1,18 @@
-//! A function of r as a table of polynomials.
+//! A function of a positive number as a table of quintics, which follows its kinks and jumps.
 
-use std::{array::from_fn, fmt};
+use std::array::from_fn;
 
-use super::horizon::any_horizon;
-use crate::error::Result;
+use crate::simd::{LANES, Lanes, MANTISSA_BITS, Real, Simd, Wide};
 
-/// The table goes from 2⁻¹⁰⁰ to 2¹⁰⁰ horizons, past all radii that assembly asks for.
-const OCTAVES: i32 = 100;
-const LOWEST: f64 = f64::from_bits(((f64::MAX_EXP - 1 - OCTAVES) as u64) << MANTISSA);
+/// The table goes from 2⁻²⁰⁰ to 2²⁰⁰. As (r/δ)², that is past all radii that assembly asks for.
+const OCTAVES: i32 = 200;
+const LOWEST: f64 = f64::from_bits(((f64::MAX_EXP - 1 - OCTAVES) as u64) << MANTISSA_BITS);
 const HIGHEST: f64 = (1.0 / LOWEST).next_down();
-const MANTISSA: u32 = f64::MANTISSA_DIGITS - 1;
-/// An octave has 128 pieces, which gives a power of r to 1e-13. These bits are the place within one.
-const PLACE_BITS: u32 = MANTISSA - 7;
+/// An octave has so many pieces, which gives a power to 1e-12. The lower bits are the place within one.
+const PIECES: u64 = 64;
+const PLACE_BITS: u32 = MANTISSA_BITS - PIECES.ilog2();
+const PLACE: u64 = (1 << PLACE_BITS) - 1;
+const FIRST: u64 = LOWEST.to_bits() >> PLACE_BITS;
 
 /// The places in a piece through which its quintic goes: Chebyshev's points, less a margin for a jump at an end.
 const NODES: [f64; 6] = [1e-9, 0.0955, 0.3455, 0.6545, 0.9045, 1.0 - 1e-9];
@@ -24,19 +25,7 @@ const DEPTH: usize = 8;
 /// Each time, at most so many are split. That ends the work on a function with noise.
 const MOST_SPLIT: usize = 4096;
 
-/// A function of r that is slow to call, tabulated once. It follows kinks and jumps, and keeps about 11 digits.
-///
-/// ```
-/// use nonlocal_fem::{kernel::RadialTable, prelude::*};
-///
-/// let table = RadialTable::new(0.1, |radii| radii.iter_mut().for_each(|r| *r = libm::j0(20.0 * *r)))?;
-/// assert!((table.at(0.05) - libm::j0(1.0)).abs() < 1e-11);
-/// let assembler: Assembler<2> = Assembler::new(Radial::new(0.1, move |r| table.at(r))?);
-/// # Ok::<(), Error>(())
-/// ```
-#[derive(Clone)]
-pub struct RadialTable {
-    inverse_unit: f64,
+pub(super) struct Quintics {
     pieces: Vec<Piece>,
 }
 
@@ -48,7 +37,7 @@ struct Piece {
     first_part: usize,
 }
 
-/// The radii of a piece.
+/// The arguments of a piece.
 #[derive(Clone, Copy)]
 struct Span {
     start: f64,
@@ -62,27 +51,17 @@ struct Misfit {
     error: f64,
 }
 
-impl RadialTable {
-    /// `evaluate` replaces each radius in a list by the value there. It is called a few times, with radii far below
-    /// and far beyond the `horizon`. A value that is not finite matters only if it is used.
-    ///
-    /// # Errors
-    /// If the horizon is not positive.
-    pub fn new(horizon: f64, mut evaluate: impl FnMut(&mut [f64])) -> Result<Self> {
-        Ok(Self::fitted(any_horizon(horizon)?, &mut evaluate))
-    }
+impl Quintics {
+    /// `evaluate` replaces each argument in a list by its value. Pieces from `end` on are never split.
+    pub fn new(end: f64, evaluate: &mut dyn FnMut(&mut [f64])) -> Self {
+        let start = |index: u64| f64::from_bits(index << PLACE_BITS);
+        let span = |index: u64| Span { start: start(index), width: start(index + 1) - start(index) };
+        let mut spans: Vec<Span> = (FIRST..=HIGHEST.to_bits() >> PLACE_BITS).map(span).collect();
 
-    fn fitted(horizon: f64, evaluate: &mut dyn FnMut(&mut [f64])) -> Self {
-        let unit = if horizon.is_finite() { horizon } else { 1.0 };
-        let end = |index: u64| unit * f64::from_bits(LOWEST.to_bits() + (index << PLACE_BITS));
-        let indices = 0..=(HIGHEST.to_bits() - LOWEST.to_bits()) >> PLACE_BITS;
-        let mut spans: Vec<Span> =
-            indices.map(|i| Span { start: end(i), width: end(i + 1) - end(i) }).collect();
-
-        let mut table = Self { inverse_unit: unit.recip(), pieces: Vec::new() };
+        let mut table = Self { pieces: Vec::new() };
         let mut misfits = table.extend(&spans, evaluate);
         for _ in 0..DEPTH {
-            misfits.retain(|misfit| misfit.span.start < horizon);
+            misfits.retain(|misfit| misfit.span.start < end);
             misfits.sort_by(|a, b| b.error.total_cmp(&a.error));
             misfits.truncate(MOST_SPLIT);
             spans.clear();
@@ -101,8 +80,9 @@ impl RadialTable {
 
     /// Adds a piece for each of the `spans`.
     fn extend(&mut self, spans: &[Span], evaluate: &mut dyn FnMut(&mut [f64])) -> Vec<Misfit> {
-        let radii = |&span: &Span| NODES.into_iter().chain(CHECKS).map(move |t| span.start + t * span.width);
-        let mut values: Vec<f64> = spans.iter().flat_map(radii).collect();
+        let arguments =
+            |&span: &Span| NODES.into_iter().chain(CHECKS).map(move |t| span.start + t * span.width);
+        let mut values: Vec<f64> = spans.iter().flat_map(arguments).collect();
         evaluate(&mut values);
 
         let mut misfits = Vec::new();
@@ -120,19 +100,35 @@ impl RadialTable {
         misfits
     }
 
-    /// The value at `r`.
-    #[inline(always)]
-    pub fn at(&self, r: f64) -> f64 {
-        let bits =
-            (r * self.inverse_unit).to_bits().clamp(LOWEST.to_bits(), HIGHEST.to_bits()) - LOWEST.to_bits();
-        let mut place = (bits % (1 << PLACE_BITS)) as i64 as f64 / (1_u64 << PLACE_BITS) as f64;
-        let mut piece = &self.pieces[(bits >> PLACE_BITS) as usize];
+    #[inline]
+    pub fn at(&self, argument: f64) -> f64 {
+        let bits = argument.to_bits().clamp(LOWEST.to_bits(), HIGHEST.to_bits());
+        let mut place = (bits & PLACE) as f64 / (PLACE + 1) as f64;
+        let mut piece = &self.pieces[((bits >> PLACE_BITS) - FIRST) as usize];
         while piece.first_part != 0 {
             let part = (place * PARTS as f64) as usize;
             place = place * PARTS as f64 - part as f64;
             piece = &self.pieces[piece.first_part + part];
         }
         piece.at(place)
+    }
+
+    #[inline(always)]
+    pub fn at_lanes<S: Simd>(&self, arguments: Wide<S>) -> Lanes {
+        let arguments = arguments.clamped(LOWEST, HIGHEST);
+        let last = &self.pieces[self.pieces.len() - 1];
+        let mut rows = [&last.differences; LANES];
+        let mut parts = 0;
+        for (row, index) in rows.iter_mut().zip(arguments.leading_bits(PLACE_BITS, FIRST)) {
+            let piece = self.pieces.get(index as usize).unwrap_or(last);
+            *row = &piece.differences;
+            parts |= piece.first_part;
+        }
+        if parts != 0 {
+            return Lanes(Lanes::store(arguments).0.map(|argument| self.at(argument)));
+        }
+        let places = (arguments.with_bits(PLACE, 1_f64.to_bits()) - 1.0) * PIECES as f64;
+        Lanes::store(quintic(Wide::columns(arguments.simd(), rows), places))
     }
 }
 
@@ -148,13 +144,15 @@ impl Piece {
 
     #[inline(always)]
     fn at(&self, place: f64) -> f64 {
-        let last = NODES.len() - 1;
-        (0..last).rev().fold(self.differences[last], |sum, i| self.differences[i] + (place - NODES[i]) * sum)
+        quintic(self.differences, place)
     }
 }
 
-impl fmt::Debug for RadialTable {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("RadialTable").field("pieces", &self.pieces.len()).finish_non_exhaustive()
+#[inline(always)]
+fn quintic<T: Real>(differences: [T; NODES.len()], place: T) -> T {
+    let mut sum = differences[NODES.len() - 1];
+    for i in (0..NODES.len() - 1).rev() {
+        sum = sum.times_plus(place - NODES[i], differences[i]);
     }
+    sum
 }
