@@ -127,7 +127,7 @@ class Radial(Kernel):
 
 
 class FromFn(Kernel):
-    """γ = function(x, y), for a NumPy function of two arrays of shape (n, d), with n around 16,000.
+    """γ = function(x, y), for a NumPy function of two arrays of shape (n, d), with n around 32,000.
 
     It returns the shape (n,), or with `matrix=True` (n, d, d) for a displacement. Some rows are padding, and
     can have x = y. The ball does the cutting off. `symmetric` promises γ(x, y) = γ(y, x), which halves the calls.

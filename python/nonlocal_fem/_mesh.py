@@ -183,7 +183,9 @@ class Mesh:
         selection: Any = facets
         if isinstance(facets, list | tuple | np.ndarray) and np.ndim(selection) == 2:
             if self.dimension != 2:
-                raise _core.Error("a segment is a crack in 2D only: choose its facets by a group or a function")
+                raise _core.Error(
+                    "a segment is a crack in 2D only: choose its facets by a group or a function"
+                )
             ends = _arrays.points(selection, 2, "the segment's ends")
             if len(ends) != 2:
                 raise _core.Error(f"a segment has 2 ends, not {len(ends)}: call with_crack for each segment")

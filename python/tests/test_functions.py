@@ -98,7 +98,7 @@ def test_a_general_kernel_gets_large_batches():
             distance(nf.assemble(mesh, nf.FromFn(0.15, gaussian, symmetric=symmetric)).matrix, expected)
             < 1e-12
         )
-    assert np.mean(sizes) > 8000
+    assert np.mean(sizes) > 10_000
 
 
 def test_a_general_kernel_can_be_singular_and_matrix_valued():

@@ -60,7 +60,7 @@ pub trait Kernel<const D: usize, U: Value = f64>: Send + Sync {
     }
 
     /// Whether a call to [`values`](Self::values) is slow to start, as in an interpreter. The cell assembler then
-    /// gathers some 16,000 bonds for each, at the cost of going through its cells twice.
+    /// gathers some 32,000 bonds for each, at the cost of going through its cells twice.
     fn wants_large_batches(&self) -> bool {
         false
     }

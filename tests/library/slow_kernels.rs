@@ -102,7 +102,7 @@ fn large_batches_give_the_same_matrix() {
     }
     let by_place =
         FromFn::new(0.2, |bond: &Bond<2>| 2.0 + bond.x().x + f64::from(bond.regions()[1])).unwrap();
-    assert!(check(by_place, &perturbed(20, 0.2)) > 8000);
+    assert!(check(by_place, &perturbed(20, 0.2)) > 10_000);
     check(BondBased::new(0.4, 1.0).unwrap(), &perturbed::<3>(3, 0.4));
     let cracked =
         Mesh::<2>::unit_grid(16, 0.2).unwrap().with_crack(|p: Point2| p.y == 0.5 && p.x < 0.5).unwrap();

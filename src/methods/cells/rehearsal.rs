@@ -11,8 +11,8 @@ use crate::{
     simd::{Lanes, Level},
 };
 
-/// So many times eight bonds outweigh the cost of a call, and stay in the second cache.
-const BATCH: usize = 2048;
+/// So many times eight bonds outweigh the cost of a call, and of waking another thread for it.
+const BATCH: usize = 4096;
 
 /// Scripts that a patch is done with. Fresh memory for each would take a third of the time.
 #[derive(Default)]
