@@ -60,7 +60,7 @@ impl Pattern {
     /// An entry for each pair of functions whose supports may be within `reach`.
     pub fn new<const D: usize>(
         layout: Layout,
-        supports: Supports<'_, D>,
+        mut supports: Supports<'_, D>,
         reach: Reach,
         level: Level,
         progress: Progress<'_>,
@@ -77,7 +77,6 @@ impl Pattern {
 
         let runs = supports.runs(&layout.wanted, RUN, reach.distance);
         let reach = Reach { distance: reach.distance * MARGIN, ..reach };
-        let find = |run: &Range<usize>| supports.neighbours(level, run.clone(), reach);
         let rows = layout.wanted.len() * layout.planes.components;
         let halves = [Columns::with_capacity(rows, WORDS_PER_ROW * rows), Columns::with_capacity(rows, 0)];
         let mut pattern = Self { layout, halves };
@@ -85,7 +84,9 @@ impl Pattern {
         // One wave is turned into bits while the next is found.
         let mut found = Vec::new();
         for wave in runs.chunks(runs.len().div_ceil(WAVES).max(LEAST_WAVE)) {
+            let find = |run: &Range<usize>| supports.neighbours(level, run.clone(), reach);
             ((), found) = rayon::join(|| pattern.append(found), || wave.par_iter().map(find).collect());
+            supports.forget();
             progress.report(0.0)?;
         }
         pattern.append(found);

@@ -102,6 +102,11 @@ impl<'a, const D: usize> Supports<'a, D> {
         Self { tree: Tree::new(CellsOfDofs { dofs, cells, radii }, dofs.free), groups }
     }
 
+    /// Frees what [`neighbours`](Self::neighbours) has kept. With a small horizon, all of it would rival the matrix.
+    pub(super) fn forget(&mut self) {
+        self.groups.iter_mut().for_each(|group| drop(group.take()));
+    }
+
     /// Cuts the functions in `wanted` into compact runs of at most `size`.
     pub(super) fn runs(&self, wanted: &Range<usize>, size: usize, reach: f64) -> Vec<Range<usize>> {
         let clipped = |run: Range<usize>| run.start.max(wanted.start)..run.end.min(wanted.end);
