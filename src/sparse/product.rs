@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use crate::space::Csr;
 
 /// A linear operator: a stored matrix, a convolution, or a sum of others.
-#[cfg_attr(not(feature = "solve"), expect(dead_code, reason = "the solver needs the rest"))]
+#[cfg_attr(not(feature = "solve"), allow(dead_code, reason = "the solver needs the rest"))]
 pub(crate) trait Product: Sync {
     /// The numbers of rows and columns.
     fn size(&self) -> (usize, usize);
