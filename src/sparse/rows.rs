@@ -11,6 +11,7 @@ use super::{
 use crate::{
     error::{Error, Result, at},
     geometry::Point,
+    progress::Progress,
 };
 
 const RESCALE: &str = "scale the kernel or the mesh to fit the matrix's number type";
@@ -53,14 +54,20 @@ impl Rows {
 
     /// Fills rows that all have the same `terms`. For the functions of a row and of a column, `index` says where
     /// theirs start, if they have any.
-    pub fn fill_alike(&mut self, terms: &[f64], index: &(dyn Fn(usize, usize) -> Option<usize> + Sync)) {
+    pub fn fill_alike(
+        &mut self,
+        terms: &[f64],
+        index: &(dyn Fn(usize, usize) -> Option<usize> + Sync),
+        progress: Progress<'_>,
+    ) -> Result<()> {
+        /// The callback is asked so many times.
+        const WAVES: usize = 16;
         /// Sums of sizes in two orders differ by less than this share.
         const SUMMATION_ERROR: f64 = 1e-10;
         let Pattern { layout: Layout { wanted, halves: functions, planes }, halves } = &self.pattern;
         let n = planes.components;
         let mut rests = self.values.each_mut().map(|values| &mut values[..]);
         let mut take = |half: usize, row: usize| rests[half].split_off_mut(..halves[half].entries(row).len());
-        let rows: Vec<_> = (0..wanted.len() * n).map(|row| [take(0, row), take(1, row)]).collect();
 
         let size_of_row = |i: usize| {
             let in_block = |block: &[f64]| (0..n).map(|j| block[planes.entry(i, j)].abs()).sum::<f64>();
@@ -81,7 +88,14 @@ impl Rows {
             }
             lost
         };
-        self.lost = rows.into_par_iter().enumerate().map(fill).reduce(|| 0.0, f64::max);
+        let count = wanted.len() * n;
+        for wave in 0..WAVES {
+            let rows = count * wave / WAVES..count * (wave + 1) / WAVES;
+            let rows: Vec<_> = rows.map(|row| (row, [take(0, row), take(1, row)])).collect();
+            self.lost = rows.into_par_iter().map(fill).reduce(|| 0.0, f64::max).max(self.lost);
+            progress.report((wave + 1) as f64 / WAVES as f64)?;
+        }
+        Ok(())
     }
 
     /// Drops the entries that stayed zero, and checks that the others fit the number type.

@@ -68,8 +68,10 @@ impl<const D: usize> Integrator for Plan<'_, D> {
     fn add_to(&self, rows: &mut Rows, warnings: &mut Vec<Warning>) -> Result<()> {
         let Job { dofs, reach, progress, .. } = *self.job;
         let congruent = Congruent::new(self)?;
-        if congruent.as_ref().is_some_and(|table| table.copy_one_row(self, rows)) {
-            return progress.report(1.0);
+        if let Some(table) = &congruent
+            && table.copy_one_row(self, rows)?
+        {
+            return Ok(());
         }
         let sphere = |cell: u32| dofs.mesh.sphere(cell as usize);
         let all_cells = (0..dofs.mesh.cell_count() as u32).collect();

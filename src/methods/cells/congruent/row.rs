@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::table::{Congruent, PairTerms, order};
 use crate::{
+    error::Result,
     geometry::Point,
     mesh::tiling::{Site, Tile},
     methods::cells::plan::Plan,
@@ -22,18 +23,26 @@ struct Row<const D: usize> {
 
 impl<const D: usize> Congruent<D> {
     /// Fills the `rows`, if all are alike. Returns whether they are.
-    pub(in crate::methods::cells) fn copy_one_row(&self, plan: &Plan<'_, D>, rows: &mut Rows) -> bool {
+    pub(in crate::methods::cells) fn copy_one_row(
+        &self,
+        plan: &Plan<'_, D>,
+        rows: &mut Rows,
+    ) -> Result<bool> {
         let points = &plan.job.dofs.points;
         let site = |point: &Point<D>| {
             (self.tiling.to_sites * (point - points[0])).data.0[0].map(|x| x.rounded() as i32)
         };
         let sites: Vec<Site<D>> = points.iter().map(site).collect();
         if !self.has_equal_rows(plan, &sites) {
-            return false;
+            return Ok(false);
         }
         let row = self.row(plan, &sites);
-        rows.fill_alike(&row.terms, &|from, to| row.index(difference(sites[to], sites[from])));
-        true
+        rows.fill_alike(
+            &row.terms,
+            &|from, to| row.index(difference(sites[to], sites[from])),
+            plan.job.progress,
+        )?;
+        Ok(true)
     }
 
     fn has_equal_rows(&self, plan: &Plan<'_, D>, sites: &[Site<D>]) -> bool {
