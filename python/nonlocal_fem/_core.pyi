@@ -1,6 +1,7 @@
 """The compiled half. All its arrays are flat."""
 
 from collections.abc import Sequence
+from typing import Self, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,16 +13,33 @@ from ._model import Goal, Model
 from ._recipe import Recipe
 from ._selection import Cells, Facets
 
+__all__ = [
+    "Error",
+    "Field",
+    "Mesh",
+    "Operator",
+    "System",
+    "Table",
+    "assemble",
+    "check_kernel",
+    "energy_error",
+    "lame",
+    "readings",
+    "write_vtu",
+]
+
 class Error(ValueError):
     """Bad input. The message gives the cause and the fix."""
 
+@final
 class Table:
-    def __init__(self, horizon: float, profile: Flat) -> None: ...
+    def __new__(cls, horizon: float, profile: Flat) -> Self: ...
 
+@final
 class Mesh:
     @property
     def dimension(self) -> int: ...
-    def __init__(self, dimension: int, nodes: Floats, cells: NDArray[np.uintp]) -> None: ...
+    def __new__(cls, dimension: int, nodes: Floats, cells: NDArray[np.uintp]) -> Self: ...
     @staticmethod
     def grid(cells: list[int], collar: float, corners: list[float], memory_limit: int | None) -> Mesh: ...
     @staticmethod
@@ -48,13 +66,16 @@ class Mesh:
     def with_segment_as_crack(self, ends: list[list[float]]) -> Mesh: ...
     def with_barrier(self, facets: Facets) -> Mesh: ...
 
+@final
 class Field:
     def values(self, coordinates: Floats) -> Floats: ...
     def l2_error(self, exact: Datum) -> float: ...
 
+@final
 class Operator:
     def times(self, x: Floats) -> Floats: ...
 
+@final
 class System:
     def csr(self, half: int) -> CsrArrays | None: ...
     def operator(self, half: int) -> Operator: ...
