@@ -7,13 +7,13 @@ from typing import Literal
 from . import _balls, _core, _kernels
 from ._arrays import byte_count, choice, count, number
 from ._balls import Ball
-from ._functions import Data, Source, Values
+from ._functions import Data, Source
 from ._kernels import Kernel
 from ._mesh import Mesh
 from ._messages import Progress, listener, warn
 from ._model import Model, calls_python, shape_of_unknown
 from ._rules import AnyRules, outer_and_inner
-from ._system import System
+from ._system import System, data_on
 
 # The choices that belong to each method.
 CHOICES = {
@@ -107,9 +107,7 @@ def assemble(
         memory_limit=byte_count(memory_limit),
         threads=0 if threads is None else count(threads, "threads", 1, MOST_THREADS),
     )
-    shape = shape_of_unknown(recipe, mesh.dimension)
-    source = Values("f", shape).source(f, mesh.dimension, mesh.regions[~mesh.is_collar])
-    held = Values("g", shape).datum(g, mesh.dimension)
+    source, held = data_on(mesh, shape_of_unknown(recipe, mesh.dimension), f, g)
     with listener(progress, "assembling") as tell:
         system = _core.assemble(mesh._final(), replace(model, progress=tell), source, held)
     # The mesh has given its own.

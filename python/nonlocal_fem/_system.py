@@ -11,7 +11,7 @@ from scipy.sparse.linalg import LinearOperator
 from . import _core, _matrices, _selection
 from ._arrays import Floats, Integers, flat, floats, frozen, number
 from ._field import Field
-from ._functions import Data, Source, Values
+from ._functions import Data, Datum, Source, Values
 from ._mesh import Mesh
 from ._messages import Progress, listener
 from ._model import Goal, Model, calls_python, shape_of_unknown
@@ -20,6 +20,12 @@ from ._selection import CellSelection, FacetSelection
 # The compiled half's indices of the columns of the unknowns, and of the constrained values.
 MATRIX = 0
 COUPLING = 1
+
+
+def data_on(mesh: Mesh, shape: tuple[int, ...], f: Source, g: Data) -> tuple[Datum, Datum]:
+    """f and g as the compiled half takes them, for an unknown of this shape."""
+    source = Values("f", shape).source(f, mesh.dimension, mesh.regions[~mesh.is_collar])
+    return source, Values("g", shape).datum(g, mesh.dimension)
 
 
 class System:
@@ -129,10 +135,7 @@ class System:
 
     def set_data(self, f: Source, g: Data) -> None:
         """Replaces the load by that for other data, with no new assembly. Any tractions go too."""
-        source = Values("f", self._shape).source(
-            f, self.mesh.dimension, self.mesh.regions[~self.mesh.is_collar]
-        )
-        held = Values("g", self._shape).datum(g, self.mesh.dimension)
+        source, held = data_on(self.mesh, self._shape, f, g)
         self.load = self._inner.set_data(np.zeros(len(self.rows)), source, held)
 
     def add_traction(
