@@ -28,6 +28,10 @@ impl<const D: usize> Congruent<D> {
         plan: &Plan<'_, D>,
         rows: &mut Rows,
     ) -> Result<bool> {
+        let is_resolved = self.pairs.iter().flatten().all(|pair| !pair.is_unresolved);
+        if plan.element != Space::P1.into() || plan.barriers.is_some() || !is_resolved {
+            return Ok(false);
+        }
         let points = &plan.job.dofs.points;
         let site = |point: &Point<D>| {
             (self.tiling.to_sites * (point - points[0])).data.0[0].map(|x| x.rounded() as i32)
@@ -47,10 +51,6 @@ impl<const D: usize> Congruent<D> {
 
     fn has_equal_rows(&self, plan: &Plan<'_, D>, sites: &[Site<D>]) -> bool {
         let dofs = plan.job.dofs;
-        let is_resolved = self.pairs.iter().flatten().all(|pair| !pair.is_unresolved);
-        if plan.element != Space::P1.into() || plan.barriers.is_some() || !is_resolved {
-            return false;
-        }
         let stars = dofs.stars();
         let has_whole_star = |dof: usize| stars.of(dof).len() == (D + 1) * self.pairs.len();
         let has_all_partners = |cell: usize| {
