@@ -1,5 +1,6 @@
 //! Simplices, their cuts by a ball, and moments. Nothing here knows of a mesh.
 
+mod angles;
 pub(crate) mod barrier;
 pub(crate) mod cap;
 pub(crate) mod coords;

@@ -5,24 +5,23 @@
 //!
 //! ∫_R z = ∫_F q n,   ∫_R z⊗z = ∫_F q z⊗n − I ∫_R q,   5 ∫_R q = ∫_F q z·n − δ² V.
 //!
-//! In the plane of a face the same step leads to its edges. Only areas and the volume need angles.
-//! Those add as complex numbers multiply, so each face takes one arctangent, and the volume one more.
+//! In the plane of a face the same step leads to its edges. Only areas and the volume need [angles](super::angles).
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
+use std::f64::consts::PI;
 
 use super::{
+    angles::{Angles, Stretch, Turn},
     coords::Coords,
     moments::{Lump, Sums},
-    points::{Point, edges},
+    points::Point,
     simplex::Simplex,
 };
-use crate::simd::Real;
+use crate::simd::{Real, unrolled};
 
-/// The edges of the face opposite to each vertex, as indices into `edges(3)`.
-fn edges_of_face(face: usize) -> [usize; 3] {
-    let mut sides = (0..6).filter(|&edge| !edges(3)[edge].contains(&face));
-    std::array::from_fn(|_| sides.next().unwrap_or(0))
-}
+/// The ends of each edge.
+const EDGES: [[usize; 2]; 6] = [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]];
+/// The edges of the face opposite to each vertex.
+const EDGES_OF_FACES: [[usize; 3]; 4] = [[3, 4, 5], [1, 2, 5], [0, 2, 4], [0, 1, 3]];
 
 /// What a cut needs of the tetrahedron and the radius, for any centre.
 ///
@@ -39,7 +38,6 @@ pub(crate) struct Tetrahedron<const D: usize> {
 
 #[derive(Clone, Copy)]
 struct Edge<const D: usize> {
-    ends: [usize; 2],
     direction: Point<D>,
     length: f64,
 }
@@ -47,67 +45,42 @@ struct Edge<const D: usize> {
 #[derive(Clone, Copy)]
 struct Face<const D: usize> {
     normal: Point<D>,
-    edges: [usize; 3],
     /// The outward normal of each edge, in the face's plane.
     across: [Point<D>; 3],
 }
 
-/// An edge and one ball, in the coordinate t along it that is zero at the foot of the centre.
+/// A vertex, as seen from the centre.
+#[derive(Clone, Copy)]
+struct Corner<T, const D: usize> {
+    offset: Coords<T, D>,
+    distance: T,
+}
+
+/// An edge and one ball.
 #[derive(Clone, Copy)]
 struct CutEdge<T> {
-    /// Before it enters the ball, and after it leaves.
+    /// Its parts outside the ball. Only an edge that passes through the ball has a second.
     outside: [Stretch<T>; 2],
-    /// The integrals of 1, q and q² over the part inside the ball.
+    /// The integrals of 1, q and q² over the part inside.
     length: T,
     q: T,
     q_squared: T,
 }
 
-/// A part of an edge. One of no length has values that give no angle.
+/// A face and one ball, as far as it takes no arctangent.
 #[derive(Clone, Copy)]
-struct Stretch<T> {
-    length: T,
-    /// The product of t at its ends.
-    t_product: T,
-    /// The product and the sum of |z| at its ends.
-    distance_product: T,
-    distance_sum: T,
-}
-
-/// An angle as a complex number of any size.
-#[derive(Clone, Copy)]
-struct Turn<T> {
-    cosine: T,
-    sine: T,
-}
-
-impl<T: Real> Turn<T> {
-    #[inline(always)]
-    fn plus(self, other: Self) -> Self {
-        Self {
-            cosine: self.cosine.times_plus(other.cosine, -(self.sine * other.sine)),
-            sine: self.cosine.times_plus(other.sine, self.sine * other.cosine),
-        }
-    }
-
-    /// Between −π and π.
-    #[inline(always)]
-    fn angle(self) -> T {
-        self.sine.atan2(self.cosine)
-    }
-}
-
-/// The part of a face inside the ball.
 struct CutFace<T, const D: usize> {
     /// From the centre to the plane, along the outward normal.
     height: T,
-    area: T,
-    /// ∫ q, and ∫ q w for w = z − height · normal.
-    q: T,
-    qw: Coords<T, D>,
-    /// The solid angle of the part outside is twice the first less the second.
-    half_triangles: Turn<T>,
-    sectors: T,
+    /// The integrals of w·m, q w·m and q² m over the edges' parts inside the ball.
+    /// Here w = z − height · normal, and m is the edge's normal.
+    twice_polygon: T,
+    q_flux: T,
+    twice_qw: Coords<T, D>,
+    /// What their parts outside subtend.
+    outside: Angles<T>,
+    /// From the foot of the centre to the nearest edge's line. It is positive for a foot in the face.
+    least_side: T,
 }
 
 impl<const D: usize> Tetrahedron<D> {
@@ -118,71 +91,86 @@ impl<const D: usize> Tetrahedron<D> {
         let unit = (radius + diameter).log2().floor().exp2();
         let vertices: [Point<D>; 4] = std::array::from_fn(|i| cell.vertices()[i.min(D)] / unit);
         let gradients = cell.gradients();
-        let edge = |index: usize| {
-            let ends = edges(3)[index];
-            let span = vertices[ends[1]] - vertices[ends[0]];
+        let edges = EDGES.map(|[a, b]| {
+            let span = vertices[b] - vertices[a];
             let length = span.norm();
-            Edge { ends, direction: (span / length).into(), length }
-        };
+            Edge { direction: (span / length).into(), length }
+        });
         let face = |opposite: usize| {
             let outward = -gradients[opposite].normalize();
             let across = |edge: usize| {
-                let [a, b] = edges(3)[edge];
+                let [a, b] = EDGES[edge];
                 // That of the fourth vertex, as the four indices sum to 6.
                 let inward = gradients[6 - opposite - a - b];
                 (outward * inward.dot(&outward) - inward).normalize().into()
             };
-            let edges = edges_of_face(opposite);
-            Face { normal: outward.into(), edges, across: edges.map(across) }
+            Face { normal: outward.into(), across: EDGES_OF_FACES[opposite].map(across) }
         };
         Self {
             unit,
             radius: radius / unit,
             vertices,
-            edges: std::array::from_fn(edge),
+            edges,
             faces: std::array::from_fn(face),
             noise: 1e-14 * radius / unit * (radius.min(diameter) / unit).powi(2),
         }
     }
 
     /// The moments of its part of the ball about `centre`, in the `wanted` lanes.
+    ///
+    /// It goes stage by stage, and not face by face. So the processor overlaps the long chains of one stage.
     #[inline(always)]
     pub fn cut<T: Real>(&self, centre: Coords<T, D>, wanted: T::Mask) -> Lump<T, D> {
-        let radius = self.radius;
         let centre = centre.scaled(1.0 / self.unit);
+        let corners = unrolled!(i in [0, 1, 2, 3] => Corner::new(&self.vertices[i], centre));
+        let edges = unrolled!(i in [0, 1, 2, 3, 4, 5] => {
+            self.edges[i].cut(&corners[EDGES[i][0]], &corners[EDGES[i][1]], self.radius)
+        });
+        let mut second_length = centre[0].zero();
+        for edge in &edges {
+            second_length += edge.outside[1].length;
+        }
+        let passes_through = T::any(second_length.over(0.0));
+        let faces = unrolled!(i in [0, 1, 2, 3] => {
+            self.faces[i].cut(EDGES_OF_FACES[i], &corners, &edges, passes_through)
+        });
+        let sums = self.sums(centre, &faces);
+        sums.lump(wanted & sums.volume.over(self.noise)).scaled(self.unit)
+    }
+
+    #[inline(always)]
+    fn sums<T: Real>(&self, centre: Coords<T, D>, faces: &[CutFace<T, D>; 4]) -> Sums<T, D> {
+        let radius = self.radius;
         let zero = centre[0].zero();
-        let mut corners = [centre; 4];
-        let mut distances = [zero; 4];
-        for (i, vertex) in self.vertices.iter().enumerate() {
-            corners[i] = centre.constant(vertex) - centre;
-            distances[i] = corners[i].norm_squared().sqrt();
-        }
-        let mut edges = [self.edges[0].cut(&corners, &distances, radius); 6];
-        for (cut, edge) in edges.iter_mut().zip(&self.edges).skip(1) {
-            *cut = edge.cut(&corners, &distances, radius);
-        }
+        // The solid angle of all parts outside the ball is twice that of these triangles, less the sectors.
+        let [a, b, c, d] = unrolled!(i in [0, 1, 2, 3] => faces[i].half_triangles());
+        let half_triangles = a.plus(b).plus(c.plus(d)).angle();
+        let angles = unrolled!(i in [0, 1, 2, 3] => faces[i].outside.in_plane(faces[i].least_side.over(0.0)));
 
         let mut sums = Sums::about(centre);
         let mut flux = zero;
-        let mut half_triangles = Turn { cosine: zero.constant(1.0), sine: zero };
         let mut sectors = zero;
         let mut least_height = zero.constant(radius);
-        for face in &self.faces {
-            let cut = self.cut_face(face, &corners, &edges);
+        for ((face, cut), angle) in self.faces.iter().zip(faces).zip(angles) {
+            let height = cut.height;
+            // In the face, div(q w) = 4q + ρ² for the disc's radius ρ, and q w = ∇(q²/2).
+            let disc_squared = (-height).times_plus(height, zero.constant(radius * radius)).max(zero);
+            let area = disc_squared.times_plus(angle, cut.twice_polygon) * 0.5;
+            let q = (-disc_squared).times_plus(area, cut.q_flux) * 0.25;
             let normal = centre.constant(&face.normal);
             // The cone over the face's part inside the ball. Its part outside gives a sector of the ball.
-            sums.volume = cut.height.times_plus(cut.area * (1.0 / 3.0), sums.volume);
-            half_triangles = half_triangles.plus(cut.half_triangles);
-            sectors += cut.sectors;
-            least_height = least_height.min(cut.height);
-            sums.first = sums.first.along(normal, cut.q);
-            sums.add_product(cut.qw.along(normal, cut.height * cut.q), normal);
-            flux = cut.height.times_plus(cut.q, flux);
+            sums.volume = height.times_plus(area * (1.0 / 3.0), sums.volume);
+            let cap = (height.abs() * (-1.0 / radius) + 1.0).max(zero);
+            sectors = angle.times_plus(T::pick(height.under(0.0), -cap, cap), sectors);
+            least_height = least_height.min(height);
+            sums.first = sums.first.along(normal, q);
+            sums.add_product(cut.twice_qw.scaled(0.5).along(normal, height * q), normal);
+            flux = height.times_plus(q, flux);
         }
-        sums.volume += (half_triangles.angle() * 2.0 - sectors) * (radius.powi(3) / 3.0);
+        sums.volume += (half_triangles * 2.0 - sectors) * (radius.powi(3) / 3.0);
         sums.volume = self.unwound(sums.volume, least_height);
         sums.add_isotropic((sums.volume * (radius * radius) - flux) * 0.2);
-        sums.lump(wanted & sums.volume.over(self.noise)).scaled(self.unit)
+        sums
     }
 
     /// The arctangent leaves the volume open by whole balls. If every face is half a radius from the centre,
@@ -194,115 +182,98 @@ impl<const D: usize> Tetrahedron<D> {
         let middle = T::pick(is_deep, volume.constant(9.0 / 16.0), volume.constant(7.0 / 16.0));
         volume - (volume * (1.0 / ball) - middle).rounded() * ball
     }
+}
 
+impl<T: Real, const D: usize> Corner<T, D> {
     #[inline(always)]
-    fn cut_face<T: Real>(
-        &self,
-        face: &Face<D>,
-        corners: &[Coords<T, D>; 4],
-        edges: &[CutEdge<T>; 6],
-    ) -> CutFace<T, D> {
-        let radius = self.radius;
-        let zero = corners[0][0].zero();
-        let corner_of = |edge: usize| corners[self.edges[edge].ends[0]];
-        let height = corner_of(face.edges[0]).dot(corners[0].constant(&face.normal));
-        let depth = height.abs();
-        let disc_squared = (-(height * height) + radius * radius).max(zero);
-
-        // In the face, div(q w) = 4q + ρ² for the disc's radius ρ, and q w = ∇(q²/2).
-        let mut twice_polygon = zero;
-        let mut q = zero;
-        let mut twice_qw = Coords([zero; D]);
-        // The angles that the edges' parts outside the ball make at the foot of the centre, and at the centre.
-        let mut plane = Turn { cosine: zero.constant(1.0), sine: zero };
-        let mut solid = plane;
-        let mut least_side = zero.constant(1.0);
-        let mut least_cosine = plane.cosine;
-        for (&index, across) in face.edges.iter().zip(&face.across) {
-            let edge = &edges[index];
-            let across = corners[0].constant(across);
-            let side = corner_of(index).dot(across);
-            twice_polygon = side.times_plus(edge.length, twice_polygon);
-            q = side.times_plus(edge.q, q);
-            twice_qw = twice_qw.along(across, edge.q_squared);
-            least_side = least_side.min(side);
-            for stretch in &edge.outside {
-                let sine = side * stretch.length;
-                let cosine = side.times_plus(side, stretch.t_product);
-                // Van Oosterom and Strackee's tangent of half the solid angle.
-                let lifted =
-                    depth.times_plus(stretch.distance_sum + depth, cosine + stretch.distance_product);
-                plane = plane.plus(Turn { cosine, sine });
-                solid = solid.plus(Turn { cosine: lifted, sine });
-                least_cosine = least_cosine.min(plane.cosine);
-            }
-        }
-        // About a foot in the face the angle only grows, up to 2π. About any other it ends under π.
-        let is_past_right_angle = least_side.over(0.0) & least_cosine.under(0.0);
-        let lowest = T::pick(is_past_right_angle, zero.constant(FRAC_PI_4), zero.constant(-FRAC_PI_2));
-        let angle = plane.angle();
-        let angle = angle + zero.constant(TAU).only(angle.below(lowest));
-
-        let area = disc_squared.times_plus(angle, twice_polygon) * 0.5;
-        let sign = T::pick(height.under(0.0), zero.constant(-1.0), zero.constant(1.0));
-        CutFace {
-            height,
-            area,
-            q: (q - disc_squared * area) * 0.25,
-            qw: twice_qw.scaled(0.5),
-            half_triangles: Turn { cosine: solid.cosine, sine: solid.sine * sign },
-            sectors: angle * (depth * (-1.0 / radius) + 1.0).max(zero) * sign,
-        }
+    fn new(vertex: &Point<D>, centre: Coords<T, D>) -> Self {
+        let offset = centre.constant(vertex) - centre;
+        Self { offset, distance: offset.norm_squared().sqrt() }
     }
 }
 
 impl<const D: usize> Edge<D> {
-    /// The `corners` are the cell's vertices as seen from the centre, at these `distances`.
+    /// The edge goes `from` one corner `to` another. Along it, t is zero at the foot of the centre.
     #[inline(always)]
-    fn cut<T: Real>(&self, corners: &[Coords<T, D>; 4], distances: &[T; 4], radius: f64) -> CutEdge<T> {
-        let [a, b] = self.ends;
-        let direction = corners[a].constant(&self.direction);
-        let start = corners[a].dot(direction);
+    fn cut<T: Real>(&self, from: &Corner<T, D>, to: &Corner<T, D>, radius: f64) -> CutEdge<T> {
+        let direction = from.offset.constant(&self.direction);
+        let start = from.offset.dot(direction);
         let end = start + self.length;
-        let height_squared = corners[a].along(direction, -start).norm_squared();
+        let height_squared = from.offset.along(direction, -start).norm_squared();
         let half_squared = (-height_squared + radius * radius).max(start.zero());
         let half = half_squared.sqrt();
         let entry = (-half).max(start);
         let exit = half.min(end);
 
-        // An edge that misses the ball is one stretch, which counts as the second.
+        // An edge that misses the ball leaves it at its start.
         let enters = entry.below(exit);
         let entry = T::pick(enters, entry, start);
         let exit = T::pick(enters, exit, start);
-        let at_exit = T::pick(enters, start.constant(radius), distances[a]);
+        let at_exit = T::pick(enters, start.constant(radius), from.distance);
+        let leaves = exit.below(end);
         let outside = [
-            Stretch::new([start, entry], [distances[a], start.constant(radius)]),
-            Stretch::new([exit, end], [at_exit, distances[b]]),
+            Stretch::new(
+                [T::pick(leaves, exit, start), T::pick(leaves, end, entry)],
+                [at_exit, T::pick(leaves, to.distance, from.distance)],
+            ),
+            Stretch::new([start, T::pick(leaves, entry, start)], [from.distance, at_exit]),
         ];
 
-        // About the midpoint m of the part inside, q = q₀ + m s + s²/2 for |s| ≤ w.
+        // About the midpoint m of the part inside, q = q₀ + m s + s²/2 for |s| ≤ length/2.
         let length = exit - entry;
+        let square = length * length;
         let m = (entry + exit) * 0.5;
-        let q0 = (m * m - half_squared) * 0.5;
-        let w_squared = length * length * 0.25;
-        let mean_square = q0 * q0 + ((m * m + q0) * (1.0 / 3.0) + w_squared * 0.05) * w_squared;
+        let q0 = m.times_plus(m, -half_squared) * 0.5;
+        let slope = square.times_plus(m.constant(1.0 / 320.0), m.times_plus(m, q0) * (1.0 / 12.0));
         CutEdge {
             outside,
             length,
-            q: length * (q0 + w_squared * (1.0 / 6.0)),
-            q_squared: length * mean_square,
+            q: length * square.times_plus(m.constant(1.0 / 24.0), q0),
+            q_squared: length * slope.times_plus(square, q0 * q0),
         }
     }
 }
 
-impl<T: Real> Stretch<T> {
+impl<const D: usize> Face<D> {
+    /// From its `own` among the `edges`. Unless one `passes_through` the ball, second parts are left out.
     #[inline(always)]
-    fn new(t: [T; 2], distances: [T; 2]) -> Self {
-        Self {
-            length: t[1] - t[0],
-            t_product: T::pick(t[0].below(t[1]), t[0] * t[1], t[0].constant(1.0)),
-            distance_product: distances[0] * distances[1],
-            distance_sum: distances[0] + distances[1],
+    fn cut<T: Real>(
+        &self,
+        own: [usize; 3],
+        corners: &[Corner<T, D>; 4],
+        edges: &[CutEdge<T>; 6],
+        passes_through: bool,
+    ) -> CutFace<T, D> {
+        let starts = unrolled!(i in [0, 1, 2] => corners[EDGES[own[i]][0]].offset);
+        let edges = unrolled!(i in [0, 1, 2] => &edges[own[i]]);
+        let across = unrolled!(i in [0, 1, 2] => starts[i].constant(&self.across[i]));
+        let sides = Coords(unrolled!(i in [0, 1, 2] => starts[i].dot(across[i])));
+        let height = starts[0].dot(starts[0].constant(&self.normal));
+
+        let [a, b, c] = unrolled!(i in [0, 1, 2] => edges[i].outside[0].angles(sides[i], height.abs()));
+        let mut outside = a.plus(b).plus(c);
+        if passes_through {
+            for (edge, side) in edges.iter().zip(sides.0) {
+                outside = outside.plus(edge.outside[1].angles(side, height.abs()));
+            }
         }
+        CutFace {
+            height,
+            twice_polygon: sides.dot(Coords(unrolled!(i in [0, 1, 2] => edges[i].length))),
+            q_flux: sides.dot(Coords(unrolled!(i in [0, 1, 2] => edges[i].q))),
+            twice_qw: (across[0] * edges[0].q_squared)
+                .along(across[1], edges[1].q_squared)
+                .along(across[2], edges[2].q_squared),
+            outside,
+            least_side: sides[0].min(sides[1]).min(sides[2]),
+        }
+    }
+}
+
+impl<T: Real, const D: usize> CutFace<T, D> {
+    /// A face that turns its outside to the centre counts against the others.
+    #[inline(always)]
+    fn half_triangles(&self) -> Turn<T> {
+        self.outside.half_solid.reversed_where(self.height.under(0.0))
     }
 }

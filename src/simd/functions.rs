@@ -28,6 +28,25 @@ pub(crate) const fn odd_reciprocals<const N: usize>(first: usize) -> [f64; N] {
     terms
 }
 
+/// `N` coefficients that do the work of a longer `series` between zero and `end`.
+///
+/// Each higher power gives way to lower ones, but for a multiple of Chebyshev's polynomial on that interval.
+const fn economised<const M: usize, const N: usize>(mut series: [f64; M], end: f64) -> [f64; N] {
+    let mut degree = M - 1;
+    while degree >= N {
+        let mut term = series[degree];
+        let mut power = degree;
+        while power > 0 {
+            let ratio = (power * (2 * power - 1)) as f64 / (2 * (degree + power - 1) * (degree - power + 1)) as f64;
+            term *= -end * ratio;
+            power -= 1;
+            series[power] -= term;
+        }
+        degree -= 1;
+    }
+    *series.first_chunk().expect("the series is the longer")
+}
+
 /// eˣ = 2ⁿ eʳ, with |r| ≤ (ln 2)/2.
 #[inline(always)]
 pub(super) fn exp<T: Binary>(x: T) -> T {
@@ -60,13 +79,14 @@ pub(super) fn ln<T: Binary>(x: T) -> T {
 /// Folds the angle into [0, π/4], then about π/4 into [−π/8, π/8], where the series is short.
 #[inline(always)]
 pub(super) fn atan2<T: Binary>(y: T, x: T) -> T {
-    const ATAN: [f64; 20] = odd_reciprocals(1);
+    const TAN: f64 = SQRT_2 - 1.0;
+    const ATAN: [f64; 11] = economised(odd_reciprocals::<22>(1), -TAN * TAN);
     let small = x.abs().min(y.abs());
     let large = x.abs().max(y.abs());
-    let steep = (large * (SQRT_2 - 1.0)).below(small);
+    let steep = (large * TAN).below(small);
     let run = Real::pick(steep, small + large, large.max(x.constant(f64::MIN_POSITIVE)));
     let t = Real::pick(steep, small - large, small) / run;
-    let angle = t * (-(t * t)).polynomial(&ATAN) + x.constant(FRAC_PI_4).only(steep);
+    let angle = t.times_plus((-(t * t)).polynomial(&ATAN), x.constant(FRAC_PI_4).only(steep));
     let angle = Real::pick(x.abs().below(y.abs()), -angle + FRAC_PI_2, angle);
     Real::pick(x.under(0.0), -angle + PI, angle).with_sign_of(y)
 }

@@ -27,6 +27,16 @@ impl InstructionSet {
     }
 }
 
+/// Puts one aligned byte on the caller's stack. With none, the compiler leaves that stack unaligned, and
+/// the vectors that it keeps there straddle cache lines.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn align_stack() {
+    #[repr(align(64))]
+    struct Aligned(#[expect(dead_code)] u8);
+    std::hint::black_box(&mut Aligned(0));
+}
+
 /// Runs `$body` with `$simd` bound to the token of `$level`, compiled once for each level.
 #[cfg(target_arch = "x86_64")]
 macro_rules! vectorize {
@@ -42,7 +52,10 @@ macro_rules! vectorize {
         }
     };
     (@ $simd:ident, $body:expr) => {
-        fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body)
+        fearless_simd::Simd::vectorize($simd, #[inline(always)] || {
+            $crate::simd::align_stack();
+            $body
+        })
     };
 }
 

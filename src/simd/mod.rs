@@ -14,7 +14,9 @@ pub(crate) use fearless_simd::{Level, Simd};
 pub(crate) use functions::odd_reciprocals;
 pub use lanes::{LANES, Lanes};
 pub use level::InstructionSet;
+#[cfg(target_arch = "x86_64")]
+pub(crate) use level::align_stack;
 pub(crate) use level::vectorize;
 pub(crate) use lists::{lanes_in, push_if, push_lanes};
-pub(crate) use real::Real;
+pub(crate) use real::{Real, unrolled};
 pub(crate) use wide::{MANTISSA_BITS, Wide};

@@ -75,16 +75,30 @@ pub(crate) trait Real:
         Self::pick(mask, self, self.zero())
     }
 
-    /// Σ `coefficients[i]` · `self`ⁱ.
+    /// Σ `coefficients[i]` · `self`ⁱ, for three or more. The even and the odd powers do not wait for each other.
     #[inline(always)]
     fn polynomial<const N: usize>(self, coefficients: &[f64; N]) -> Self {
-        let mut sum = self.constant(coefficients[N - 1]);
-        for i in (0..N - 1).rev() {
-            sum = sum.times_plus(self, self.constant(coefficients[i]));
+        let square = self * self;
+        let mut higher = self.constant(coefficients[N - 1]);
+        let mut lower = self.constant(coefficients[N - 2]);
+        for i in (1..N - 2).rev() {
+            [higher, lower] = [lower, higher.times_plus(square, self.constant(coefficients[i]))];
         }
-        sum
+        higher.times_plus(self, lower).times_plus(self, self.constant(coefficients[0]))
     }
 }
+
+/// The array of `$value` for each of the indices. Unlike `map`, it is sure to be inlined and unrolled.
+macro_rules! unrolled {
+    ($index:ident in [$($each:literal),*] => $value:expr) => {
+        [$({
+            let $index: usize = $each;
+            $value
+        }),*]
+    };
+}
+
+pub(crate) use unrolled;
 
 /// Defines always-inlined methods from one-line bodies.
 macro_rules! methods {

@@ -19,11 +19,13 @@ const EXPONENT_BIAS: u64 = 1023;
 ///
 /// An unoptimised build keeps every temporary of what is inlined by force. Were those of fearless_simd
 /// among them, one hot loop would need more stack than a thread has.
+///
+/// The closure borrows. One that owned a vector and a number would have padding, which loops then copy about.
 macro_rules! operation {
     ($simd:expr, $body:expr) => {
         $simd.vectorize(
             #[inline(always)]
-            move || $body,
+            || $body,
         )
     };
 }
