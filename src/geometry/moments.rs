@@ -1,10 +1,12 @@
 //! The integrals of 1, y and y⊗y over a region.
 
+use std::mem::take;
+
 use super::{
     coords::Coords,
     points::{FACTORIAL, Matrix, Point},
 };
-use crate::simd::Real;
+use crate::simd::{Lanes, Real, Simd, Wide};
 
 /// The volume, centroid and covariance of a region. They fix the integral of every quadratic.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -148,5 +150,38 @@ impl<T: Real, const D: usize> Sums<T, D> {
             *row = (self.second(i) * inverse).along(mean, -mean[i]);
         }
         Lump { volume: self.volume.only(present), centroid: self.origin + mean, covariance }
+    }
+}
+
+/// Sums in memory, about zero.
+impl<const D: usize> Sums<Lanes, D> {
+    pub const ZERO: Self = {
+        let zeros = Coords([Lanes::ZERO; D]);
+        Self { origin: zeros, volume: Lanes::ZERO, first: zeros, lower: [zeros; D] }
+    };
+
+    #[inline(always)]
+    pub fn add_multiple<S: Simd>(&mut self, factor: Wide<S>, other: &Sums<Wide<S>, D>) {
+        self.volume.add_product(factor, other.volume);
+        for i in 0..D {
+            self.first[i].add_product(factor, other.first[i]);
+            for j in 0..=i {
+                self.lower[i][j].add_product(factor, other.lower[i][j]);
+            }
+        }
+    }
+
+    /// Leaves zeros.
+    #[inline(always)]
+    pub fn take<S: Simd>(&mut self, simd: S) -> Sums<Wide<S>, D> {
+        let mut sums = Sums::about(Coords::load(simd, &self.origin.0));
+        sums.volume = take(&mut self.volume).load(simd);
+        for i in 0..D {
+            sums.first[i] = take(&mut self.first[i]).load(simd);
+            for j in 0..=i {
+                sums.lower[i][j] = take(&mut self.lower[i][j]).load(simd);
+            }
+        }
+        sums
     }
 }

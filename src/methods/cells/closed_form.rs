@@ -51,7 +51,7 @@ impl RankOne {
         simd: S,
         pairs: CellPairs<'_, D>,
         groups: &[u32],
-        integrals: &InnerIntegrals,
+        integrals: &InnerIntegrals<D>,
         rates: &mut Rates,
     ) -> f64 {
         let CellPairs { plan, outer, inner, regions } = pairs;

@@ -2,7 +2,7 @@
 
 use super::{
     bonds::BondBuffer,
-    inner::{InnerIntegrals, WeightedPoints},
+    inner::InnerIntegrals,
     outer::Gathered,
     pairs::CellPairs,
     pieces::Pieces,
@@ -15,7 +15,7 @@ use crate::{
 };
 
 /// So many batches share one call to the ball, and still fit the fastest cache.
-const BATCHES: usize = 8;
+const BATCHES: usize = 16;
 
 pub(super) struct Cutter<const D: usize> {
     batches: Vec<Batch<D>>,
@@ -35,7 +35,7 @@ impl<const D: usize> Cutter<D> {
         pairs: CellPairs<'_, D>,
         queue: &[u32],
         rule: &Rule<D>,
-        integrals: &mut InnerIntegrals,
+        integrals: &mut InnerIntegrals<D>,
     ) -> bool {
         let CellPairs { plan, outer, inner, regions } = pairs;
         // About the cell's first vertex, moments keep their digits.
@@ -73,12 +73,12 @@ impl<const D: usize> Cutter<D> {
                     continue;
                 }
                 has_pieces = true;
-                let pieces = Pieces { simd, pairs, points: WeightedPoints { gathered, weights }, batch };
+                let pieces = Pieces { simd, pairs, points: gathered, weights: weights.load(simd), batch };
                 if LINEAR && plan.inner_is_exact {
                     pieces.add_by_moments(integrals);
                 } else {
-                    pieces.add_by_points::<LINEAR>(rule, &mut self.bonds, integrals);
-                }
+                    pieces.add_by_points::<LINEAR>(rule, &mut self.bonds, integrals); }
+ integrals.scatter::<LINEAR>(plan, gathered);
             }
         }
         has_pieces

@@ -1,33 +1,52 @@
-//! The inner integrals over one cell at the outer points, and their sums over those points.
+//! The inner integrals over one cell at the outer points.
 
 use super::{
+    cell::Cell,
     outer::{Gathered, Outer, Source},
     pairs::CellPairs,
     plan::Plan,
-    sums::{PatchSums, Rates},
+    sums::PatchSums,
 };
-use crate::simd::{Lanes, Real, Simd, Wide};
+use crate::{
+    geometry::moments::Sums,
+    simd::{Lanes, Real, Simd, Wide},
+    space::element::MAX_BASIS,
+};
 
-/// Mₐᵦ at eight outer points. Only b ≤ a is filled in.
+/// Mₐᵦ = ∫ γ φₐ φᵦ at eight outer points. Only b ≤ a is filled in.
 pub(super) type Products<S, const N: usize> = [[Wide<S>; N]; N];
 
-/// Zero between inner cells: the two methods that take the sums out clear them.
-pub(super) struct InnerIntegrals {
+/// Zero between inner cells: what takes the sums out clears them.
+pub(super) struct InnerIntegrals<const D: usize> {
     /// For each group: one at the points whose ball keeps the whole cell, and zero at the others.
     whole_mask: Vec<Lanes>,
-    /// ∫ γ φᵦ(y) dy for each plane, group and b.
+    /// ∫ γ φᵦ(y) dy for each group, plane and b.
     basis: Vec<Lanes>,
+    /// The same for the gathered points, until they go back to their groups.
+    gathered: Vec<Lanes>,
     /// Σ w(x) Mₐᵦ(x) for each entry, a and b. The sum over the lanes is still to take.
     products: Vec<Lanes>,
+    /// With linear functions, the pieces add to that by their moments, about the cell's first vertex.
+    moments: Vec<Sums<Lanes, D>>,
 }
 
-impl InnerIntegrals {
-    pub fn new<const D: usize>(plan: &Plan<'_, D>, outer: &Outer<'_, D>) -> Self {
+/// What one group has of the inner cell.
+pub(super) struct AtGroup<'a> {
+    pub whole_mask: &'a Lanes,
+    /// ∫ γ φᵦ dy for each plane and b.
+    pub basis: &'a mut [Lanes],
+}
+
+impl<const D: usize> InnerIntegrals<D> {
+    pub fn new(plan: &Plan<'_, D>, outer: &Outer<'_, D>) -> Self {
         let groups = outer.groups.len();
+        let per_group = plan.planes.count() * plan.element.len();
         Self {
             whole_mask: vec![Lanes::ZERO; groups],
-            basis: vec![Lanes::ZERO; plan.planes.count() * groups * plan.element.len()],
+            basis: vec![Lanes::ZERO; groups * per_group],
+            gathered: vec![Lanes::ZERO; per_group],
             products: vec![Lanes::ZERO; plan.own_terms_len()],
+            moments: vec![Sums::ZERO; plan.planes.entries],
         }
     }
 
@@ -43,17 +62,16 @@ impl InnerIntegrals {
 
     /// The same for gathered points.
     #[inline(always)]
-    pub fn scatter_whole_mask<const D: usize>(&mut self, points: Gathered<'_, D>, mask: &Lanes) {
+    pub fn scatter_whole_mask(&mut self, points: Gathered<'_, D>, mask: &Lanes) {
         for Source { lane, group, group_lane } in points.sources() {
             self.whole_mask[group].0[group_lane] = mask.0[lane];
         }
     }
 
-    /// The `n` integrals ∫ γ φᵦ dy of each group, for one plane.
     #[inline(always)]
-    pub fn basis(&mut self, plane: usize, n: usize) -> &mut [Lanes] {
-        let length = self.whole_mask.len() * n;
-        &mut self.basis[plane * length..][..length]
+    pub fn at(&mut self, group: usize) -> AtGroup<'_> {
+        let length = self.gathered.len();
+        AtGroup { whole_mask: &self.whole_mask[group], basis: &mut self.basis[group * length..][..length] }
     }
 
     /// The `n` × `n` sums Σ w Mₐᵦ for one entry of γ(y, x).
@@ -62,94 +80,73 @@ impl InnerIntegrals {
         &mut self.products[entry * n * n..][..n * n]
     }
 
-    /// Takes the integrals over the pieces that some points keep, for one plane. They are `factor` times `m`.
+    /// Takes one plane of the integrals over the pieces that the gathered points keep. The points have these `weights`.
     #[inline(always)]
-    pub fn add_pieces<S: Simd, const D: usize, const LINEAR: bool, const N: usize>(
+    pub fn add_products<S: Simd>(
         &mut self,
         plan: &Plan<'_, D>,
-        points: WeightedPoints<'_, D>,
         plane: usize,
-        factor: f64,
-        m: &Products<S, N>,
+        weights: Wide<S>,
+        m: &Products<S, MAX_BASIS>,
     ) {
-        let n = plan.basis_count::<LINEAR>();
+        let n = plan.element.len();
         // The inner cell's own term takes γ(y, x).
         if let Some(entry) = plan.planes.backward_entry(plane) {
-            let weight = points.weights.load(m[0][0].simd()) * factor;
             let products = self.products(entry, n);
             for a in 0..n {
                 for b in 0..=a {
-                    products[a * n + b].add_product(weight, m[a][b]);
+                    products[a * n + b].add_product(weights, m[a][b]);
                 }
             }
         }
         // ∫ γ φᵦ = Σₐ Mₐᵦ.
-        let mut integrals = [Lanes::ZERO; N];
         for b in 0..n {
             let mut sum = m[b][0];
             for a in 1..n {
                 sum += m[a.max(b)][a.min(b)];
             }
-            integrals[b] = Lanes::store(sum * factor);
-        }
-        let basis = self.basis(plane, n);
-        for Source { lane, group, group_lane } in points.gathered.sources() {
-            for (to, from) in basis[group * n..][..n].iter_mut().zip(&integrals) {
-                to.0[group_lane] = from.0[lane];
-            }
+            self.gathered[plane * n + b] = Lanes::store(sum);
         }
     }
 
-    /// Sums the integrals at the points of `groups` into the cross terms and the rates. Where the whole cell has a
-    /// closed form, that is added here. Returns the weight of the points that keep it whole.
+    /// The same for linear functions, from `factor` times the `moments` of γ.
     #[inline(always)]
-    pub fn take_cross_terms<S: Simd, const D: usize, const LINEAR: bool>(
+    pub fn add_moments<S: Simd>(
         &mut self,
-        simd: S,
         pairs: CellPairs<'_, D>,
-        groups: &[u32],
-        rates: &mut Rates,
-        sums: &mut PatchSums<'_>,
-    ) -> f64 {
-        let CellPairs { plan, outer, inner, regions } = pairs;
+        plane: usize,
+        weights: Wide<S>,
+        factor: f64,
+        moments: &Sums<Wide<S>, D>,
+    ) {
+        if let Some(entry) = pairs.plan.planes.backward_entry(plane) {
+            self.moments[entry].add_multiple(weights * factor, moments);
+        }
+        let integrals = linear_integrals(pairs.inner, moments);
+        for (stored, integral) in self.gathered[plane * (D + 1)..][..=D].iter_mut().zip(integrals) {
+            *stored = Lanes::store(integral * factor);
+        }
+    }
+
+    /// Hands the integrals of all planes to the groups that the `points` came from.
+    #[inline(always)]
+    pub fn scatter<const LINEAR: bool>(&mut self, plan: &Plan<'_, D>, points: Gathered<'_, D>) {
         let n = plan.basis_count::<LINEAR>();
-        let columns = inner.offsets;
-        let mean = plan.mean;
-        let mut whole_weight = Wide::splat(simd, 0.0);
-        let by_plane = self.basis.chunks_exact_mut(outer.groups.len() * n);
-        for (plane, (basis, constant)) in by_plane.zip(&regions.constants).enumerate() {
-            let over_whole = constant * inner.volume;
-            let cross_terms = sums.block.plane_mut(plane);
-            // The outer cell's own term takes γ(x, y).
-            let mut rates = plan.planes.forward_entry(plane).map(|entry| rates.by_group(entry));
-            for group in groups.iter().map(|&group| group as usize) {
-                let whole = self.whole_mask[group].load(simd);
-                let tests = outer.tests(group, n);
-                let rows = outer.offsets(group, n);
-                let mut rate = whole.zero();
-                for (b, stored) in basis[group * n..][..n].iter_mut().enumerate() {
-                    let stored = std::mem::take(stored).load(simd);
-                    let integral = whole.times_plus(whole.constant(over_whole * mean[b]), stored);
-                    for (test, &row) in tests.iter().zip(rows) {
-                        cross_terms[row as usize + columns[b] as usize] +=
-                            (test.load(simd) * integral).total();
-                    }
-                    rate += integral;
-                }
-                if let Some(rates) = &mut rates {
-                    rates[group].accumulate(rate);
-                }
-                if plane == 0 {
-                    whole_weight = whole.times_plus(outer.groups[group].weight.load(simd), whole_weight);
+        let length = self.gathered.len();
+        for first in (0..length).step_by(n) {
+            let gathered = &self.gathered[first..][..n];
+            let basis = &mut self.basis[first..];
+            for Source { lane, group, group_lane } in points.sources() {
+                for (to, from) in basis[group * length..][..n].iter_mut().zip(gathered) {
+                    to.0[group_lane] = from.0[lane];
                 }
             }
         }
-        whole_weight.total()
     }
 
     /// Adds the inner cell's own term. `whole_weight` is Σ w(x) over the points at which it has a closed form.
     #[inline(always)]
-    pub fn take_own_term<S: Simd, const D: usize, const LINEAR: bool>(
+    pub fn take_own_term<S: Simd, const LINEAR: bool>(
         &mut self,
         simd: S,
         pairs: CellPairs<'_, D>,
@@ -161,21 +158,57 @@ impl InnerIntegrals {
         for entry in 0..plan.planes.entries {
             let times_mass =
                 regions.constants[plan.planes.backward_plane(entry)] * whole_weight * inner.volume;
+            let of_pieces = linear_products(inner, &self.moments[entry].take(simd));
             let products = self.products(entry, n);
             let mut own = sums.own(inner, entry, n);
             for a in 0..n {
                 for b in 0..=a {
-                    let product = std::mem::take(&mut products[a * n + b]).load(simd).total();
-                    own.add_symmetric(a, b, product + times_mass * plan.mass[a][b]);
+                    let mut product = std::mem::take(&mut products[a * n + b]).load(simd);
+                    if LINEAR {
+                        product += of_pieces[a][b];
+                    }
+                    own.add_symmetric(a, b, product.total() + times_mass * plan.mass[a][b]);
                 }
             }
         }
     }
 }
 
-/// Gathered points, with their weights side by side.
-#[derive(Clone, Copy)]
-pub(super) struct WeightedPoints<'a, const D: usize> {
-    pub gathered: Gathered<'a, D>,
-    pub weights: &'a Lanes,
+/// ∫ λₐ from moments about the cell's first vertex. There λₐ = ∇λₐ · y for a > 0, and all λ sum to one.
+#[inline(always)]
+fn linear_integrals<S: Simd, const D: usize>(cell: &Cell<D>, moments: &Sums<Wide<S>, D>) -> [Wide<S>; 4] {
+    let mut integrals = [moments.volume; 4];
+    for a in 1..=D {
+        let integral = moments.first.dot(moments.first.constant(&cell.gradients[a].into()));
+        integrals[a] = integral;
+        integrals[0] -= integral;
+    }
+    integrals
+}
+
+/// ∫ λₐ λᵦ in the same way.
+#[inline(always)]
+fn linear_products<S: Simd, const D: usize>(cell: &Cell<D>, moments: &Sums<Wide<S>, D>) -> Products<S, 4> {
+    // Column 0 holds ∫ λₐ at first, and the others are then taken from it.
+    let mut m = [[moments.volume; 4]; 4];
+    for (row, integral) in m.iter_mut().zip(linear_integrals(cell, moments)) {
+        row[0] = integral;
+    }
+    for a in 1..=D {
+        let gradient = moments.first.constant(&cell.gradients[a].into());
+        let mut lambda_times_y = moments.first;
+        for i in 0..D {
+            lambda_times_y[i] = moments.second(i).dot(gradient);
+        }
+        for b in 1..=a {
+            m[a][b] = lambda_times_y.dot(gradient.constant(&cell.gradients[b].into()));
+        }
+    }
+    for a in 1..=D {
+        for b in 1..=D {
+            m[a][0] -= m[a.max(b)][a.min(b)];
+        }
+        m[0][0] -= m[a][0];
+    }
+    m
 }

@@ -13,6 +13,7 @@ mod cell;
 mod check;
 mod closed_form;
 mod congruent;
+mod cross;
 mod cut;
 mod inner;
 mod outer;

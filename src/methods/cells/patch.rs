@@ -3,7 +3,8 @@
 use super::{
     cell::Cell,
     closed_form::RankOne,
-    cut::Cutter,
+    cross::CrossTerms,
+cut::Cutter,
     inner::InnerIntegrals,
     outer::Outer,
     pairs::{CellPairs, RegionPair},
@@ -114,6 +115,7 @@ struct Workspace<'a, const D: usize> {
     queue: Vec<u32>,
     singular: Singular<D>,
     rank_one: RankOne,
+ cross_terms: CrossTerms,
     cutter: Cutter<D>,
     whole_cell: WholeCell<D>,
 }
@@ -126,6 +128,7 @@ impl<'a, const D: usize> Workspace<'a, D> {
             queue: Vec::new(),
             singular: Singular::default(),
             rank_one: RankOne::new(block_width),
+ cross_terms: CrossTerms::new(plan, block_width),
             cutter: Cutter::new(plan.level),
             whole_cell: WholeCell::default(),
         }
@@ -150,8 +153,8 @@ impl<'a, const D: usize> Workspace<'a, D> {
             let pairs = CellPairs { plan, outer, inner: &inner, regions: &regions };
             vectorize!(plan.level, simd => self.sorted.sort(simd, pairs, self.sight.as_ref()))?;
             for special in &self.sorted.special {
-                self.singular.add(pairs, special, sums)?;
-            }
+                self.singular.add(pairs, special, sums)?; }
+if !self.sorted.has_ordinary() { continue; }
             if plan.element.degree == 1 {
                 self.add_ordinary::<true>(pairs, &mut integrals, &mut rates, sums);
             } else {
@@ -166,15 +169,15 @@ impl<'a, const D: usize> Workspace<'a, D> {
     fn add_ordinary<const LINEAR: bool>(
         &mut self,
         pairs: CellPairs<'_, D>,
-        integrals: &mut InnerIntegrals,
+        integrals: &mut InnerIntegrals<D>,
         rates: &mut Rates,
         sums: &mut PatchSums<'_>,
     ) {
-        let Self { sorted, queue, rank_one, cutter, whole_cell, .. } = self;
+        let Self { sorted, queue, rank_one, cross_terms, cutter, whole_cell, .. } = self;
         let Plan { level, inner_is_exact, .. } = *pairs.plan;
 
         let mut whole_weight = rank_one.add_cells::<D, LINEAR>(pairs, &sorted.closed_form, rates);
-        for (rule, groups) in pairs.plan.inner_rules.iter().zip(&sorted.groups_by_rule) {
+        for (rule, groups) in pairs.plan.inner_rules.iter().zip(&mut sorted.groups_by_rule) {
             if groups.is_empty() {
                 continue;
             }
@@ -187,10 +190,11 @@ impl<'a, const D: usize> Workspace<'a, D> {
             whole_weight += if inner_is_exact && !has_pieces {
                 vectorize!(level, simd => rank_one.add_points::<_, D, LINEAR>(simd, pairs, groups, integrals, rates))
             } else {
-                vectorize!(level, simd => integrals.take_cross_terms::<_, D, LINEAR>(simd, pairs, groups, rates, sums))
+                vectorize!(level, simd => cross_terms.add::<_, D, LINEAR>(simd, pairs, groups, integrals, rates))
             };
         }
         vectorize!(level, _simd => rank_one.take_cross_terms::<D, LINEAR>(pairs, sums));
-        vectorize!(level, simd => integrals.take_own_term::<_, D, LINEAR>(simd, pairs, whole_weight, sums));
+        vectorize!(level, simd => cross_terms.move_to::<_, D, LINEAR>(simd, pairs, sums));
+vectorize!(level, simd => integrals.take_own_term::<_, LINEAR>(simd, pairs, whole_weight, sums));
     }
 }

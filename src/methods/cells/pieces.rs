@@ -2,7 +2,8 @@
 
 use super::{
     bonds::{BondBuffer, PlaneValues},
-    inner::{InnerIntegrals, Products, WeightedPoints},
+    inner::{InnerIntegrals, Products},
+ outer::Gathered,
     pairs::CellPairs,
 };
 use crate::{
@@ -26,20 +27,20 @@ use crate::{
 pub(super) struct Pieces<'a, S: Simd, const D: usize> {
     pub simd: S,
     pub pairs: CellPairs<'a, D>,
-    pub points: WeightedPoints<'a, D>,
+    pub points: Gathered<'a, D>,
+ pub weights: Wide<S>,
     pub batch: &'a Batch<D>,
 }
 
 impl<S: Simd, const D: usize> Pieces<'_, S, D> {
     /// For a constant kernel and linear elements, the moments of the pieces are all it takes.
     #[inline(always)]
-    pub fn add_by_moments(&self, integrals: &mut InnerIntegrals) {
+    pub fn add_by_moments(&self, integrals: &mut InnerIntegrals<D>) {
         let CellPairs { plan, regions, .. } = self.pairs;
         let mut moments = ByMoments { sums: self.no_moments(), caps: &plan.caps };
         self.batch.replay(self.simd, &mut moments);
-        let m = self.linear_products(&moments.sums);
         for (plane, &constant) in regions.constants.iter().enumerate() {
-            integrals.add_pieces::<_, D, true, _>(plan, self.points, plane, constant, &m);
+integrals.add_moments(self.pairs, plane, self.weights, constant, &moments.sums);
         }
     }
 
@@ -49,7 +50,7 @@ impl<S: Simd, const D: usize> Pieces<'_, S, D> {
         &self,
         rule: &Rule<D>,
         buffer: &mut BondBuffer<D>,
-        integrals: &mut InnerIntegrals,
+        integrals: &mut InnerIntegrals<D>,
     ) {
         let simd = self.simd;
         let CellPairs { plan, outer, inner, regions } = self.pairs;
@@ -57,7 +58,7 @@ impl<S: Simd, const D: usize> Pieces<'_, S, D> {
         let mut x = Coords::load(simd, &self.batch.centres);
         if plan.integrand.fixed_ball {
             let mut points = [Lanes::ZERO; D];
-            self.points.gathered.copy(&mut points, |group| &group.x);
+            self.points.copy(&mut points, |group| &group.x);
             x = Coords::load(simd, &points) - x.constant(&corner);
         }
         buffer.clear();
@@ -72,11 +73,10 @@ impl<S: Simd, const D: usize> Pieces<'_, S, D> {
                 for (item, bonds) in buffer.bonds().iter().enumerate() {
                     moments.add_point(x + Coords::load(simd, &bonds.offset), values.weighted(simd, item));
                 }
-                let m = self.linear_products(&moments);
-                integrals.add_pieces::<_, D, true, _>(plan, self.points, plane, 1.0, &m);
+                integrals.add_moments(self.pairs, plane, self.weights, 1.0, &moments);
             } else {
                 let m = self.products(x, buffer.bonds(), values);
-                integrals.add_pieces::<_, D, false, _>(plan, self.points, plane, 1.0, &m);
+                integrals.add_products(plan, plane, self.weights, &m);
             }
         }
     }
@@ -85,34 +85,6 @@ impl<S: Simd, const D: usize> Pieces<'_, S, D> {
     #[inline(always)]
     fn no_moments(&self) -> Sums<Wide<S>, D> {
         Sums::about(Coords::load(self.simd, &[Lanes::ZERO; D]))
-    }
-
-    /// Mₐᵦ = ∫ λₐ λᵦ from the moments, since λₐ = ∇λₐ · y for a > 0, and all λ sum to one.
-    #[inline(always)]
-    fn linear_products(&self, moments: &Sums<Wide<S>, D>) -> Products<S, 4> {
-        let gradients = &self.pairs.inner.gradients;
-        // Column 0 holds ∫ λₐ at first, and the others are then taken from it.
-        let mut m = [[moments.volume; 4]; 4];
-        for a in 1..=D {
-            let gradient = moments.first.constant(&gradients[a].into());
-            let mut lambda_times_y = moments.first;
-            for i in 0..D {
-                lambda_times_y[i] = moments.second(i).dot(gradient);
-            }
-            let lambda = moments.first.dot(gradient);
-            m[a][0] = lambda;
-            m[0][0] -= lambda;
-            for b in 1..=a {
-                m[a][b] = lambda_times_y.dot(gradient.constant(&gradients[b].into()));
-            }
-        }
-        for a in 1..=D {
-            for b in 1..=D {
-                m[a][0] -= m[a.max(b)][a.min(b)];
-            }
-            m[0][0] -= m[a][0];
-        }
-        m
     }
 
     /// Mₐᵦ for any element, point by point.

@@ -33,7 +33,11 @@ impl<const D: usize> SortedPairs<D> {
         Self { closed_form: Vec::new(), special: Vec::new(), groups_by_rule: vec![Vec::new(); inner_rules] }
     }
 
-    /// Sorts by bounding spheres, eight outer cells at a time.
+    pub fn has_ordinary(&self) -> bool {
+!(self.closed_form.is_empty() && self.groups_by_rule.iter().all(Vec::is_empty))
+}
+
+/// Sorts by bounding spheres, eight outer cells at a time.
     #[inline(always)]
     pub fn sort<S: Simd>(
         &mut self,
@@ -134,24 +138,30 @@ impl<const D: usize> SortedPairs<D> {
 }
 
 /// Marks the points of `groups` that surely keep the whole cell, and sets `queue` to those that may keep a part.
+/// Drops the groups that keep nothing.
 #[inline(always)]
 pub(super) fn sort_points<S: Simd, const D: usize>(
     simd: S,
     pairs: CellPairs<'_, D>,
-    groups: &[u32],
-    integrals: &mut InnerIntegrals,
+    groups: &mut Vec<u32>,
+    integrals: &mut InnerIntegrals<D>,
     queue: &mut Vec<u32>,
 ) {
     let CellPairs { plan, outer, inner, regions } = pairs;
     let seen = if plan.sees_barycenter { Simplex::from_fn(|_| inner.sphere.centre) } else { inner.simplex };
     let screen = Screen::new(&seen, regions.whole_within, regions.reach);
     queue.clear();
-    for &index in groups {
+    let all_groups = &mut groups[..];
+let mut kept = 0;
+for position in 0..all_groups.len() {
+let index = all_groups[position];
         let group = &outer.groups[index as usize];
         let [whole, beyond] = screen.whole_and_beyond(Coords::load(simd, &group.centres));
         let weight = group.weight.load(simd);
         integrals.set_whole_mask(index as usize, weight.constant(1.0).only(whole));
         let undecided = weight.abs().over(0.0) & !(whole | beyond);
         push_lanes(queue, index * LANES as u32, Wide::bits(undecided));
-    }
+ all_groups[kept] = index;
+ kept += usize::from(Wide::any(whole | undecided)); }
+ groups.truncate(kept);
 }

@@ -33,7 +33,7 @@ impl<const D: usize> WholeCell<D> {
         pairs: CellPairs<'_, D>,
         groups: &[u32],
         rule: &InnerRule<D>,
-        integrals: &mut InnerIntegrals,
+        integrals: &mut InnerIntegrals<D>,
     ) {
         let CellPairs { plan, outer, inner, regions } = pairs;
         let n = plan.basis_count::<LINEAR>();
@@ -72,7 +72,7 @@ impl<const D: usize> WholeCell<D> {
                             basis_integrals[b] = term.times_plus(term.constant(basis[b]), basis_integrals[b]);
                         }
                     }
-                    let stored = &mut integrals.basis(plane, n)[group * n..][..n];
+                    let stored = &mut integrals.at(group).basis[plane * n..][..n];
                     for b in 0..n {
                         stored[b].accumulate(basis_integrals[b]);
                     }
@@ -89,7 +89,7 @@ impl<const D: usize> WholeCell<D> {
         simd: S,
         pairs: CellPairs<'_, D>,
         rule: &InnerRule<D>,
-        integrals: &mut InnerIntegrals,
+        integrals: &mut InnerIntegrals<D>,
     ) {
         let planes = pairs.plan.planes;
         let n = pairs.plan.basis_count::<LINEAR>();
