@@ -5,7 +5,7 @@ use super::{
     rule::Rule,
     touching,
 };
-use crate::error::Result;
+use crate::{error::Result, simd::Real};
 
 /// Gauss rules whose degrees follow the space and the kernel. This is the default.
 ///
@@ -23,10 +23,10 @@ pub struct Matched {
 /// Under each of these ratios of distance to size, a singular kernel gets the next finer rule.
 const SEPARATIONS: [f64; 4] = [2.51, 1.51, 1.01, 0.71];
 
-/// For a mild singularity those ratios shrink by this factor, and beyond the other the kernel is nearly constant.
-/// With them the error of the matrix is still that of the outer rule on the ball's rim.
+/// For a mild singularity those ratios shrink by this factor, and beyond the other the kernel is nearly constant,
+/// in 1D, 2D and 3D. With them the error of the matrix is still that of the outer rule on the ball's rim.
 const MILD_SHARE: f64 = 0.45;
-const MILD_FAR: f64 = 3.01;
+const MILD_FAR: [f64; 3] = [f64::INFINITY, 3.01, 1.51];
 
 impl Matched {
     /// The default rules with every degree raised by `extra`.
@@ -52,14 +52,14 @@ impl Matched {
     #[inline]
     fn rung<const D: usize>(&self, integrand: &Integrand, pair: &Pair) -> usize {
         let size = size(pair) * if self.is_mild::<D>(integrand) { MILD_SHARE } else { 1.0 };
-        let closer = SEPARATIONS.iter().filter(|&&ratio| pair.distance < ratio * size);
+        let closer = SEPARATIONS.iter().take_while(|&&ratio| pair.distance < ratio * size);
         integrand.singularity.map_or(0, |_| closer.count())
     }
 }
 
 #[inline]
 fn size(pair: &Pair) -> f64 {
-    2.0 * pair.radii[0].max(pair.radii[1])
+    2.0 * Real::max(pair.radii[0], pair.radii[1])
 }
 
 impl<const D: usize> OuterQuadrature<D> for Matched {
@@ -92,7 +92,7 @@ impl<const D: usize> InnerQuadrature<D> for Matched {
     }
 
     fn choose(&self, integrand: &Integrand, pair: &Pair) -> usize {
-        let is_far = self.is_mild::<D>(integrand) && pair.distance > MILD_FAR * size(pair);
+        let is_far = self.is_mild::<D>(integrand) && pair.distance > MILD_FAR[D - 1] * size(pair);
         // The rule for far cells follows the ladder.
         if is_far { SEPARATIONS.len() + 1 } else { self.rung::<D>(integrand, pair) }
     }

@@ -56,10 +56,11 @@ pub(crate) fn on_lump<T: Real, const D: usize>(lump: &Lump<T, D>, out: &mut impl
     let zero = lump.volume.zero();
     let mut points = [lump.centroid; 4];
     for j in 0..D {
-        // In a sliver a pivot is round-off. The bound keeps the column from blowing up then.
-        let inverse = rest[j][j].max(zero.constant(f64::MIN_POSITIVE)).sqrt().inverse();
         let mut column = Coords([zero; D]);
-        for i in j..D {
+        column[j] = rest[j][j].max(zero.constant(f64::MIN_POSITIVE)).sqrt();
+        let inverse = column[j].inverse();
+        for i in j + 1..D {
+            // In a sliver a pivot is round-off. The bound keeps the column from blowing up then.
             let bound = rest[i][i].max(zero).sqrt();
             column[i] = (rest[i][j] * inverse).min(bound).max(-bound);
         }

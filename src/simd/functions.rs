@@ -37,7 +37,8 @@ const fn economised<const M: usize, const N: usize>(mut series: [f64; M], end: f
         let mut term = series[degree];
         let mut power = degree;
         while power > 0 {
-            let ratio = (power * (2 * power - 1)) as f64 / (2 * (degree + power - 1) * (degree - power + 1)) as f64;
+            let ratio =
+                (power * (2 * power - 1)) as f64 / (2 * (degree + power - 1) * (degree - power + 1)) as f64;
             term *= -end * ratio;
             power -= 1;
             series[power] -= term;

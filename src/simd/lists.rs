@@ -26,19 +26,49 @@ static POSITIONS: [[u32; LANES]; 1 << LANES] = {
     table
 };
 
+/// Starts with `first` plus the position of each one in `mask`.
+#[inline(always)]
+fn positions(first: u32, mask: u8) -> [u32; LANES] {
+    let mut items = [first; LANES];
+    items.iter_mut().zip(&POSITIONS[usize::from(mask)]).for_each(|(item, lane)| *item += lane);
+    items
+}
+
 /// Appends `first` plus the position of each one in `mask`.
 #[inline(always)]
 pub(crate) fn push_lanes(list: &mut Vec<u32>, first: u32, mask: u64) {
     let mask = mask as u8;
-    let mut items = [first; LANES];
-    items.iter_mut().zip(&POSITIONS[usize::from(mask)]).for_each(|(item, lane)| *item += lane);
-    list.extend_from_slice(&items);
+    list.extend_from_slice(&positions(first, mask));
     list.truncate(list.len() - mask.count_zeros() as usize);
 }
 
-/// Appends `item` if it is `wanted`.
+/// Sets `list` to what [`push_lanes`] would append for each of `groups`, with less work for each.
 #[inline(always)]
-pub(crate) fn push_if(list: &mut Vec<u32>, item: u32, wanted: bool) {
-    list.push(item);
-    list.truncate(list.len() - usize::from(!wanted));
+pub(crate) fn list_lanes<G>(
+    list: &mut Vec<u32>,
+    groups: &[G],
+    first: impl Fn(&G) -> u32,
+    mask: impl Fn(&G) -> u8,
+) {
+    list.resize(groups.len() * LANES, 0);
+    let room = &mut list[..];
+    let mut length = 0;
+    for group in groups {
+        room[length..][..LANES].copy_from_slice(&positions(first(group), mask(group)));
+        length += mask(group).count_ones() as usize;
+    }
+    list.truncate(length);
+}
+
+/// Keeps the items that are `wanted`.
+#[inline(always)]
+pub(crate) fn retain(list: &mut Vec<u32>, mut wanted: impl FnMut(u32) -> bool) {
+    let items = &mut list[..];
+    let mut kept = 0;
+    for position in 0..items.len() {
+        let item = items[position];
+        items[kept] = item;
+        kept += usize::from(wanted(item));
+    }
+    list.truncate(kept);
 }

@@ -51,6 +51,12 @@ impl Block {
         &mut self.terms[plane * length..][..length]
     }
 
+    /// All of them, one after another.
+    #[inline(always)]
+    pub fn planes_mut(&mut self) -> &mut [f64] {
+        &mut self.terms
+    }
+
     /// For a symmetric form: averages the two terms of each pair of functions that are both minor and major.
     ///
     /// Entries (i, j) and (j, i) take their two terms in opposite orders. Equal terms keep them equal to the bit.

@@ -64,12 +64,6 @@ impl Planes {
         self.first_backward + entry
     }
 
-    /// The entry from x to y that `plane` holds, if it holds one.
-    #[inline(always)]
-    pub fn forward_entry(self, plane: usize) -> Option<usize> {
-        (plane < self.entries).then_some(plane)
-    }
-
     /// The entry from y to x that `plane` holds, if it holds one.
     #[inline(always)]
     pub fn backward_entry(self, plane: usize) -> Option<usize> {

@@ -1,6 +1,6 @@
 //! Bonds that wait for one call to the kernel, and its values on them.
 
-use std::ops::Range;
+use std::{ops::Range, slice::IterMut};
 
 use super::plan::Plan;
 use crate::{
@@ -20,14 +20,24 @@ pub(super) struct BondBuffer<const D: usize> {
     reversed: Vec<BondLanes<D>>,
     /// The entries of γ(x, y) for each item. If γ is not symmetric, those of γ(y, x) follow.
     values: Vec<Lanes>,
+    /// The index there of each plane's first value.
+    firsts: Vec<usize>,
 }
 
-/// One plane of the kernel's values.
+/// The kernel's values on all items.
 #[derive(Clone, Copy)]
-pub(super) struct PlaneValues<'a> {
+pub(super) struct Values<'a> {
     values: &'a [Lanes],
+    firsts: &'a [usize],
     stride: usize,
     weights: &'a [Lanes],
+}
+
+/// One plane of them.
+#[derive(Clone, Copy)]
+pub(super) struct PlaneValues<'a> {
+    all: Values<'a>,
+    first: usize,
 }
 
 impl<const D: usize> BondBuffer<D> {
@@ -42,10 +52,11 @@ impl<const D: usize> BondBuffer<D> {
         &self.bonds
     }
 
-    /// For a caller that keeps the weights itself.
+    /// Places for so many items, in place of all others. The caller keeps their weights itself.
     #[inline(always)]
-    pub fn push_unweighted(&mut self, bonds: BondLanes<D>) {
-        self.bonds.push(bonds);
+    pub fn room(&mut self, count: usize) -> IterMut<'_, BondLanes<D>> {
+        self.bonds.resize(count, BondLanes { x: [Lanes::ZERO; D], offset: [Lanes::ZERO; D] });
+        self.bonds.iter_mut()
     }
 
     #[inline(always)]
@@ -69,9 +80,12 @@ impl<const D: usize> BondBuffer<D> {
         }
         let (forward, backward) = self.values[..2 * count].split_at_mut(count);
         plan.values(&Bonds { level: plan.level, lanes: &self.bonds, regions }, forward);
+        self.firsts.clear();
+        self.firsts.extend(&plan.sources);
         if plan.planes.is_symmetric() {
             return;
         }
+        self.firsts.extend(plan.sources.iter().map(|source| count + source));
         self.reversed.clear();
         for bonds in &self.bonds {
             let offset = Coords::load(simd, &bonds.offset);
@@ -82,28 +96,35 @@ impl<const D: usize> BondBuffer<D> {
         plan.values(&Bonds { level: plan.level, lanes: &self.reversed, regions }, backward);
     }
 
-    /// What [`evaluate`](Self::evaluate) found for one plane.
+    /// What [`evaluate`](Self::evaluate) found.
     #[inline(always)]
-    pub fn plane(&self, plan: &Plan<'_, D>, plane: usize) -> PlaneValues<'_> {
-        let stride = plan.planes.components.pow(2);
-        let first = match plan.planes.forward_entry(plane) {
-            Some(entry) => plan.sources[entry],
-            None => self.bonds.len() * stride + plan.sources[plane - plan.planes.backward_plane(0)],
-        };
-        PlaneValues { values: self.values.get(first..).unwrap_or_default(), stride, weights: &self.weights }
+    pub fn values<'a>(&'a self, plan: &Plan<'_, D>) -> Values<'a> {
+        Values {
+            values: &self.values,
+            firsts: &self.firsts,
+            stride: plan.planes.components.pow(2),
+            weights: &self.weights,
+        }
+    }
+}
+
+impl<'a> Values<'a> {
+    #[inline(always)]
+    pub fn plane(self, plane: usize) -> PlaneValues<'a> {
+        PlaneValues { all: self, first: self.firsts[plane] }
     }
 }
 
 impl PlaneValues<'_> {
     #[inline(always)]
     pub fn at<S: Simd>(self, simd: S, item: usize) -> Wide<S> {
-        self.values[item * self.stride].load(simd)
+        self.all.values[self.first + item * self.all.stride].load(simd)
     }
 
     /// The value times the weight. Where there is no weight, the value can be anything.
     #[inline(always)]
     pub fn weighted<S: Simd>(self, simd: S, item: usize) -> Wide<S> {
-        let weight = self.weights[item].load(simd);
+        let weight = self.all.weights[item].load(simd);
         (weight * self.at(simd, item)).only(!weight.abs().under(f64::MIN_POSITIVE))
     }
 

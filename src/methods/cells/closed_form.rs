@@ -63,8 +63,8 @@ impl RankOne {
             for (test, &offset) in outer.tests(group, n).iter().zip(outer.offsets(group, n)) {
                 tests[offset as usize] += (test.load(simd) * whole).total();
             }
-            for (entry, constant) in regions.constants[..plan.planes.entries].iter().enumerate() {
-                rates.by_group(entry)[group].accumulate(whole * (constant * inner.volume));
+            for (rate, constant) in rates.at(group).iter_mut().zip(&regions.constants) {
+                rate.accumulate(whole * (constant * inner.volume));
             }
             weight = whole.times_plus(outer.groups[group].weight.load(simd), weight);
         }

@@ -1,5 +1,7 @@
 //! From the inner integrals at the outer points to the cross terms, Σ w φᵢ(x) ∫ γ φᵦ dy.
 
+use std::mem::take;
+
 use super::{
     inner::{AtGroup, InnerIntegrals},
     pairs::CellPairs,
@@ -7,25 +9,25 @@ use super::{
     sums::{PatchSums, Rates},
 };
 use crate::{
-    simd::{Lanes, Real, Simd, Wide, push_if},
+    simd::{Lanes, Real, Simd, Wide},
     space::element::MAX_BASIS,
 };
+
+const WORD: usize = u64::BITS as usize;
 
 /// The cross terms of one inner cell. Many outer cells share a function i, so the lanes are summed only at the end.
 pub(super) struct CrossTerms {
     /// For each minor function of the block, each plane and b.
     lanes: Vec<Lanes>,
-    /// Which of those functions have terms.
-    has_terms: Vec<bool>,
-    rows: Vec<u32>,
+    /// A one for each of those functions that has terms.
+    has_terms: Vec<u64>,
 }
 
 impl CrossTerms {
     pub fn new<const D: usize>(plan: &Plan<'_, D>, block_width: usize) -> Self {
         Self {
             lanes: vec![Lanes::ZERO; block_width * plan.planes.count() * plan.element.len()],
-            has_terms: vec![false; block_width],
-            rows: Vec::new(),
+            has_terms: vec![0; block_width.div_ceil(WORD)],
         }
     }
 
@@ -42,37 +44,42 @@ impl CrossTerms {
     ) -> f64 {
         let CellPairs { plan, outer, inner, regions } = pairs;
         let n = plan.basis_count::<LINEAR>();
-        let row_length = plan.planes.count() * n;
+        // Copies stay in registers while the sums are written.
         let mean = plan.mean;
+        let volume = inner.volume;
+        let constants = &regions.constants[..];
+        let lanes = &mut self.lanes[..];
+        let has_terms = &mut self.has_terms[..];
         let mut whole_weight = Wide::splat(simd, 0.0);
-        for (plane, constant) in regions.constants.iter().enumerate() {
-            let over_whole = constant * inner.volume;
-            let lanes = &mut self.lanes[plane * n..];
-            let has_terms = &mut self.has_terms[..];
-            // The outer cell's own term takes γ(x, y).
-            let mut rates = plan.planes.forward_entry(plane).map(|entry| rates.by_group(entry));
-            for group in groups.iter().map(|&group| group as usize) {
-                let AtGroup { whole_mask, basis } = integrals.at(group);
-                let whole = whole_mask.load(simd);
+        for group in groups.iter().map(|&group| group as usize) {
+            let AtGroup { whole_mask, basis } = integrals.at(group);
+            let whole = whole_mask.load(simd);
+            whole_weight = whole.times_plus(outer.groups[group].weight.load(simd), whole_weight);
+            let tests = outer.tests(group, n);
+            let mut starts = [0; MAX_BASIS];
+            for (start, &row) in starts.iter_mut().zip(outer.offsets(group, n)) {
+                has_terms[row as usize / WORD] |= 1 << (row as usize % WORD);
+                *start = row as usize * basis.len();
+            }
+            // The outer cell's own term takes γ(x, y), whose planes come first.
+            let mut rates = rates.at(group).iter_mut();
+            for (plane, (basis, constant)) in basis.chunks_exact_mut(n).zip(constants).enumerate() {
+                let over_whole = whole * (constant * volume);
                 let mut integrals = [whole; MAX_BASIS];
-                let mut rate = whole.zero();
-                for (b, stored) in basis[plane * n..][..n].iter_mut().enumerate() {
-                    let stored = std::mem::take(stored).load(simd);
-                    integrals[b] = whole.times_plus(whole.constant(over_whole * mean[b]), stored);
-                    rate += integrals[b];
+                let mut sum = whole.zero();
+                for b in 0..n {
+                    integrals[b] =
+                        over_whole.times_plus(whole.constant(mean[b]), take(&mut basis[b]).load(simd));
+                    sum += integrals[b];
                 }
-                for (test, &row) in outer.tests(group, n).iter().zip(outer.offsets(group, n)) {
+                for (test, start) in tests.iter().zip(starts) {
                     let test = test.load(simd);
-                    for (sum, &integral) in lanes[row as usize * row_length..][..n].iter_mut().zip(&integrals) {
-                        sum.add_product(test, integral);
+                    for (term, &integral) in lanes[start + plane * n..][..n].iter_mut().zip(&integrals) {
+                        term.add_product(test, integral);
                     }
                 }
-                if let Some(rates) = &mut rates {
-                    rates[group].accumulate(rate);
-                }
-                if plane == 0 {
-                    outer.offsets(group, n).iter().for_each(|&row| has_terms[row as usize] = true);
-                    whole_weight = whole.times_plus(outer.groups[group].weight.load(simd), whole_weight);
+                if let Some(rate) = rates.next() {
+                    rate.accumulate(sum);
                 }
             }
         }
@@ -90,17 +97,21 @@ impl CrossTerms {
         let CellPairs { plan, inner, .. } = pairs;
         let n = plan.basis_count::<LINEAR>();
         let row_length = plan.planes.count() * n;
-        self.rows.clear();
-        for (row, has_terms) in (0..).zip(&mut self.has_terms) {
-            push_if(&mut self.rows, row, std::mem::take(has_terms));
-        }
         let columns = inner.offsets;
-        for plane in 0..plan.planes.count() {
-            let cross_terms = sums.block.plane_mut(plane);
-            let lanes = &mut self.lanes[plane * n..];
-            for row in self.rows.iter().map(|&row| row as usize) {
-                for (sum, column) in lanes[row * row_length..][..n].iter_mut().zip(columns) {
-                    cross_terms[row + column as usize] += std::mem::take(sum).load(simd).total();
+        let lanes = &mut self.lanes[..];
+        let plane_len = sums.block.plane_len();
+        let cross_terms = sums.block.planes_mut();
+        for (first, word) in (0..).step_by(WORD).zip(&mut self.has_terms) {
+            let mut bits = take(word);
+            while bits != 0 {
+                let row = first + bits.trailing_zeros() as usize;
+                bits &= bits - 1;
+                for (plane, terms) in lanes[row * row_length..][..row_length].chunks_exact_mut(n).enumerate()
+                {
+                    for (term, column) in terms.iter_mut().zip(columns) {
+                        cross_terms[plane * plane_len + row + column as usize] +=
+                            take(term).load(simd).total();
+                    }
                 }
             }
         }

@@ -3,13 +3,13 @@
 use super::{
     bonds::BondBuffer,
     inner::InnerIntegrals,
-    outer::Gathered,
+    outer::{Gathered, WeightedCentres},
     pairs::CellPairs,
     pieces::Pieces,
 };
 use crate::{
     ball::Batch,
-    geometry::{Simplex, coords::Coords},
+    geometry::Simplex,
     quadrature::Rule,
     simd::{LANES, Lanes, Level, Real, Simd, Wide},
 };
@@ -51,14 +51,10 @@ impl<const D: usize> Cutter<D> {
             let batches = &mut self.batches[..queued.len().div_ceil(LANES)];
             let all_points = queued.chunks(LANES).map(|points| Gathered { outer, points });
             for ((batch, weights), points) in batches.iter_mut().zip(&mut weights).zip(all_points.clone()) {
+                let WeightedCentres { centres, weights: of_points } = points.centres(simd);
                 batch.clear();
-                points.copy(&mut batch.centres, |group| &group.centres);
-                points.copy_weights(weights);
-            }
-            // A loop of its own, so that the vector loads do not wait for the single stores above.
-            for batch in &mut *batches {
-                let centres = Coords::load(simd, &batch.centres);
                 batch.centres = (centres - centres.constant(&corner)).store();
+                *weights = Lanes::store(of_points);
             }
             ask_ball(&cell, batches);
 
@@ -77,8 +73,9 @@ impl<const D: usize> Cutter<D> {
                 if LINEAR && plan.inner_is_exact {
                     pieces.add_by_moments(integrals);
                 } else {
-                    pieces.add_by_points::<LINEAR>(rule, &mut self.bonds, integrals); }
- integrals.scatter::<LINEAR>(plan, gathered);
+                    pieces.add_by_points::<LINEAR>(rule, &mut self.bonds, integrals);
+                }
+                integrals.scatter::<LINEAR>(plan, gathered);
             }
         }
         has_pieces

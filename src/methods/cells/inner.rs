@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     geometry::moments::Sums,
-    simd::{Lanes, Real, Simd, Wide},
+    simd::{Lanes, Simd, Wide},
     space::element::MAX_BASIS,
 };
 
@@ -133,12 +133,13 @@ impl<const D: usize> InnerIntegrals<D> {
     pub fn scatter<const LINEAR: bool>(&mut self, plan: &Plan<'_, D>, points: Gathered<'_, D>) {
         let n = plan.basis_count::<LINEAR>();
         let length = self.gathered.len();
-        for first in (0..length).step_by(n) {
-            let gathered = &self.gathered[first..][..n];
-            let basis = &mut self.basis[first..];
-            for Source { lane, group, group_lane } in points.sources() {
-                for (to, from) in basis[group * length..][..n].iter_mut().zip(gathered) {
-                    to.0[group_lane] = from.0[lane];
+        let gathered = &self.gathered[..];
+        let basis = &mut self.basis[..];
+        for Source { lane, group, group_lane } in points.sources() {
+            let of_group = &mut basis[group * length..][..length];
+            for (to, from) in of_group.chunks_exact_mut(n).zip(gathered.chunks_exact(n)) {
+                for b in 0..n {
+                    to[b].0[group_lane] = from[b].0[lane];
                 }
             }
         }
@@ -194,14 +195,14 @@ fn linear_products<S: Simd, const D: usize>(cell: &Cell<D>, moments: &Sums<Wide<
     for (row, integral) in m.iter_mut().zip(linear_integrals(cell, moments)) {
         row[0] = integral;
     }
-    for a in 1..=D {
+    for (a, row) in m.iter_mut().enumerate().take(D + 1).skip(1) {
         let gradient = moments.first.constant(&cell.gradients[a].into());
         let mut lambda_times_y = moments.first;
         for i in 0..D {
             lambda_times_y[i] = moments.second(i).dot(gradient);
         }
-        for b in 1..=a {
-            m[a][b] = lambda_times_y.dot(gradient.constant(&cell.gradients[b].into()));
+        for (product, &other) in row[1..=a].iter_mut().zip(&cell.gradients[1..]) {
+            *product = lambda_times_y.dot(gradient.constant(&other.into()));
         }
     }
     for a in 1..=D {

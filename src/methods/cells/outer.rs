@@ -4,9 +4,9 @@ use super::{cell::Cell, plan::Plan};
 use crate::{
     geometry::{
         Point,
-        coords::{lane_of, set_lane},
+        coords::{Coords, lane_of, set_lane},
     },
-    simd::{LANES, Lanes},
+    simd::{LANES, Lanes, Real, Simd, Wide, unrolled},
 };
 
 /// Up to eight points x of one rule in one cell.
@@ -33,13 +33,16 @@ pub(super) struct Outer<'a, const D: usize> {
     pub origin: Point<D>,
     /// For each of the plan's outer nodes, a group in each cell.
     pub groups: Vec<Group<D>>,
+    /// For each lane of each group: the centre, and then the weight. In this form they are quick to gather.
+    points: Vec<[f64; 4]>,
     /// For each group and function i: the test w φᵢ(x), and the offset of i in the block.
     tests: Vec<Lanes>,
     offsets: Vec<u32>,
 }
 
 impl<'a, const D: usize> Outer<'a, D> {
-    pub fn new(plan: &Plan<'_, D>, cells: &'a [Cell<D>], origin: Point<D>) -> Self {
+    #[inline(always)]
+    pub fn new<S: Simd>(simd: S, plan: &Plan<'_, D>, cells: &'a [Cell<D>], origin: Point<D>) -> Self {
         let n = plan.element.len();
         let group_count = plan.outer_nodes.len() * cells.len();
         let empty = CellLanes { barycenters: [Lanes::ZERO; D], spreads: Lanes([f64::NAN; LANES]) };
@@ -48,31 +51,38 @@ impl<'a, const D: usize> Outer<'a, D> {
             cell_lanes: vec![empty; cells.len().div_ceil(LANES)],
             origin,
             groups: Vec::with_capacity(group_count),
+            points: Vec::with_capacity(group_count * LANES),
             tests: Vec::with_capacity(group_count * n),
             offsets: Vec::with_capacity(group_count * n),
         };
         for nodes in &plan.outer_nodes {
             for (index, cell) in cells.iter().enumerate() {
-                let weight = Lanes::from_fn(|lane| nodes.weight.0[lane] * cell.volume);
-                let mut group = Group { x: [Lanes::ZERO; D], centres: [Lanes::ZERO; D], weight };
-                // With a singular kernel, cells that touch must not be passed over.
-                let mut spread_squared =
-                    if plan.touching_rules.is_some() { cell.sphere.radius.powi(2) } else { 0.0 };
-                for lane in 0..LANES {
-                    let x = cell.simplex.point(&lane_of(&nodes.lambda, lane).into());
-                    let centre = if plan.integrand.fixed_ball { cell.sphere.centre } else { x };
-                    set_lane(&mut group.x, lane, &x);
-                    set_lane(&mut group.centres, lane, &centre);
-                    spread_squared = spread_squared.max((centre - cell.sphere.centre).norm_squared());
+                let weight = nodes.weight.load(simd) * cell.volume;
+                let barycenter = Coords([weight; D]).constant(&cell.sphere.centre);
+                let vertices = cell.simplex.coords(barycenter);
+                let mut x = vertices[0];
+                for (&vertex, lambda) in vertices[1..=D].iter().zip(&nodes.lambda[1..]) {
+                    x = x.along(vertex - vertices[0], lambda.load(simd));
                 }
+                let centres = if plan.integrand.fixed_ball { barycenter } else { x };
+                let group = Group { x: x.store(), centres: centres.store(), weight: Lanes::store(weight) };
+                let point = |lane: usize| {
+                    std::array::from_fn(|i| group.centres.get(i).unwrap_or(&group.weight).0[lane])
+                };
+                outer.points.extend((0..LANES).map(point));
+                outer.groups.push(group);
+                for phi in &nodes.basis[..n] {
+                    outer.tests.push(Lanes::store(weight * phi.load(simd)));
+                }
+                outer.offsets.extend(&cell.offsets[..n]);
+
+                // With a singular kernel, cells that touch must not be passed over.
+                let least = if plan.touching_rules.is_some() { cell.sphere.radius.powi(2) } else { 0.0 };
+                let squares = Lanes::store((centres - barycenter).norm_squared());
+                let spread = squares.0.into_iter().fold(least, Real::max).sqrt();
                 let lanes = &mut outer.cell_lanes[index / LANES];
                 set_lane(&mut lanes.barycenters, index % LANES, &cell.sphere.centre);
-                lanes.spreads.0[index % LANES] = spread_squared.sqrt().max(lanes.spreads.0[index % LANES]);
-
-                let test = |phi: &Lanes| Lanes::from_fn(|lane| weight.0[lane] * phi.0[lane]);
-                outer.tests.extend(nodes.basis[..n].iter().map(test));
-                outer.offsets.extend(&cell.offsets[..n]);
-                outer.groups.push(group);
+                lanes.spreads.0[index % LANES] = spread.max(lanes.spreads.0[index % LANES]);
             }
         }
         outer
@@ -124,24 +134,34 @@ impl<const D: usize> Gathered<'_, D> {
         })
     }
 
-    /// Copies one of the groups' fields to `out`. Spare lanes repeat the last point.
+    /// The centres of the points' balls. Spare lanes repeat the last.
     #[inline(always)]
-    pub fn copy(self, out: &mut [Lanes; D], field: impl Fn(&Group<D>) -> &[Lanes; D]) {
-        let groups = &self.outer.groups[..];
-        for Source { lane, group, group_lane } in self.sources() {
-            set_lane(out, lane, &lane_of(field(&groups[group]), group_lane));
-        }
-        for lane in self.points.len().max(1)..LANES {
-            set_lane(out, lane, &lane_of(out, lane - 1));
-        }
+    pub fn centres<S: Simd>(self, simd: S) -> WeightedCentres<S, D> {
+        let last = self.points.len() - 1;
+        let rows = unrolled!(lane in [0, 1, 2, 3, 4, 5, 6, 7] => {
+            &self.outer.points[self.points[lane.min(last)] as usize]
+        });
+        let columns = Wide::columns(simd, rows);
+        let mut centres = Coords([columns[0]; D]);
+        centres.0.copy_from_slice(&columns[..D]);
+        let is_filled = Lanes::from_fn(|lane| lane as f64).load(simd).under(self.points.len() as f64);
+        WeightedCentres { centres, weights: columns[D].only(is_filled) }
     }
 
-    /// Copies the points' weights to `out`. Spare lanes get zero.
+    /// The points themselves, likewise.
     #[inline(always)]
-    pub fn copy_weights(self, out: &mut Lanes) {
-        *out = Lanes::ZERO;
-        for Source { lane, group, group_lane } in self.sources() {
-            out.0[lane] = self.outer.groups[group].weight.0[group_lane];
+    pub fn x(self) -> [Lanes; D] {
+        let mut x = [Lanes::ZERO; D];
+        for lane in 0..LANES {
+            let point = self.points[lane.min(self.points.len() - 1)] as usize;
+            set_lane(&mut x, lane, &lane_of(&self.outer.groups[point / LANES].x, point % LANES));
         }
+        x
     }
+}
+
+/// Spare lanes have no weight.
+pub(super) struct WeightedCentres<S: Simd, const D: usize> {
+    pub centres: Coords<Wide<S>, D>,
+    pub weights: Wide<S>,
 }

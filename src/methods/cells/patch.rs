@@ -4,7 +4,7 @@ use super::{
     cell::Cell,
     closed_form::RankOne,
     cross::CrossTerms,
-cut::Cutter,
+    cut::Cutter,
     inner::InnerIntegrals,
     outer::Outer,
     pairs::{CellPairs, RegionPair},
@@ -90,12 +90,8 @@ fn integrate_once<const D: usize>(
     let mut sums = PatchSums::new(plan, block, indices.len());
     let mut workspace = Workspace::new(plan, sums.block.width(), Sight::new(plan, barriers, indices));
     for cells in outer_cells.chunk_by(|a, b| a.region == b.region) {
-        workspace.add_pairs(
-            plan,
-            &Outer::new(plan, cells, origin),
-            &mut (0..inner_count).map(cell),
-            &mut sums,
-        )?;
+        let outer = vectorize!(plan.level, simd => Outer::new(simd, plan, cells, origin));
+        workspace.add_pairs(plan, &outer, &mut (0..inner_count).map(cell), &mut sums)?;
     }
 
     let own_terms = sums.into_own_terms();
@@ -115,7 +111,7 @@ struct Workspace<'a, const D: usize> {
     queue: Vec<u32>,
     singular: Singular<D>,
     rank_one: RankOne,
- cross_terms: CrossTerms,
+    cross_terms: CrossTerms,
     cutter: Cutter<D>,
     whole_cell: WholeCell<D>,
 }
@@ -128,7 +124,7 @@ impl<'a, const D: usize> Workspace<'a, D> {
             queue: Vec::new(),
             singular: Singular::default(),
             rank_one: RankOne::new(block_width),
- cross_terms: CrossTerms::new(plan, block_width),
+            cross_terms: CrossTerms::new(plan, block_width),
             cutter: Cutter::new(plan.level),
             whole_cell: WholeCell::default(),
         }
@@ -153,15 +149,18 @@ impl<'a, const D: usize> Workspace<'a, D> {
             let pairs = CellPairs { plan, outer, inner: &inner, regions: &regions };
             vectorize!(plan.level, simd => self.sorted.sort(simd, pairs, self.sight.as_ref()))?;
             for special in &self.sorted.special {
-                self.singular.add(pairs, special, sums)?; }
-if !self.sorted.has_ordinary() { continue; }
+                self.singular.add(pairs, special, sums)?;
+            }
+            if !self.sorted.has_ordinary() {
+                continue;
+            }
             if plan.element.degree == 1 {
                 self.add_ordinary::<true>(pairs, &mut integrals, &mut rates, sums);
             } else {
                 self.add_ordinary::<false>(pairs, &mut integrals, &mut rates, sums);
             }
         }
-        rates.into_own_terms(plan, outer, sums);
+        vectorize!(plan.level, simd => rates.add_own_terms(simd, plan, outer, sums));
         Ok(())
     }
 
@@ -195,6 +194,6 @@ if !self.sorted.has_ordinary() { continue; }
         }
         vectorize!(level, _simd => rank_one.take_cross_terms::<D, LINEAR>(pairs, sums));
         vectorize!(level, simd => cross_terms.move_to::<_, D, LINEAR>(simd, pairs, sums));
-vectorize!(level, simd => integrals.take_own_term::<_, LINEAR>(simd, pairs, whole_weight, sums));
+        vectorize!(level, simd => integrals.take_own_term::<_, LINEAR>(simd, pairs, whole_weight, sums));
     }
 }

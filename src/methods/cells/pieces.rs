@@ -3,7 +3,7 @@
 use super::{
     bonds::{BondBuffer, PlaneValues},
     inner::{InnerIntegrals, Products},
- outer::Gathered,
+    outer::Gathered,
     pairs::CellPairs,
 };
 use crate::{
@@ -28,7 +28,7 @@ pub(super) struct Pieces<'a, S: Simd, const D: usize> {
     pub simd: S,
     pub pairs: CellPairs<'a, D>,
     pub points: Gathered<'a, D>,
- pub weights: Wide<S>,
+    pub weights: Wide<S>,
     pub batch: &'a Batch<D>,
 }
 
@@ -40,7 +40,7 @@ impl<S: Simd, const D: usize> Pieces<'_, S, D> {
         let mut moments = ByMoments { sums: self.no_moments(), caps: &plan.caps };
         self.batch.replay(self.simd, &mut moments);
         for (plane, &constant) in regions.constants.iter().enumerate() {
-integrals.add_moments(self.pairs, plane, self.weights, constant, &moments.sums);
+            integrals.add_moments(self.pairs, plane, self.weights, constant, &moments.sums);
         }
     }
 
@@ -57,9 +57,7 @@ integrals.add_moments(self.pairs, plane, self.weights, constant, &moments.sums);
         let corner = inner.simplex.vertices()[0];
         let mut x = Coords::load(simd, &self.batch.centres);
         if plan.integrand.fixed_ball {
-            let mut points = [Lanes::ZERO; D];
-            self.points.copy(&mut points, |group| &group.x);
-            x = Coords::load(simd, &points) - x.constant(&corner);
+            x = Coords::load(simd, &self.points.x()) - x.constant(&corner);
         }
         buffer.clear();
         let points = ToBonds { buffer, x, true_x: x + x.constant(&(outer.origin + corner.coords)) };
@@ -67,7 +65,7 @@ integrals.add_moments(self.pairs, plane, self.weights, constant, &moments.sums);
         buffer.evaluate(simd, plan, regions.tags);
 
         for plane in 0..plan.planes.count() {
-            let values = buffer.plane(plan, plane);
+            let values = buffer.values(plan).plane(plane);
             if LINEAR {
                 let mut moments = self.no_moments();
                 for (item, bonds) in buffer.bonds().iter().enumerate() {

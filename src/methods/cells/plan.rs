@@ -66,10 +66,12 @@ pub(super) struct Plan<'a, const D: usize> {
     /// The form is symmetric in x and y. So cutting the outer cell about the inner barycenter is the
     /// same as cutting the inner cell about the outer one, with the two quadratures exchanged.
     is_exchanged: bool,
-    /// The nodes of all outer rules, and which of them each rule has.
+    /// The nodes of all distinct outer rules, and which of them each choice has.
     pub outer_nodes: Vec<NodeLanes>,
-    outer_rules: Vec<Range<usize>>,
+    outer_choices: Vec<Range<usize>>,
+    /// The distinct inner rules, and which of them each choice is.
     pub inner_rules: Vec<InnerRule<D>>,
+    inner_choices: Vec<usize>,
     pub caps: CapNodes,
     /// How often to halve a cell of which the ball keeps a region, to integrate that beyond degree 2.
     pub bisections: usize,
@@ -113,13 +115,15 @@ impl<'a, const D: usize> Plan<'a, D> {
         let inner_is_exact = are_exact(&inner_rules);
         let outer_is_exact = inner_is_exact && are_exact(&outer_rules);
 
+        let outer_choices = merge_equal(&mut outer_rules);
+        let inner_choices = merge_equal(&mut inner_rules);
         let mut outer_nodes = Vec::new();
         let in_lanes = |rule: &Rule<D>| {
             let first = outer_nodes.len();
             outer_nodes.extend(rule.nodes.chunks(LANES).map(|nodes| NodeLanes::new(nodes, element)));
             first..outer_nodes.len()
         };
-        let outer_rules = outer_rules.iter().map(in_lanes).collect();
+        let nodes_of_rules: Vec<Range<usize>> = outer_rules.iter().map(in_lanes).collect();
         let with_bases = |rule: Rule<D>| InnerRule {
             bases: rule.nodes.iter().map(|node| element.at(&node.0)).collect(),
             rule,
@@ -144,8 +148,9 @@ impl<'a, const D: usize> Plan<'a, D> {
             mean: mass.map(|row| row.iter().sum()),
             is_exchanged,
             outer_nodes,
-            outer_rules,
+            outer_choices: outer_choices.iter().map(|&rule| nodes_of_rules[rule].clone()).collect(),
             inner_rules: inner_rules.into_iter().map(with_bases).collect(),
+            inner_choices,
             caps: CapNodes::new(cap_rule)?,
             bisections: if D == 3 && !inner_is_exact { bisections(cap_rule) } else { 0 },
             touching_rules: is_singular.then(touching_rules).transpose()?,
@@ -183,7 +188,7 @@ impl<'a, const D: usize> Plan<'a, D> {
 
     /// Whether every pair gets the same rules, so that none needs to be looked at.
     pub fn has_no_choice(&self) -> bool {
-        self.outer_rules.len() == 1 && self.inner_rules.len() == 1 && self.touching_rules.is_none()
+        self.outer_choices.len() == 1 && self.inner_choices.len() == 1 && self.touching_rules.is_none()
     }
 
     /// Asks the quadratures.
@@ -197,10 +202,10 @@ impl<'a, const D: usize> Plan<'a, D> {
         if self.is_exchanged {
             std::mem::swap(&mut outer, &mut inner);
         }
-        match self.outer_rules.get(outer) {
-            None => Err(broken_choice(outer, self.outer_rules.len())),
-            Some(_) if inner >= self.inner_rules.len() => Err(broken_choice(inner, self.inner_rules.len())),
-            Some(nodes) => Ok(PairRules { outer_nodes: nodes.clone(), inner_rule: inner }),
+        match (self.outer_choices.get(outer), self.inner_choices.get(inner)) {
+            (None, _) => Err(broken_choice(outer, self.outer_choices.len())),
+            (_, None) => Err(broken_choice(inner, self.inner_choices.len())),
+            (Some(nodes), Some(&inner_rule)) => Ok(PairRules { outer_nodes: nodes.clone(), inner_rule }),
         }
     }
 }
@@ -214,6 +219,18 @@ impl NodeLanes {
             basis: std::array::from_fn(|a| Lanes::from_fn(|lane| element.at(&lambda(lane))[a])),
         }
     }
+}
+
+/// Keeps one of each of `rules`, so that their pairs share batches. Returns the new index of each.
+fn merge_equal<const D: usize>(rules: &mut Vec<Rule<D>>) -> Vec<usize> {
+    let all = std::mem::take(rules);
+    let index = |rule: Rule<D>| {
+        rules.iter().position(|other| *other == rule).unwrap_or_else(|| {
+            rules.push(rule);
+            rules.len() - 1
+        })
+    };
+    all.into_iter().map(index).collect()
 }
 
 fn touching_rules<const D: usize>(

@@ -12,7 +12,7 @@ use crate::{
     error::Result,
     geometry::{Simplex, coords::Coords, distance::Screen},
     quadrature::Pair,
-    simd::{LANES, Lanes, Real, Simd, Wide, lanes_in, push_lanes},
+    simd::{LANES, Lanes, Real, Simd, Wide, lanes_in, push_lanes, retain},
 };
 
 /// A ball that sees only barycenters still gets this share of the distances, as room for round-off.
@@ -34,10 +34,10 @@ impl<const D: usize> SortedPairs<D> {
     }
 
     pub fn has_ordinary(&self) -> bool {
-!(self.closed_form.is_empty() && self.groups_by_rule.iter().all(Vec::is_empty))
-}
+        !(self.closed_form.is_empty() && self.groups_by_rule.iter().all(Vec::is_empty))
+    }
 
-/// Sorts by bounding spheres, eight outer cells at a time.
+    /// Sorts by bounding spheres, eight outer cells at a time.
     #[inline(always)]
     pub fn sort<S: Simd>(
         &mut self,
@@ -151,17 +151,17 @@ pub(super) fn sort_points<S: Simd, const D: usize>(
     let seen = if plan.sees_barycenter { Simplex::from_fn(|_| inner.sphere.centre) } else { inner.simplex };
     let screen = Screen::new(&seen, regions.whole_within, regions.reach);
     queue.clear();
-    let all_groups = &mut groups[..];
-let mut kept = 0;
-for position in 0..all_groups.len() {
-let index = all_groups[position];
-        let group = &outer.groups[index as usize];
-        let [whole, beyond] = screen.whole_and_beyond(Coords::load(simd, &group.centres));
-        let weight = group.weight.load(simd);
-        integrals.set_whole_mask(index as usize, weight.constant(1.0).only(whole));
-        let undecided = weight.abs().over(0.0) & !(whole | beyond);
-        push_lanes(queue, index * LANES as u32, Wide::bits(undecided));
- all_groups[kept] = index;
- kept += usize::from(Wide::any(whole | undecided)); }
- groups.truncate(kept);
+    retain(
+        groups,
+        #[inline(always)]
+        |index| {
+            let group = &outer.groups[index as usize];
+            let [whole, beyond] = screen.whole_and_beyond(Coords::load(simd, &group.centres));
+            let weight = group.weight.load(simd);
+            integrals.set_whole_mask(index as usize, weight.constant(1.0).only(whole));
+            let undecided = weight.abs().over(0.0) & !(whole | beyond);
+            push_lanes(queue, index * LANES as u32, Wide::bits(undecided));
+            Wide::any(whole | undecided)
+        },
+    );
 }

@@ -1,7 +1,11 @@
 //! What a patch sums: the cross terms C in its block, and the own terms L of its cells.
 
 use super::{cell::Cell, outer::Outer, plan::Plan};
-use crate::{simd::Lanes, sparse::Block};
+use crate::{
+    simd::{Lanes, Real, Simd, Wide},
+    space::element::MAX_BASIS,
+    sparse::Block,
+};
 
 pub(super) struct PatchSums<'a> {
     pub block: &'a mut Block,
@@ -49,9 +53,9 @@ impl OwnMatrix<'_> {
 
 /// The rates ∫ γ(x, y) dy at the outer points, summed over the inner cells.
 pub(super) struct Rates {
-    /// For each entry of γ and each group.
+    /// For each group and each entry of γ.
     at_points: Vec<Lanes>,
-    group_count: usize,
+    entries: usize,
     /// For each entry and outer cell, what is the same at all its points.
     uniform: Vec<f64>,
     cell_count: usize,
@@ -59,19 +63,19 @@ pub(super) struct Rates {
 
 impl Rates {
     pub fn new<const D: usize>(plan: &Plan<'_, D>, outer: &Outer<'_, D>) -> Self {
-        let group_count = outer.groups.len();
+        let entries = plan.planes.entries;
         let cell_count = outer.cells.len();
         Self {
-            at_points: vec![Lanes::ZERO; plan.planes.entries * group_count],
-            group_count,
-            uniform: vec![0.0; plan.planes.entries * cell_count],
+            at_points: vec![Lanes::ZERO; outer.groups.len() * entries],
+            entries,
+            uniform: vec![0.0; entries * cell_count],
             cell_count,
         }
     }
 
     #[inline(always)]
-    pub fn by_group(&mut self, entry: usize) -> &mut [Lanes] {
-        &mut self.at_points[entry * self.group_count..][..self.group_count]
+    pub fn at(&mut self, group: usize) -> &mut [Lanes] {
+        &mut self.at_points[group * self.entries..][..self.entries]
     }
 
     #[inline(always)]
@@ -80,27 +84,31 @@ impl Rates {
     }
 
     /// Adds the outer cells' own terms, Σ w φᵢ(x) φⱼ(x) ∫ γ(x, y) dy.
-    pub fn into_own_terms<const D: usize>(
-        mut self,
+    #[inline(always)]
+    pub fn add_own_terms<S: Simd, const D: usize>(
+        &mut self,
+        simd: S,
         plan: &Plan<'_, D>,
         outer: &Outer<'_, D>,
         sums: &mut PatchSums<'_>,
     ) {
         let n = plan.element.len();
         for (index, cell) in outer.cells.iter().enumerate() {
-            for entry in 0..plan.planes.entries {
+            for entry in 0..self.entries {
                 let uniform = self.by_cell(entry)[index] * cell.volume;
-                let rates = self.by_group(entry);
                 let mut own = sums.own(cell, entry, n);
-                for (i, j) in (0..n).flat_map(|i| (0..=i).map(move |j| (i, j))) {
-                    let mut term = uniform * plan.mass[i][j];
+                for i in 0..n {
+                    let mut terms = [Wide::splat(simd, 0.0); MAX_BASIS];
                     for (nodes_index, nodes) in plan.outer_nodes.iter().enumerate() {
                         let group = outer.group(nodes_index, index);
-                        let factors =
-                            outer.tests(group, n)[i].0.iter().zip(nodes.basis[j].0).zip(rates[group].0);
-                        term += factors.map(|((test, phi), rate)| test * phi * rate).sum::<f64>();
+                        let tested = outer.tests(group, n)[i].load(simd) * self.at(group)[entry].load(simd);
+                        for (term, phi) in terms.iter_mut().zip(&nodes.basis) {
+                            *term = tested.times_plus(phi.load(simd), *term);
+                        }
                     }
-                    own.add_symmetric(i, j, term);
+                    for (j, term) in terms[..=i].iter().enumerate() {
+                        own.add_symmetric(i, j, term.total() + uniform * plan.mass[i][j]);
+                    }
                 }
             }
         }

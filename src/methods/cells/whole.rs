@@ -2,14 +2,14 @@
 
 use super::{
     bonds::{BONDS_PER_CALL, BondBuffer},
-    inner::InnerIntegrals,
+    inner::{AtGroup, InnerIntegrals},
     pairs::CellPairs,
     plan::InnerRule,
 };
 use crate::{
     geometry::{Point, coords::Coords},
     kernel::BondLanes,
-    simd::{Lanes, Real, Simd, Wide, push_if},
+    simd::{Lanes, Real, Simd, Wide, retain},
     space::element::MAX_BASIS,
 };
 
@@ -17,7 +17,9 @@ use crate::{
 #[derive(Default)]
 pub(super) struct WholeCell<const D: usize> {
     points: Vec<Point<D>>,
-    /// Σ w(x) w(y) γ for each plane and y.
+    /// w(y) φᵦ(y) for each y and b.
+    trials: Vec<[f64; MAX_BASIS]>,
+    /// Σ w(x) γ for each plane and y.
     weights: Vec<Lanes>,
     /// The groups in which some point keeps the whole cell.
     groups: Vec<u32>,
@@ -35,51 +37,86 @@ impl<const D: usize> WholeCell<D> {
         rule: &InnerRule<D>,
         integrals: &mut InnerIntegrals<D>,
     ) {
-        let CellPairs { plan, outer, inner, regions } = pairs;
-        let n = plan.basis_count::<LINEAR>();
-        let nodes = &rule.rule.nodes[..];
+        let mut keeping = std::mem::take(&mut self.groups);
+        groups.clone_into(&mut keeping);
+        retain(
+            &mut keeping,
+            #[inline(always)]
+            |group| Wide::any(integrals.whole_mask(simd, group as usize).over(0.0)),
+        );
+        if !keeping.is_empty() {
+            self.place(pairs, rule);
+            for groups in keeping.chunks(BONDS_PER_CALL.div_ceil(self.points.len())) {
+                self.evaluate(simd, pairs, groups);
+                self.add_integrals::<S, LINEAR>(simd, pairs, groups, integrals);
+            }
+            self.add_products::<S, LINEAR>(simd, pairs, rule, integrals);
+        }
+        self.groups = keeping;
+    }
+
+    #[inline(always)]
+    fn place(&mut self, pairs: CellPairs<'_, D>, rule: &InnerRule<D>) {
+        let CellPairs { plan, inner, .. } = pairs;
         self.points.clear();
-        self.points.extend(nodes.iter().map(|node| inner.simplex.point(&node.0)));
+        self.trials.clear();
+        for ((lambda, weight), basis) in rule.rule.nodes.iter().zip(&rule.bases) {
+            self.points.push(inner.simplex.point(lambda));
+            self.trials.push(basis.map(|phi| weight * inner.volume * phi));
+        }
         self.weights.clear();
-        self.weights.resize(plan.planes.count() * nodes.len(), Lanes::ZERO);
-        self.groups.clear();
+        self.weights.resize(plan.planes.count() * self.points.len(), Lanes::ZERO);
+    }
+
+    /// Calls the kernel for each of `groups` and each y.
+    #[inline(always)]
+    fn evaluate<S: Simd>(&mut self, simd: S, pairs: CellPairs<'_, D>, groups: &[u32]) {
+        let CellPairs { plan, outer, regions, .. } = pairs;
+        let points = &self.points[..];
+        let mut room = self.bonds.room(groups.len() * points.len());
         for &group in groups {
-            push_if(&mut self.groups, group, Wide::any(integrals.whole_mask(simd, group as usize).over(0.0)));
-        }
-
-        for groups in self.groups.chunks(BONDS_PER_CALL.div_ceil(nodes.len())) {
-            self.bonds.clear();
-            for &group in groups {
-                let x = Coords::load(simd, &outer.groups[group as usize].x);
-                let true_x = (x + x.constant(&outer.origin)).store();
-                for y in &self.points {
-                    self.bonds.push_unweighted(BondLanes { x: true_x, offset: (x.constant(y) - x).store() });
-                }
+            let x = Coords::load(simd, &outer.groups[group as usize].x);
+            let true_x = (x + x.constant(&outer.origin)).store();
+            for (y, bonds) in points.iter().zip(&mut room) {
+                *bonds = BondLanes { x: true_x, offset: (x.constant(y) - x).store() };
             }
-            self.bonds.evaluate(simd, plan, regions.tags);
+        }
+        self.bonds.evaluate(simd, plan, regions.tags);
+    }
 
-            for (plane, weights) in self.weights.chunks_exact_mut(nodes.len()).enumerate() {
-                let values = self.bonds.plane(plan, plane);
-                for (index, group) in groups.iter().map(|&group| group as usize).enumerate() {
-                    let keeps_whole = integrals.whole_mask(simd, group).over(0.0);
-                    let outer_weight = outer.groups[group].weight.load(simd);
-                    let mut basis_integrals = [outer_weight.zero(); MAX_BASIS];
-                    let at_nodes = nodes.iter().zip(&rule.bases).zip(&mut *weights);
-                    for (item, ((node, basis), weight)) in (index * nodes.len()..).zip(at_nodes) {
-                        let term = (values.at(simd, item) * (node.1 * inner.volume)).only(keeps_whole);
-                        weight.add_product(term, outer_weight);
-                        for b in 0..n {
-                            basis_integrals[b] = term.times_plus(term.constant(basis[b]), basis_integrals[b]);
-                        }
-                    }
-                    let stored = &mut integrals.at(group).basis[plane * n..][..n];
+    /// Sums those values over y into ∫ γ φᵦ, and over x into the weights.
+    #[inline(always)]
+    fn add_integrals<S: Simd, const LINEAR: bool>(
+        &mut self,
+        simd: S,
+        pairs: CellPairs<'_, D>,
+        groups: &[u32],
+        integrals: &mut InnerIntegrals<D>,
+    ) {
+        let n = pairs.plan.basis_count::<LINEAR>();
+        let trials = &self.trials[..];
+        let weights = &mut self.weights[..];
+        let values = self.bonds.values(pairs.plan);
+        for (index, group) in groups.iter().map(|&group| group as usize).enumerate() {
+            let AtGroup { whole_mask, basis } = integrals.at(group);
+            let keeps_whole = whole_mask.load(simd).over(0.0);
+            let outer_weight = pairs.outer.groups[group].weight.load(simd);
+            for (plane, basis) in basis.chunks_exact_mut(n).enumerate() {
+                let values = values.plane(plane);
+                let weights = &mut weights[plane * trials.len()..][..trials.len()];
+                let mut sums = [outer_weight.zero(); MAX_BASIS];
+                for (node, (trial, weight)) in trials.iter().zip(weights).enumerate() {
+                    let value = values.at(simd, index * trials.len() + node).only(keeps_whole);
+                    weight.add_product(value, outer_weight);
                     for b in 0..n {
-                        stored[b].accumulate(basis_integrals[b]);
+                        sums[b] = value.times_plus(value.constant(trial[b]), sums[b]);
                     }
+                }
+                for b in 0..n {
+                    basis[b].accumulate(sums[b]);
                 }
             }
         }
-        self.add_products::<S, LINEAR>(simd, pairs, rule, integrals);
     }
 
     /// Σ w Mₐᵦ needs the basis functions only once for each y.
@@ -96,11 +133,11 @@ impl<const D: usize> WholeCell<D> {
         for entry in 0..planes.entries {
             let products = integrals.products(entry, n);
             let weights = &self.weights[planes.backward_plane(entry) * rule.bases.len()..];
-            for (weight, basis) in weights.iter().zip(&rule.bases) {
+            for ((weight, basis), trial) in weights.iter().zip(&rule.bases).zip(&self.trials) {
                 let weight = weight.load(simd);
                 for a in 0..n {
                     for b in 0..=a {
-                        products[a * n + b].add_product(weight, weight.constant(basis[a] * basis[b]));
+                        products[a * n + b].add_product(weight, weight.constant(trial[a] * basis[b]));
                     }
                 }
             }

@@ -6,7 +6,7 @@ use super::shadow::Shadow;
 use crate::{
     geometry::coords::Coords,
     methods::cells::{bonds::BondBuffer, cell::Cell, plan::Plan, sums::PatchSums},
-    simd::{Lanes, Real, Simd, Wide, vectorize},
+    simd::{Lanes, Real, Simd, Wide, unrolled, vectorize},
     space::element::MAX_BASIS,
 };
 
@@ -27,6 +27,17 @@ impl Union {
         }
         union
     }
+
+    /// The length of a column of the pair's matrix, in whole tiles.
+    #[inline(always)]
+    fn height(&self) -> usize {
+        self.len.next_multiple_of(TILE)
+    }
+
+    #[inline(always)]
+    fn matrix_len(&self) -> usize {
+        self.len * self.height()
+    }
 }
 
 /// The barycentric coordinates of both ends of eight bonds.
@@ -36,10 +47,27 @@ pub(super) struct BondEnds {
     pub y: [Lanes; 4],
 }
 
+/// So many sums of one column stay in registers together.
+const TILE: usize = 4;
+/// The most functions of two cells, in whole tiles.
+const MOST_FUNCTIONS: usize = (2 * MAX_BASIS).next_multiple_of(TILE);
+
+/// The functions of the union at the ends of eight bonds.
+#[derive(Clone, Copy, Default)]
+struct AtEnds {
+    /// φ(x) − φ(y), and φ(y).
+    differences: [Lanes; MOST_FUNCTIONS],
+    at_y: [Lanes; MOST_FUNCTIONS],
+    /// The weighted γ(x, y) for one entry, and its excess over γ(y, x).
+    forward: Lanes,
+    excess: Lanes,
+}
+
 #[derive(Default)]
 pub(super) struct Differences<const D: usize> {
     bonds: BondBuffer<D>,
     ends: Vec<BondEnds>,
+    at_ends: Vec<AtEnds>,
     union: Union,
     regions: [i32; 2],
     shadow: Option<Shadow<D>>,
@@ -54,7 +82,7 @@ impl<const D: usize> Differences<D> {
         self.union = Union::new(outer, inner);
         self.regions = cells.map(|cell| cell.region);
         self.sums.clear();
-        self.sums.resize(self.union.len.pow(2) * plan.planes.entries, Lanes::ZERO);
+        self.sums.resize(self.union.matrix_len() * plan.planes.entries, Lanes::ZERO);
     }
 
     /// The `weight` of a bond is its share of the mean over both cells.
@@ -86,52 +114,63 @@ impl<const D: usize> Differences<D> {
         }
         vectorize!(plan.level, simd => {
             self.bonds.evaluate(simd, plan, self.regions);
-            self.sum(simd, plan);
+            self.evaluate_basis(simd, plan); self.sum(simd, plan);
         });
         self.bonds.clear();
         self.ends.clear();
     }
 
+    #[inline(always)]
+    fn evaluate_basis<S: Simd>(&mut self, simd: S, plan: &Plan<'_, D>) {
+        let n = plan.element.len();
+        let mut basis = [Wide::splat(simd, 0.0); MAX_BASIS];
+        self.at_ends.resize(self.at_ends.len().max(self.ends.len()), AtEnds::default());
+        for (ends, at_ends) in self.ends.iter().zip(&mut self.at_ends) {
+            plan.element.basis(&Coords::<Wide<S>, 4>::load(simd, &ends.x).0, &mut basis);
+            for (index, difference) in at_ends.differences[..self.union.len].iter_mut().enumerate() {
+                *difference = if index < n { Lanes::store(basis[index]) } else { Lanes::ZERO };
+                at_ends.at_y[index] = Lanes::ZERO;
+            }
+            plan.element.basis(&Coords::<Wide<S>, 4>::load(simd, &ends.y).0, &mut basis);
+            for (&index, &phi) in self.union.of_inner[..n].iter().zip(&basis) {
+                at_ends.differences[index].accumulate(-phi);
+                at_ends.at_y[index] = Lanes::store(phi);
+            }
+        }
+    }
+
     /// Adds (φₐ(x) − φₐ(y)) (γ(x, y) φᵦ(x) − γ(y, x) φᵦ(y)) for each bond.
     #[inline(always)]
     fn sum<S: Simd>(&mut self, simd: S, plan: &Plan<'_, D>) {
-        let n = plan.element.len();
-        let size = self.union.len;
-        let zero = Wide::splat(simd, 0.0);
-        let mut differences = [zero; 2 * MAX_BASIS];
-        let mut at_y = [zero; 2 * MAX_BASIS];
-        let mut inner_basis = [zero; MAX_BASIS];
+        let is_symmetric = plan.planes.is_symmetric();
+        let values = self.bonds.values(plan);
         let bonds_per_ends = self.bonds.bonds().len() / self.ends.len().max(1);
-        for (index, ends) in self.ends.iter().enumerate() {
-            let items = index * bonds_per_ends..(index + 1) * bonds_per_ends;
-            plan.element.basis(&Coords::<Wide<S>, 4>::load(simd, &ends.x).0, &mut differences);
-            plan.element.basis(&Coords::<Wide<S>, 4>::load(simd, &ends.y).0, &mut inner_basis);
-            differences[n..size].fill(zero);
-            for (&index, &phi) in self.union.of_inner[..n].iter().zip(&inner_basis) {
-                differences[index] -= phi;
-                at_y[index] = phi;
-            }
-            for (entry, sums) in self.sums.chunks_exact_mut(size * size).enumerate() {
-                let forward = self.bonds.plane(plan, entry).weighted_sum(simd, items.clone());
-                if plan.planes.is_symmetric() {
-                    // One triangle is enough.
-                    for (b, column) in sums.chunks_exact_mut(size).enumerate() {
-                        let trial = forward * differences[b];
-                        for (sum, &test) in column[..=b].iter_mut().zip(&differences) {
-                            sum.add_product(test, trial);
-                        }
-                    }
-                    continue;
+        let at_ends = &mut self.at_ends[..self.ends.len()];
+        for (entry, sums) in self.sums.chunks_exact_mut(self.union.matrix_len()).enumerate() {
+            let [forward, backward] =
+                [entry, plan.planes.backward_plane(entry)].map(|plane| values.plane(plane));
+            for (index, at_ends) in at_ends.iter_mut().enumerate() {
+                let items = index * bonds_per_ends..(index + 1) * bonds_per_ends;
+                let gamma = forward.weighted_sum(simd, items.clone());
+                at_ends.forward = Lanes::store(gamma);
+                if !is_symmetric {
+                    at_ends.excess = Lanes::store(gamma - backward.weighted_sum(simd, items));
                 }
-                let backward = self
-                    .bonds
-                    .plane(plan, plan.planes.backward_plane(entry))
-                    .weighted_sum(simd, items.clone());
-                for (b, column) in sums.chunks_exact_mut(size).enumerate() {
-                    let trial = forward.times_plus(differences[b], (forward - backward) * at_y[b]);
-                    for (sum, &test) in column.iter_mut().zip(&differences) {
-                        sum.add_product(test, trial);
+            }
+            for (b, column) in sums.chunks_exact_mut(self.union.height()).enumerate() {
+                // With a symmetric form, one triangle is enough.
+                let tiles = if is_symmetric { b / TILE + 1 } else { usize::MAX };
+                for (index, tile) in column.as_chunks_mut::<TILE>().0.iter_mut().enumerate().take(tiles) {
+                    let mut sums = unrolled!(a in [0, 1, 2, 3] => tile[a].load(simd));
+                    for at_ends in &*at_ends {
+                        let mut trial = at_ends.forward.load(simd) * at_ends.differences[b].load(simd);
+                        if !is_symmetric {
+                            trial = at_ends.excess.load(simd).times_plus(at_ends.at_y[b].load(simd), trial);
+                        }
+                        let tests = &at_ends.differences.as_chunks::<TILE>().0[index];
+                        sums = unrolled!(a in [0, 1, 2, 3] => tests[a].load(simd).times_plus(trial, sums[a]));
                     }
+                    *tile = unrolled!(a in [0, 1, 2, 3] => Lanes::store(sums[a]));
                 }
             }
         }
@@ -147,12 +186,13 @@ impl<const D: usize> Differences<D> {
         patch: &mut PatchSums<'_>,
     ) {
         let n = plan.element.len();
-        let Union { of_inner, len: size } = self.union;
+        let of_inner = self.union.of_inner;
+        let height = self.union.height();
         let is_symmetric = plan.planes.is_symmetric();
         let scale = outer.volume * inner.volume * orders;
-        for (entry, sums) in self.sums.chunks_exact(size * size).enumerate() {
+        for (entry, sums) in self.sums.chunks_exact(self.union.matrix_len()).enumerate() {
             let term = |a: usize, b: usize| {
-                let index = if is_symmetric { a.max(b) * size + a.min(b) } else { b * size + a };
+                let index = if is_symmetric { a.max(b) * height + a.min(b) } else { b * height + a };
                 sums[index].0.iter().sum::<f64>() * scale
             };
             for (a, b) in (0..n).flat_map(|a| (0..n).map(move |b| (a, b))) {

@@ -16,6 +16,7 @@ use crate::{
         parts::{PartPair, along_skew_line},
         touching::SharedVertices,
     },
+    simd::Real,
 };
 
 #[derive(Clone, Copy)]
@@ -49,7 +50,7 @@ pub(in crate::methods::cells) fn special_treatment<const D: usize>(
 ) -> Option<Treatment> {
     let trigger = Halving::new(D, pairs.regions.singularity?).trigger;
     let [a, b] = pair.radii;
-    if pair.distance > a + b + trigger * 2.0 * a.max(b) {
+    if pair.distance > a + b + trigger * 2.0 * Real::max(a, b) {
         return None;
     }
     look_closely(pairs.plan, [pairs.outer.cells[outer_cell].index, pairs.inner.index], trigger)
