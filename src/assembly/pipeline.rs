@@ -22,6 +22,12 @@ const CUT_OFF: f64 = 1.01;
 const CORRECTION_SHARE: f64 = 0.2;
 
 pub(super) fn assemble<const D: usize>(request: &Request<'_, D>) -> Result<Assembled<D>> {
+    // On one of the pool's threads, no parallel step waits for a thread to wake, and the patches reuse the memory
+    // that the set-up has freed.
+    rayon::scope(|_| assemble_in_pool(request))
+}
+
+fn assemble_in_pool<const D: usize>(request: &Request<'_, D>) -> Result<Assembled<D>> {
     if request.kernel.horizon() == f64::INFINITY {
         no_horizon::by_cutting_off(request, CUT_OFF, &assemble).map_err(no_horizon::advise_operator)
     } else if request.options.corrects_surface {

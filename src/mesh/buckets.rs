@@ -1,6 +1,7 @@
 //! A counting sort, for lists by node.
 
 /// Items in order of a small key. Those of one key keep their order.
+#[derive(Default)]
 pub(crate) struct Buckets<T> {
     items: Vec<T>,
     ends: Vec<u32>,
@@ -19,6 +20,12 @@ impl<T: Copy + Default> Buckets<T> {
             ends[key as usize] += 1;
         });
         Self { items, ends }
+    }
+
+    /// Adds the `items` of the next key, to buckets that started with none.
+    pub fn push(&mut self, items: impl Iterator<Item = T>) {
+        items.for_each(|item| self.items.push(item));
+        self.ends.push(self.items.len() as u32);
     }
 
     pub fn of(&self, key: usize) -> &[T] {

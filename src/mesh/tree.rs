@@ -95,10 +95,12 @@ pub(crate) fn sort_in_space<const D: usize, I: Copy + Send + Sync>(
     let offset = |item: I| position(item) - origin;
     let unit = items.iter().map(|&item| offset(item).amax()).find(|&length| length > 0.0).unwrap_or(1.0);
     let place = |&item: &I| (offset(item).data.0[0].map(|x| (x / unit) as f32), item);
-    let mut placed: Vec<_> = items.par_iter().map(place).collect();
-    let (first, second) = placed.split_at_mut(split);
-    rayon::join(|| sort(first), || sort(second));
-    items.iter_mut().zip(placed).for_each(|(slot, (_, item))| *slot = item);
+    let (first, second) = items.split_at_mut(split);
+    for run in [first, second] {
+        let mut placed: Vec<_> = run.par_iter().map(place).collect();
+        sort(&mut placed);
+        run.iter_mut().zip(placed).for_each(|(slot, (_, item))| *slot = item);
+    }
 }
 
 /// Spheres that are stored, or computed when they are needed.

@@ -60,14 +60,14 @@ impl Pattern {
     /// An entry for each pair of functions whose supports may be within `reach`.
     pub fn new<const D: usize>(
         layout: Layout,
-        mut supports: Supports<'_, D>,
+        supports: Supports<'_, D>,
         reach: Reach,
         level: Level,
         progress: Progress<'_>,
     ) -> Result<Self> {
         /// So many rows share one search of the tree.
-        const RUN: usize = 32;
-        /// The lists of one wave are held beside the bits, so there are many waves. Each keeps threads busy.
+        const RUN: usize = 64;
+        /// What one wave finds is held beside the bits, so there are many waves. Each keeps threads busy.
         const WAVES: usize = 40;
         const LEAST_WAVE: usize = 16;
         /// With a small horizon, where the pattern's size counts most, a row has up to so many words.
@@ -86,7 +86,7 @@ impl Pattern {
         for wave in runs.chunks(runs.len().div_ceil(WAVES).max(LEAST_WAVE)) {
             let find = |run: &Range<usize>| supports.neighbours(level, run.clone(), reach);
             ((), found) = rayon::join(|| pattern.append(found), || wave.par_iter().map(find).collect());
-            supports.forget();
+
             progress.report(0.0)?;
         }
         pattern.append(found);
@@ -100,7 +100,7 @@ impl Pattern {
     fn append(&mut self, runs: Vec<Neighbours>) {
         let components = self.layout.planes.components as u32;
         for run in runs {
-            for neighbours in run.lists() {
+            run.for_each(|neighbours| {
                 for (half, dofs) in self.layout.by_half(neighbours).into_iter().enumerate() {
                     let first_dof = self.layout.halves[half].start as u32;
                     let firsts = dofs.iter().map(|dof| (dof - first_dof) * components);
@@ -113,7 +113,7 @@ impl Pattern {
                             .push_row(firsts.clone().flat_map(|first| first..first + components));
                     }
                 }
-            }
+            });
         }
     }
 

@@ -1,28 +1,28 @@
 //! The supports of the basis functions, and which of them are near each other.
 
-use std::{ops::Range, sync::OnceLock};
+use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::separation::{Reach, Support, SupportLanes};
 use crate::{
-    geometry::{Point, coords::set_lane, radius},
+    geometry::{Point, coords::set_lane},
     mesh::{
         buckets::Buckets,
         tree::{Sphere, Spheres, Tree},
     },
-    simd::{LANES, Lanes, Level, push_lanes, vectorize},
+    simd::{LANES, Lanes, Level, Real, push_lanes, vectorize},
     space::dofs::Dofs,
 };
 
-/// For each basis function: its cells, and the radius of a sphere about its node that holds them.
-struct CellsOfDofs<'a, const D: usize> {
+/// For each basis function: the vertices of its cells, and the radius of a sphere about its node that holds them.
+struct Hulls<'a, const D: usize> {
     dofs: &'a Dofs<D>,
-    cells: Buckets<u32>,
+    vertices: Buckets<u32>,
     radii: Vec<f64>,
 }
 
-impl<const D: usize> Spheres<D> for CellsOfDofs<'_, D> {
+impl<const D: usize> Spheres<D> for Hulls<'_, D> {
     fn count(&self) -> usize {
         self.radii.len()
     }
@@ -33,78 +33,78 @@ impl<const D: usize> Spheres<D> for CellsOfDofs<'_, D> {
     }
 }
 
-impl<const D: usize> CellsOfDofs<'_, D> {
-    /// Sets `arms` to the vectors from the node of `dof` to the vertices of its support.
-    fn find_arms(&self, dof: usize, arms: &mut Vec<Point<D>>) {
-        // A repeat does no harm, so a hash table that forgets will do to drop most of them.
-        const HASH_BITS: u32 = 6;
-        const GOLDEN_MULTIPLIER: u32 = 0x9E37_79B9;
-        let mut seen = [u32::MAX; 1 << HASH_BITS];
-        let mesh = &self.dofs.mesh;
-        arms.clear();
-        for &cell in self.cells.of(dof) {
-            for &node in mesh.cell_nodes(cell as usize) {
-                let hash = node.wrapping_mul(GOLDEN_MULTIPLIER) >> (u32::BITS - HASH_BITS);
-                if std::mem::replace(&mut seen[hash as usize], node) != node {
-                    arms.push(mesh.nodes()[node as usize] - self.dofs.points[dof].coords);
-                }
-            }
+impl<'a, const D: usize> Hulls<'a, D> {
+    fn new(dofs: &'a Dofs<D>) -> Self {
+        let stars = dofs.stars();
+        let mut vertices = Buckets::default();
+        let mut last_dof = vec![u32::MAX; dofs.mesh.nodes().len()];
+        for dof in 0..dofs.len() as u32 {
+            let nodes = stars.of(dof as usize).iter().flat_map(|&cell| dofs.mesh.cell_nodes(cell as usize));
+            vertices.push(
+                nodes.copied().filter(|&node| std::mem::replace(&mut last_dof[node as usize], dof) != dof),
+            );
         }
+        let mut hulls = Self { dofs, vertices, radii: Vec::new() };
+        let radius =
+            |dof: usize| hulls.arms(dof).map(|arm| arm.coords.norm_squared()).fold(0.0, Real::max).sqrt();
+        hulls.radii = (0..dofs.len()).into_par_iter().map(radius).collect();
+        hulls
     }
 
-    /// Up to eight supports.
-    fn side_by_side(&self, dofs: Range<usize>) -> SupportLanes<D> {
-        let mut arms = Vec::new();
-        let mut lanes =
-            SupportLanes { centres: [Lanes::ZERO; D], radii: Lanes([f64::NAN; LANES]), arms: Vec::new() };
-        for (lane, dof) in dofs.enumerate() {
+    /// The vectors from the node of `dof` to the vertices.
+    #[inline]
+    fn arms(&self, dof: usize) -> impl ExactSizeIterator<Item = Point<D>> {
+        let nodes = self.dofs.mesh.nodes();
+        let centre = self.dofs.points[dof].coords;
+        self.vertices.of(dof).iter().map(move |&node| nodes[node as usize] - centre)
+    }
+
+    /// Sets `lanes` to the up to eight supports from `first` on.
+    fn side_by_side(&self, first: usize, lanes: &mut SupportLanes<D>) {
+        lanes.radii = Lanes([f64::NAN; LANES]);
+        lanes.arms.clear();
+        for (lane, dof) in (first..self.count()).take(LANES).enumerate() {
             let sphere = self.at(dof);
             set_lane(&mut lanes.centres, lane, &sphere.centre);
             lanes.radii.0[lane] = sphere.radius;
-            self.find_arms(dof, &mut arms);
+            let arms = self.arms(dof);
             lanes.arms.resize(lanes.arms.len().max(arms.len()), [Lanes::ZERO; D]);
-            lanes.arms.iter_mut().zip(&arms).for_each(|(to, arm)| set_lane(to, lane, arm));
+            lanes.arms.iter_mut().zip(arms).for_each(|(to, arm)| set_lane(to, lane, &arm));
         }
-        lanes
     }
 }
 
-/// For each of some functions, the increasing list of those that may interact with it.
-#[derive(Default)]
+/// The functions that may interact with each of a run.
 pub(super) struct Neighbours {
-    /// Where each list ends in `dofs`.
-    ends: Vec<usize>,
-    dofs: Vec<u32>,
+    /// The first function of each eight that are near the run, in increasing order.
+    firsts: Vec<u32>,
+    /// For each function of the run and each such eight, a one for each neighbour.
+    masks: Vec<u8>,
 }
 
 impl Neighbours {
-    pub fn lists(&self) -> impl Iterator<Item = &[u32]> {
-        [0].iter().chain(&self.ends).zip(&self.ends).map(|(&start, &end)| &self.dofs[start..end])
+    /// Calls `take` with the increasing list of each function.
+    pub fn for_each(&self, mut take: impl FnMut(&[u32])) {
+        let mut list = Vec::new();
+        for masks in self.masks.chunks_exact(self.firsts.len()) {
+            list.clear();
+            self.firsts
+                .iter()
+                .zip(masks)
+                .for_each(|(&first, &mask)| push_lanes(&mut list, first, mask.into()));
+            take(&list);
+        }
     }
 }
 
 /// The supports, with a search tree.
 pub(crate) struct Supports<'a, const D: usize> {
-    tree: Tree<D, CellsOfDofs<'a, D>>,
-    /// Each eight of them, once they are needed.
-    groups: Vec<OnceLock<Box<SupportLanes<D>>>>,
+    tree: Tree<D, Hulls<'a, D>>,
 }
 
 impl<'a, const D: usize> Supports<'a, D> {
     pub fn new(dofs: &'a Dofs<D>) -> Self {
-        let cells = dofs.stars();
-        let radius = |(dof, centre)| {
-            let of_cell = |&cell: &u32| radius(dofs.mesh.cell(cell as usize).vertices(), centre);
-            cells.of(dof).iter().map(of_cell).fold(0.0, f64::max)
-        };
-        let radii = dofs.points.par_iter().enumerate().map(radius).collect();
-        let groups = (0..dofs.len().div_ceil(LANES)).map(|_| OnceLock::new()).collect();
-        Self { tree: Tree::new(CellsOfDofs { dofs, cells, radii }, dofs.free), groups }
-    }
-
-    /// Frees what [`neighbours`](Self::neighbours) has kept. With a small horizon, all of it would rival the matrix.
-    pub(super) fn forget(&mut self) {
-        self.groups.iter_mut().for_each(|group| drop(group.take()));
+        Self { tree: Tree::new(Hulls::new(dofs), dofs.free) }
     }
 
     /// Cuts the functions in `wanted` into compact runs of at most `size`.
@@ -115,29 +115,27 @@ impl<'a, const D: usize> Supports<'a, D> {
 
     /// The neighbours of each function in a compact `run`.
     pub(super) fn neighbours(&self, level: Level, run: Range<usize>, reach: Reach) -> Neighbours {
-        let supports = &self.tree.spheres;
+        let hulls = &self.tree.spheres;
         let mut firsts = Vec::new();
-        let bounds = supports.bounds(run.clone());
-        self.tree.visit(&bounds, reach.distance, 0..usize::MAX, |dof| firsts.push(dof - dof % LANES));
-        firsts.dedup();
-        let group = |&first: &usize| {
-            let dofs = first..supports.count().min(first + LANES);
-            &**self.groups[first / LANES].get_or_init(|| Box::new(supports.side_by_side(dofs)))
-        };
-        let groups: Vec<&SupportLanes<D>> = firsts.iter().map(group).collect();
+        let bounds = hulls.bounds(run.clone());
+        self.tree.visit(&bounds, reach.distance, 0..usize::MAX, |dof| {
+            let first = (dof - dof % LANES) as u32;
+            if firsts.last() != Some(&first) {
+                firsts.push(first);
+            }
+        });
+        let support = |dof: usize| Support { sphere: hulls.at(dof), arms: hulls.arms(dof).collect() };
+        let own: Vec<Support<D>> = run.map(support).collect();
 
-        let mut found = Neighbours::default();
-        let mut own = Support { sphere: supports.at(run.start), arms: Vec::new() };
-        for dof in run {
-            own.sphere = supports.at(dof);
-            supports.find_arms(dof, &mut own.arms);
-            vectorize!(level, simd => for (&first, others) in firsts.iter().zip(&groups) {
-                push_lanes(&mut found.dofs, first as u32, others.within(simd, &own, reach));
+        let mut masks = vec![0; own.len() * firsts.len()];
+        let mut others = SupportLanes { centres: [Lanes::ZERO; D], radii: Lanes::ZERO, arms: Vec::new() };
+        for (index, &first) in firsts.iter().enumerate() {
+            hulls.side_by_side(first as usize, &mut others);
+            vectorize!(level, simd => for (row, own) in own.iter().enumerate() {
+                masks[row * firsts.len() + index] = others.within(simd, own, reach) as u8;
             });
-            found.ends.push(found.dofs.len());
         }
-        found.dofs.shrink_to_fit();
-        found
+        Neighbours { firsts, masks }
     }
 
     /// Share `index` of `count` consecutive ranges of the free functions, with about equal numbers of entries.

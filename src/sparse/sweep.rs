@@ -12,9 +12,10 @@ use super::{
 };
 use crate::{error::Result, progress::Progress};
 
-/// The updates that wait for their turn may take the matrix over this, or the second number of bytes.
-const MATRIX_OVER_WAITING: usize = 16;
-const LEAST_BUDGET: usize = 16 << 20;
+/// The updates that wait for their turn may take the matrix over this, or so many bytes for each thread.
+/// The allocator keeps their memory, so they add to the peak.
+const MATRIX_OVER_WAITING: usize = 32;
+const BUDGET_PER_THREAD: usize = 2 << 20;
 
 /// Fills a patch's block, and returns whatever else the method has found.
 pub(crate) type Fill<'a, R> = &'a (dyn Fn(&Patch, &mut Block) -> Result<R> + Sync);
@@ -63,7 +64,8 @@ impl<R: Send> Sweep<'_, R> {
             spare_updates: Vec::new(),
         };
         let shared = Shared {
-            budget: (rows.bytes() / MATRIX_OVER_WAITING).max(LEAST_BUDGET),
+            budget: (rows.bytes() / MATRIX_OVER_WAITING)
+                .max(BUDGET_PER_THREAD * rayon::current_num_threads()),
             pattern: &rows.pattern,
             queue: Mutex::new(queue),
             merger: Mutex::new(Merger {
