@@ -74,7 +74,11 @@ impl<T: Real> Stretch<T> {
         let cosine = side.times_plus(side, self.t_product);
         // Van Oosterom and Strackee's tangent of half the solid angle.
         let lifted = depth.times_plus(self.distance_sum + depth, cosine + self.distance_product);
-        Angles { plane: Turn { cosine, sine }, least_cosine: cosine, half_solid: Turn { cosine: lifted, sine } }
+        Angles {
+            plane: Turn { cosine, sine },
+            least_cosine: cosine,
+            half_solid: Turn { cosine: lifted, sine },
+        }
     }
 }
 

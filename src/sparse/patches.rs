@@ -6,11 +6,13 @@ use rayon::prelude::*;
 
 use crate::mesh::tree::{Sphere, Spheres, Tree, sort_in_space};
 
-/// The most items that a patch is paired with. So a thread's memory does not grow with the horizon.
-const MOST_NEAR: usize = 2048;
+/// The most items that a patch is paired with, in 1D, 2D and 3D. So a thread's memory does not grow with the horizon.
+/// In 3D a pair takes so long that small patches cost no time.
+const MOST_NEAR: [usize; 3] = [2048, 2048, 1024];
 
 /// One thread's task: the pairs of a compact run of items with those near it in another run.
 /// Both runs are ranges of ranks.
+#[derive(Clone)]
 pub(crate) struct Patch {
     pub own: Range<usize>,
     others: Range<usize>,
@@ -23,10 +25,12 @@ pub(crate) enum Pairs {
     Unordered,
 }
 
+type SphereOf<'a, const D: usize, I> = Box<dyn Fn(I) -> Sphere<D> + Send + Sync + 'a>;
+
 /// Cells or facets, and how to find the sphere about one. With a small horizon, stored spheres would rival the matrix.
 struct Listed<'a, const D: usize, I> {
     items: Vec<I>,
-    sphere: &'a (dyn Fn(I) -> Sphere<D> + Sync),
+    sphere: SphereOf<'a, D, I>,
 }
 
 impl<const D: usize, I: Copy> Spheres<D> for Listed<'_, D, I> {
@@ -50,7 +54,7 @@ pub(crate) struct Items<'a, const D: usize, I = u32> {
 impl<'a, const D: usize, I: Copy + Send + Sync> Items<'a, D, I> {
     pub fn new(
         mut items: Vec<I>,
-        sphere: &'a (dyn Fn(I) -> Sphere<D> + Sync),
+        sphere: SphereOf<'a, D, I>,
         is_active: &dyn Fn(I) -> bool,
         reach: f64,
     ) -> Self {
@@ -82,14 +86,20 @@ impl<'a, const D: usize, I: Copy + Send + Sync> Items<'a, D, I> {
             let end =
                 if own.start < self.active_count() { self.by_rank().len() } else { self.active_count() };
             let near = self.near(&Patch { own: own.clone(), others: first..end });
-            let count = near.len().div_ceil(MOST_NEAR).max(1);
+            let count = near.len().div_ceil(MOST_NEAR[D - 1]).max(1);
             let patch = |ranks: &[u32]| Patch {
                 own: own.clone(),
                 others: ranks[0] as usize..ranks[ranks.len() - 1] as usize + 1,
             };
             near.chunks(near.len().div_ceil(count).max(1)).map(patch).collect::<Vec<_>>()
         };
-        self.tree.patches(size, self.reach).into_par_iter().flat_map_iter(with_others).collect()
+        let by_own: Vec<Vec<Patch>> =
+            self.tree.patches(size, self.reach).into_par_iter().map(with_others).collect();
+        // First patches hold the closest pairs, and take longest. Among their like, few others finish before them.
+        let most = by_own.iter().map(Vec::len).max().unwrap_or(0);
+        (0..most)
+            .flat_map(|index| by_own.iter().filter_map(move |patches| patches.get(index).cloned()))
+            .collect()
     }
 
     /// The increasing ranks of the other items of `patch` that may be within reach of its own.

@@ -75,7 +75,7 @@ impl<const D: usize> Integrator for Plan<'_, D> {
         }
         let sphere = |cell: u32| dofs.mesh.sphere(cell as usize);
         let all_cells = (0..dofs.mesh.cell_count() as u32).collect();
-        let items = Items::new(all_cells, &sphere, &|cell| self.job.is_active(cell as usize), reach);
+        let items = Items::new(all_cells, Box::new(sphere), &|cell| self.job.is_active(cell as usize), reach);
         let patches = items.patches(self.patch_size(congruent.is_some()), Pairs::Ordered);
         let fill = |patch: &Patch, block: &mut Block| {
             // The cells near the patch are the inner ones, and its own the outer ones.

@@ -116,6 +116,9 @@ fn first_rung<'a, const D: usize>(
     demand: &Demand<f64>,
     face: &Face<D>,
 ) -> Option<&'a Rung> {
+    if face.dimension == 0 {
+        return plan.ladder.first();
+    }
     let mut errors = Errors::new::<D>(demand, face.sphere.radius);
     plan.ladder.iter().find(|rung| errors.are_small(&rung.gain))
 }

@@ -13,9 +13,10 @@ use crate::{
 
 /// The degrees of the rules on a facet, in 1D, 2D and 3D. They increase, and a rule has at most
 /// [`MOST_POSITIONS`] points.
-const DEGREES: [&[usize]; 3] = [&[1], &[5, 7, 9, 15, 31], &[2, 4, 5, 6, 8, 10, 12, 14, 17, 20]];
+const DEGREES: [&[usize]; 3] = [&[1], &[5, 7, 9, 15, 31], &[2, 4, 5, 6, 8, 9, 10, 12, 14, 17, 20]];
 /// The first so many of them have few points. They fill the lanes with eight facets, and the others with eight points.
-pub(super) const SHORT: [usize; 3] = [1, 3, 7];
+pub(super) const SHORT: [usize; 3] = [1, 3, MOST_SHORT];
+pub(super) const MOST_SHORT: usize = 8;
 
 /// The positions of so many times eight bonds stay in the fastest cache.
 const MOST_POSITIONS: usize = 96;
@@ -69,22 +70,17 @@ impl NodeLanes {
     }
 }
 
-/// Eight bonds on their way through a table.
-#[derive(Clone, Copy, Default)]
-struct Bonds {
-    positions: Positions,
-    weight: Lanes,
-}
-
 /// The weighted points x of a rule on one face, and scratch space for their bonds.
 pub(super) struct Points<const D: usize> {
     points: Vec<(Point<D>, f64)>,
-    bonds: Vec<Bonds>,
+    positions: Vec<Positions>,
+    /// There is room for the bonds to so many nodes y.
+    nodes_at_once: usize,
 }
 
 impl<const D: usize> Points<D> {
     pub fn new() -> Self {
-        Self { points: Vec::new(), bonds: vec![Bonds::default(); MOST_POSITIONS] }
+        Self { points: Vec::new(), positions: vec![Positions::default(); MOST_POSITIONS], nodes_at_once: 0 }
     }
 
     #[inline(always)]
@@ -98,6 +94,7 @@ impl<const D: usize> Points<D> {
             }
             self.points.push((x, *weight));
         }
+        self.nodes_at_once = MOST_POSITIONS / self.points.len();
     }
 
     /// Σ w(x) w(y) G(|y − x|) in each lane, for the `nodes` y on the faces with these `vertices`.
@@ -108,31 +105,29 @@ impl<const D: usize> Points<D> {
         &mut self,
         green: &Cubic,
         vertices: &[Coords<Wide<S>, D>; D],
-        mut nodes: &[NodeLanes],
+        nodes: &[NodeLanes],
     ) -> Wide<S> {
         let green = green.reader();
         let points = &self.points[..];
-        let bonds = &mut self.bonds[..];
+        let positions = &mut self.positions[..];
         let mut sum = vertices[0][0].zero();
         let simd = sum.simd();
-        while !nodes.is_empty() {
-            let mut count = 0;
-            while let Some(room) = bonds.get_mut(count..count + points.len())
-                && let Some(node) = nodes.split_off_first()
-            {
+        for nodes in nodes.chunks(self.nodes_at_once) {
+            for (index, node) in nodes.iter().enumerate() {
                 let mut y = vertices[0];
                 for i in 1..D {
                     y = y.along(vertices[i] - vertices[0], node.lambda[i - 1].load(simd));
                 }
-                let y_weight = node.weight.load(simd);
-                for ((x, x_weight), bonds) in points.iter().zip(room) {
-                    bonds.positions = green.locate((y - y.constant(x)).norm_squared());
-                    bonds.weight = Lanes::store(y_weight * *x_weight);
+                for ((x, _), positions) in points.iter().zip(&mut positions[index * points.len()..]) {
+                    *positions = green.locate((y - y.constant(x)).norm_squared());
                 }
-                count += points.len();
             }
-            for Bonds { positions, weight } in &bonds[..count] {
-                sum = green.read(simd, positions).times_plus(weight.load(simd), sum);
+            for (index, node) in nodes.iter().enumerate() {
+                let mut over_x = sum.zero();
+                for ((_, weight), positions) in points.iter().zip(&positions[index * points.len()..]) {
+                    over_x = green.read(simd, positions).times_plus(sum.constant(*weight), over_x);
+                }
+                sum = over_x.times_plus(node.weight.load(simd), sum);
             }
         }
         sum

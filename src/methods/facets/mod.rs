@@ -13,9 +13,11 @@ mod face;
 mod green;
 mod jump;
 mod ladder;
+mod near;
 mod patch;
 mod plan;
 mod settings;
+mod sort;
 mod table;
 
 pub use settings::Facets;

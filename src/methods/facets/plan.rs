@@ -22,8 +22,7 @@ pub(super) struct Plan<'a, const D: usize> {
     pub horizon: f64,
     /// How much an error near each cell weighs.
     pub sensitivities: Vec<f64>,
-    /// The kernel's diffusivity κ.
-    pub kappa: f64,
+
     /// G for the kernel scaled to δ = 1 and κ = 1.
     pub green: Green,
     /// A fast copy of that G, and the factor κ δ^(2−d) back to the kernel's.
@@ -73,15 +72,16 @@ impl<'a, const D: usize> Plan<'a, D> {
             splits: splits(D - 1, shared),
             along_rays: green.along_rays(shared - 1, 2 * (D - 1) - shared, rays),
         };
+        let contacts = || if D == 1 { Vec::new() } else { (1..=D).into_par_iter().map(contact).collect() };
+        let (table, contacts) = rayon::join(|| green.cubic(bits), contacts);
         Ok(Self {
             job,
             tolerance,
             horizon,
             sensitivities,
-            kappa,
-            table: green.cubic(bits),
+            table,
             scale: kappa * horizon.powi(2 - D as i32),
-            contacts: if D == 1 { Vec::new() } else { (1..=D).into_par_iter().map(contact).collect() },
+            contacts,
             green,
             ladder: Rung::ladder(D),
         })
