@@ -14,7 +14,7 @@ use crate::{
 };
 
 /// The most facets in a patch, in 1D, 2D and 3D. Its block then stays in the second cache.
-const MOST_FACETS: [usize; 3] = [512, 512, 256];
+const MOST_FACETS: [usize; 3] = [256, 512, 256];
 
 impl Facets {
     pub(crate) fn prepare<'a, const D: usize>(

@@ -102,9 +102,13 @@ impl Green {
         variation
     }
 
-    /// G, with 2^`bits` pieces to an octave of r².
-    pub fn cubic(&self, bits: u32) -> Cubic {
-        Cubic::from_fn(Pieces { bits, ..PIECES }, |r| self.table.at(r * r))
+    /// G, with 2^`bits` pieces to an octave of r², for distances that are zero or at least the `shortest`.
+    pub fn cubic(&self, bits: u32, shortest: f64) -> Cubic {
+        // The lowest octave stands for zero, and the next leaves room for round-off.
+        let lowest = ((2.0 * shortest.log2()).floor().min(0.0) - 2.0).max(PIECES.lowest.into()) as i32;
+        let zero_below = if lowest > PIECES.lowest { 2_f64.powi(lowest + 1) } else { 0.0 };
+        let value = |r: f64| self.table.at(if r * r < zero_below { 0.0 } else { r * r });
+        Cubic::from_fn(Pieces { lowest, bits, ..PIECES }, value)
     }
 
     /// ρ ↦ ∫₀¹ (1 − ξ)ᵐ ξᵖ G(ξρ) dξ on `pieces` that start within the horizon: the radial

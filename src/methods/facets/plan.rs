@@ -12,6 +12,7 @@ use crate::{
     error::Result,
     geometry::Simplex,
     kernel::Profile,
+    mesh::Mesh,
     methods::Job,
     quadrature::touching::{Split, splits},
 };
@@ -73,7 +74,7 @@ impl<'a, const D: usize> Plan<'a, D> {
             along_rays: green.along_rays(shared - 1, 2 * (D - 1) - shared, rays),
         };
         let contacts = || if D == 1 { Vec::new() } else { (1..=D).into_par_iter().map(contact).collect() };
-        let (table, contacts) = rayon::join(|| green.cubic(bits), contacts);
+        let (table, contacts) = rayon::join(|| green.cubic(bits, shortest_bond(mesh) / horizon), contacts);
         Ok(Self {
             job,
             tolerance,
@@ -86,6 +87,16 @@ impl<'a, const D: usize> Plan<'a, D> {
             ladder: Rung::ladder(D),
         })
     }
+}
+
+/// A bound on the distances at which G is needed, but for zero. It spares most of the fine table of 1D.
+fn shortest_bond<const D: usize>(mesh: &Mesh<D>) -> f64 {
+    if D > 1 {
+        return 0.0;
+    }
+    let mut places: Vec<f64> = mesh.nodes().iter().map(|node| node[0]).collect();
+    places.sort_unstable_by(f64::total_cmp);
+    places.windows(2).map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0.0).fold(f64::INFINITY, f64::min)
 }
 
 /// The bits of a cubic table whose error is far under one over `strictness`.
