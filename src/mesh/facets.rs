@@ -1,5 +1,7 @@
 //! The facets between cells: points in 1D, edges in 2D, triangles in 3D.
 
+use rayon::prelude::*;
+
 use super::{buckets::Buckets, cells::Mesh, side::Side};
 use crate::{
     error::{Error, Result, at},
@@ -37,6 +39,9 @@ impl<const D: usize> Mesh<D> {
     /// Calls `shared` with each facet that two cells have, and returns those that have one cell only.
     /// More than one cell on a side of a facet is an error.
     pub(crate) fn facets(&self, shared: &mut dyn FnMut([Side; 2])) -> Result<Vec<Side>> {
+        /// A thread matches the facets at so many nodes at a time. A wave of those is then handed on in order.
+        const TASK: usize = 256;
+        const WAVE: usize = 16 * TASK;
         let by_first_node =
             Buckets::new(self.nodes.len(), self.sides().map(|side| (self.facet_nodes(side)[0], side)));
         let is_in_front = |side: Side| {
@@ -44,18 +49,29 @@ impl<const D: usize> Mesh<D> {
             let tip = self.cell_nodes(side.cell())[side.opposite()];
             Simplex::from_fn(|i| if i < D { facet[i] } else { self.nodes[tip as usize] }).determinant() > 0.0
         };
-        let mut exposed = Vec::new();
-        let mut keyed = Vec::new();
-        for node in 0..self.nodes.len() {
-            keyed.clear();
-            keyed.extend(by_first_node.of(node).iter().map(|&side| (self.facet_nodes(side), side)));
-            keyed.sort_unstable();
-            for run in keyed.chunk_by(|a, b| a.0 == b.0) {
-                match *run {
-                    [(_, side)] => exposed.push(side),
-                    [(_, a), (_, b)] if is_in_front(a) != is_in_front(b) => shared([a, b]),
-                    _ => return Err(Error::OverlappingCells { at: at(&mean(&self.facet(run[0].1))) }),
+        // An exposed facet has its one side twice.
+        let matched = |first: usize| {
+            let mut facets = Vec::new();
+            let mut keyed = Vec::new();
+            for node in (first..self.nodes.len()).take(TASK) {
+                keyed.clear();
+                keyed.extend(by_first_node.of(node).iter().map(|&side| (self.facet_nodes(side), side)));
+                keyed.sort_unstable();
+                for run in keyed.chunk_by(|a, b| a.0 == b.0) {
+                    facets.push(match *run {
+                        [(_, side)] => [side; 2],
+                        [(_, a), (_, b)] if is_in_front(a) != is_in_front(b) => [a, b],
+                        _ => return Err(Error::OverlappingCells { at: at(&mean(&self.facet(run[0].1))) }),
+                    });
                 }
+            }
+            Ok(facets)
+        };
+        let mut exposed = Vec::new();
+        for first in (0..self.nodes.len()).step_by(WAVE) {
+            let tasks = (first..self.nodes.len().min(first + WAVE)).into_par_iter().step_by(TASK);
+            for facets in tasks.map(matched).collect::<Vec<_>>() {
+                facets?.into_iter().for_each(|[a, b]| if a == b { exposed.push(a) } else { shared([a, b]) });
             }
         }
         Ok(exposed)

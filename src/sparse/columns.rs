@@ -114,6 +114,12 @@ impl Columns {
         self.first_words.push(self.words.len());
     }
 
+    /// Appends a copy of the last row.
+    pub fn repeat_row(&mut self) {
+        self.words.extend_from_within(self.first_words[self.row_count() - 1]..);
+        self.first_words.push(self.words.len());
+    }
+
     /// Numbers the entries, once all rows are pushed.
     pub fn number_entries(&mut self) {
         self.starts.reserve_exact(self.row_count());
@@ -154,14 +160,37 @@ impl Columns {
         let Self { starts, first_words, mut words } = self;
         drop(first_words);
         let step = words.len().div_ceil(STEPS);
-        let mut start = columns.len();
+        let mut rest = &mut columns[..];
         while !words.is_empty() {
-            for word in words.drain(words.len().saturating_sub(step)..).rev() {
-                start -= word.bits.count_ones() as usize;
-                columns[start..].iter_mut().zip(word.columns()).for_each(|(to, column)| *to = column);
-            }
+            let first = words.len().saturating_sub(step);
+            let start = rest.len() - count_columns(&words[first..]);
+            let (before, own) = rest.split_at_mut(start);
+            list_columns(&words[first..], own);
+            rest = before;
+            words.truncate(first);
             words.shrink_to_fit();
         }
         (starts, columns)
+    }
+}
+
+fn count_columns(words: &[Word]) -> usize {
+    words.iter().map(|word| word.bits.count_ones() as usize).sum()
+}
+
+/// Writes the columns of `words` to `out`, which has room for just those.
+fn list_columns(words: &[Word], mut out: &mut [u32]) {
+    /// More words than this are shared between two threads.
+    const MOST_WORDS: usize = 1024;
+    if words.len() > MOST_WORDS {
+        let (low, high) = words.split_at(words.len() / 2);
+        let (low_out, high_out) = out.split_at_mut(count_columns(low));
+        rayon::join(|| list_columns(low, low_out), || list_columns(high, high_out));
+        return;
+    }
+    for word in words {
+        let (own, rest) = out.split_at_mut(word.bits.count_ones() as usize);
+        own.iter_mut().zip(word.columns()).for_each(|(to, column)| *to = column);
+        out = rest;
     }
 }

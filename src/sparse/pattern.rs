@@ -108,10 +108,8 @@ impl Pattern {
                         self.halves[half].push_row(firsts);
                         continue;
                     }
-                    for _ in 0..components {
-                        self.halves[half]
-                            .push_row(firsts.clone().flat_map(|first| first..first + components));
-                    }
+                    self.halves[half].push_row(firsts.flat_map(|first| first..first + components));
+                    (1..components).for_each(|_| self.halves[half].repeat_row());
                 }
             });
         }
