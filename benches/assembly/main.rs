@@ -119,6 +119,9 @@ fn square(criterion: &mut Criterion) -> Result<(), Box<dyn std::error::Error>> {
     group.bench_function("two threads", |bencher| {
         bencher.iter(|| two.install(|| assemble(&approxcaps(constant), &mesh)))
     });
+    group.bench_function("facets on two threads", |bencher| {
+        bencher.iter(|| two.install(|| assemble(&Assembler::facets(constant), &mesh)))
+    });
     time(
         &mut group,
         "baseline instructions",

@@ -1,5 +1,7 @@
 //! Distances to the mesh's boundary: is the collar wide enough, and which cells would make one?
 
+use rayon::prelude::*;
+
 use super::{
     boundary::{Boundary, CONTACT, ROUNDING, SLIVER, Surface},
     cells::{Mesh, Role},
@@ -81,8 +83,9 @@ impl<const D: usize> Mesh<D> {
         rim.extend(boundary.exposed.sides.iter().copied().filter(in_domain));
         let rim = Surface::new(self, rim);
 
-        let outside = boundary.exposed.sides.iter().filter(|&&side| boundary.twin(side).is_none());
-        let (free, walls): (Vec<Side>, Vec<Side>) = outside.partition(|&&side| self.is_free(side));
+        let sides = boundary.exposed.sides.par_iter().copied();
+        let outside: Vec<Side> = sides.filter(|&side| boundary.twin(side).is_none()).collect();
+        let (free, walls): (Vec<Side>, Vec<Side>) = outside.iter().partition(|&&side| self.is_free(side));
         if let Some(thinnest) = boundary.thinnest(&walls, &rim, reach, extent)? {
             let Shortfall { width, needed, .. } = thinnest;
             if thinnest.share() < 1.0 - SAG - ROUNDING {
