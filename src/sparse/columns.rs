@@ -114,6 +114,18 @@ impl Columns {
         self.first_words.push(self.words.len());
     }
 
+    /// Makes room for so many `rows` in all, if they are like those so far.
+    ///
+    /// An ample list gets pages of its own, which cost nothing until they are used and go back as it shrinks.
+    /// One that grew in the heap would keep the patches' scratch memory there from going back.
+    pub fn expect_rows(&mut self, rows: usize) {
+        const AMPLE: usize = 4;
+        let expected = self.words.len() * rows / self.row_count().max(1);
+        if expected > self.words.capacity() {
+            self.words.reserve_exact(AMPLE * expected);
+        }
+    }
+
     /// Appends a copy of the last row.
     pub fn repeat_row(&mut self) {
         self.words.extend_from_within(self.first_words[self.row_count() - 1]..);
@@ -122,6 +134,7 @@ impl Columns {
 
     /// Numbers the entries, once all rows are pushed.
     pub fn number_entries(&mut self) {
+        self.words.shrink_to_fit();
         self.starts.reserve_exact(self.row_count());
         for ends in self.first_words.windows(2) {
             let last = self.words[ends[0]..ends[1]].last();

@@ -87,6 +87,7 @@ impl Pattern {
             let find = |run: &Range<usize>| supports.neighbours(level, run.clone(), reach);
             ((), found) = rayon::join(|| pattern.append(found), || wave.par_iter().map(find).collect());
 
+            pattern.halves.iter_mut().for_each(|half| half.expect_rows(rows));
             progress.report(0.0)?;
         }
         pattern.append(found);

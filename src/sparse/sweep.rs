@@ -12,10 +12,11 @@ use super::{
 };
 use crate::{error::Result, progress::Progress};
 
-/// The updates that wait for their turn may take the matrix over this, or so many bytes for each thread.
-/// The allocator keeps their memory, so they add to the peak.
+/// The updates that wait for their turn may take the matrix over this, or so many bytes for each thread up to
+/// a limit. The allocator keeps their memory, so they add to the peak.
 const MATRIX_OVER_WAITING: usize = 32;
 const BUDGET_PER_THREAD: usize = 2 << 20;
+const BUDGET_FOR_ALL_THREADS: usize = 16 << 20;
 
 /// Fills a patch's block, and returns whatever else the method has found.
 pub(crate) type Fill<'a, R> = &'a (dyn Fn(&Patch, &mut Block) -> Result<R> + Sync);
@@ -42,7 +43,7 @@ struct Queue<R> {
     merged: usize,
     is_paused: bool,
     waiting: BTreeMap<usize, (Update, Result<R>)>,
-    spare_updates: Vec<Update>,
+    spare: Update,
 }
 
 struct Merger<'a, R> {
@@ -61,11 +62,11 @@ impl<R: Send> Sweep<'_, R> {
             merged: 0,
             is_paused: false,
             waiting: BTreeMap::new(),
-            spare_updates: Vec::new(),
+            spare: Update::default(),
         };
+        let for_threads = (BUDGET_PER_THREAD * rayon::current_num_threads()).min(BUDGET_FOR_ALL_THREADS);
         let shared = Shared {
-            budget: (rows.bytes() / MATRIX_OVER_WAITING)
-                .max(BUDGET_PER_THREAD * rayon::current_num_threads()),
+            budget: (rows.bytes() / MATRIX_OVER_WAITING).max(for_threads),
             pattern: &rows.pattern,
             queue: Mutex::new(queue),
             merger: Mutex::new(Merger {
@@ -108,7 +109,7 @@ impl<R: Send> Sweep<'_, R> {
         if merger.outcome.is_err() {
             return;
         }
-        let (updates, results): (Vec<Update>, Vec<Result<R>>) = lock(&shared.queue).take_due().unzip();
+        let (mut updates, results): (Vec<Update>, Vec<Result<R>>) = lock(&shared.queue).take_due().unzip();
         let done = lock(&shared.queue).merged as f64 / self.patches.len() as f64;
         merger.outcome = results.into_iter().try_for_each(|result| result.map(&mut *merger.collect));
         if merger.outcome.is_ok() && !updates.is_empty() {
@@ -118,7 +119,10 @@ impl<R: Send> Sweep<'_, R> {
         }
         let mut queue = lock(&shared.queue);
         queue.is_paused |= merger.outcome.is_err();
-        queue.spare_updates.extend(updates);
+        // An update grows to the size of the largest patch that it serves, so only one is kept.
+        if let Some(update) = updates.pop() {
+            queue.spare = update;
+        }
     }
 }
 
@@ -128,7 +132,7 @@ impl<R> Queue<R> {
         self.is_paused |= self.waiting.values().map(|(update, _)| update.bytes()).sum::<usize>() > budget;
         (self.started < count && !self.is_paused).then(|| {
             self.started += 1;
-            (self.started - 1, self.spare_updates.pop().unwrap_or_default())
+            (self.started - 1, std::mem::take(&mut self.spare))
         })
     }
 

@@ -61,7 +61,7 @@ struct OpenRow<'a> {
 
 impl Update {
     pub fn bytes(&self) -> usize {
-        size_of::<f64>() * self.terms.len() + size_of::<Strip>() * self.strips.len()
+        size_of::<f64>() * self.terms.capacity() + size_of::<Strip>() * self.strips.capacity()
     }
 
     pub fn lay_out(&mut self, block: &mut Block, pattern: &Pattern) {
