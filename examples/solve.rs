@@ -90,7 +90,8 @@ impl Flags {
     ) -> Outcome {
         system.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
         let solve = || Solver::new(system)?.progress(common::progress_bar("solving")).solve(&system.load);
-        let (Solution { values, iterations, residual, .. }, solving) = timed(solve)?;
+        let (Solution { values, iterations, residual, warnings, .. }, solving) = timed(solve)?;
+        warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
         let field = system.field(&values)?;
         let unknowns = values.len();
         let error = problem.is_known.then(|| field.l2_error(|point| problem.solution(point)));

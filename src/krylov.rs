@@ -20,6 +20,8 @@ pub(crate) struct Krylov<'a> {
 pub(crate) struct Iterate {
     pub values: DVector<f64>,
     pub steps: usize,
+    /// Whether conjugate gradients met a direction whose energy is negative beyond round-off.
+    pub is_indefinite: bool,
     residual: DVector<f64>,
     load_norm: f64,
     /// The least relative residual so far.
@@ -31,6 +33,7 @@ impl Iterate {
         Self {
             values: DVector::zeros(load.len()),
             steps: 0,
+            is_indefinite: false,
             residual: load.clone(),
             load_norm: load.norm(),
             least: 1.0,
@@ -45,29 +48,31 @@ impl Iterate {
 }
 
 impl Krylov<'_> {
-    /// For a symmetric matrix and a symmetric preconditioner, both positive.
+    /// Preconditioned conjugate gradients, for a symmetric matrix and a symmetric preconditioner, both positive.
     pub fn conjugate_gradients(&self, load: &DVector<f64>) -> Result<Iterate> {
+        /// A singular matrix leaves no more negative energy than this share of p·p, if its diagonal is about one.
+        const ROUND_OFF: f64 = 1e-6;
         let mut iterate = Iterate::zero(load);
-        let mut direction = DVector::zeros(load.len());
-        let mut previous = 1.0;
+        let mut p = DVector::zeros(load.len());
+        let mut rz_old = 1.0;
         while self.goes_on(&mut iterate)? {
-            let preconditioned = (self.preconditioner)(&iterate.residual);
-            let size = iterate.residual.dot(&preconditioned);
-            direction.axpy(1.0, &preconditioned, size / previous);
-            let image = (self.matrix)(&direction);
-            let length = size / direction.dot(&image);
-            if !(length > 0.0 && length.is_finite()) {
+            let z = (self.preconditioner)(&iterate.residual);
+            let rz = iterate.residual.dot(&z);
+            p.axpy(1.0, &z, rz / rz_old); // p = z + βp
+            let ap = (self.matrix)(&p);
+            let alpha = rz / p.dot(&ap);
+            if !(alpha > 0.0 && alpha.is_finite()) {
+                iterate.is_indefinite = p.dot(&ap) < -ROUND_OFF * p.norm_squared();
                 break;
             }
-            iterate.advance(length, &direction, &image);
+            iterate.advance(alpha, &p, &ap);
             iterate.steps += 1;
-            previous = size;
+            rz_old = rz;
         }
         Ok(iterate)
     }
 
     /// BiCGStab, for any matrix.
-    #[cfg(feature = "solve")]
     pub fn biconjugate_gradients(&self, load: &DVector<f64>) -> Result<Iterate> {
         /// The iteration starts afresh if the cosine between the residual and its shadow falls under this.
         const BREAKDOWN: f64 = 1e-14;

@@ -33,6 +33,9 @@ pub mod geometry;
 pub mod io;
 pub mod kernel;
 mod krylov;
+mod linear;
+mod measure;
+mod memory;
 pub mod mesh;
 mod methods;
 mod progress;
@@ -54,11 +57,14 @@ pub use geometry::Point;
 pub use mesh::Mesh;
 pub use nalgebra;
 pub use simd::{LANES, Lanes};
-#[cfg(feature = "solve")]
-pub use solve::{Preconditioner, Solution, Solver, solve};
 pub use space::Space;
 pub use sprs;
 pub use value::Value;
+#[cfg(feature = "solve")]
+pub use {
+    linear::Solution,
+    solve::{Preconditioner, Solver, solve},
+};
 
 /// What most programs need.
 pub mod prelude {

@@ -4,6 +4,9 @@ use nalgebra::{SMatrix, SVector};
 
 mod sealed {
     pub trait Entries: Copy + Send + Sync + 'static {
+        /// Whether it is a plain number. A vector with one component is not.
+        const IS_SCALAR: bool = false;
+
         fn from_fn(entry: impl FnMut(usize) -> f64) -> Self;
         /// Matrices count row by row.
         fn entry(&self, index: usize) -> f64;
@@ -47,6 +50,8 @@ impl<const N: usize> Coupling for SMatrix<f64, N, N> {
 }
 
 impl Entries for f64 {
+    const IS_SCALAR: bool = true;
+
     #[inline(always)]
     fn from_fn(mut entry: impl FnMut(usize) -> f64) -> Self {
         entry(0)

@@ -24,7 +24,7 @@ pub struct Model {
     /// Names or tags of physical groups of facets that no bond crosses. The solution is then not known
     #[arg(long, value_name = "LIST", value_delimiter = ',', requires = "mesh")]
     crack: Option<Vec<String>>,
-    /// Keep doubled nodes apart. Bonds still cross between them
+    /// Keep doubled nodes apart. Bonds still cross between them, unless --crack names their walls
     #[arg(long, requires = "mesh")]
     no_weld: bool,
     /// Let balls end where the mesh ends, wherever there is no collar. The solution is then not known

@@ -42,6 +42,8 @@ pub(crate) struct Scales {
     /// The multiple of the mass matrix that is added to the form.
     pub shift: f64,
     pub is_symmetric: bool,
+    /// Whether the unknown is a displacement, whose loads have moments.
+    pub is_displacement: bool,
     /// How deep under a surface the bonds take up a load on it.
     pub load_depth: f64,
 }
@@ -54,6 +56,7 @@ impl Scales {
             diffusivity: None,
             shift: 0.0,
             is_symmetric: kernel.structure().is_symmetric(),
+            is_displacement: kernel.is_for_displacement(),
             load_depth: if corrects_surface { 0.0 } else { kernel.horizon() },
         }
     }

@@ -216,7 +216,8 @@ impl<const D: usize, U: Value, M: Method<D, U>> Assembler<'_, D, U, M> {
             let what = "P2 is not offered in 3D, where cut cells are exact to degree 2 only";
             return Err(Error::unsupported(what, "use P1"));
         }
-        let assemble = compiled!(pipeline::assemble as fn(&Request<'_, D>) -> Result<Assembled<D>>);
+        let assemble =
+            compiled!(pipeline::measure_and_assemble as fn(&Request<'_, D>) -> Result<Assembled<D>>);
         let assembled = self.with_request::<T, _>(mesh, assemble)?;
         System::new(assembled.map(T::csr), self.options.dirichlet, f, g)
     }

@@ -2,23 +2,18 @@
 
 use std::collections::BTreeSet;
 
-use super::{
-    method::Chosen,
-    request::{Request, RowShare},
-};
+use super::request::{Request, RowShare};
 use crate::{
     error::{Error, Result, Warning, positive, require},
-    kernel::{ErasedKernel, validate},
+    kernel::ErasedKernel,
     mesh::{Mesh, boundary::Boundary},
     methods::Exterior,
-    quadrature::directions::directions,
     space::{Dirichlet, Space},
 };
 
 /// Refuses choices that do not work together. Returns the distance past which cells do not interact.
 pub(super) fn choices<const D: usize>(request: &Request<'_, D>) -> Result<f64> {
     let Request { mesh, kernel, method, options, .. } = *request;
-    validate(D, kernel.horizon(), kernel.structure())?;
     let RowShare { index, count } = options.share;
     require(
         "the block's index",
@@ -46,12 +41,12 @@ fn mechanics<const D: usize>(request: &Request<'_, D>) -> Result<()> {
             "use P1, or `BondBased`",
         ));
     }
-    if options.solid.is_some() && !is_round(method) {
+    if options.solid.is_some() && !method.is_round() {
         let what = "the linear peridynamic solid needs a round ball, or it is another material";
         return Err(Error::unsupported(what, "use exact caps, or `BondBased` with a modulus for this shape"));
     }
     if options.corrects_surface && !(is_linear && kernel.structure().is_symmetric()) {
-        let what = "the surface correction needs the space P1, and a kernel that declares itself symmetric";
+        let what = "the surface correction needs the space P1, and a kernel that declares itself symmetric and is so";
         return Err(Error::unsupported(what, "use those, or leave it out"));
     }
     let held = (0..mesh.cell_count()).fold(0, |all, cell| all | mesh.rollers(cell));
@@ -67,16 +62,6 @@ fn mechanics<const D: usize>(request: &Request<'_, D>) -> Result<()> {
         &requirement,
     )
     .map(drop)
-}
-
-fn is_round<const D: usize>(method: Chosen<'_, D>) -> bool {
-    /// With so many directions and this turn, no polygon has a vertex in each.
-    const COUNT: usize = 7;
-    const TURN: f64 = 0.3;
-    const ROUND_OFF: f64 = 1e-9;
-    directions(COUNT, TURN)
-        .iter()
-        .all(|direction| (method.extent(&direction.unit, 1.0) - 1.0).abs() < ROUND_OFF)
 }
 
 /// Checks that the mesh ends where the problem needs it to, for bonds of this `reach`.

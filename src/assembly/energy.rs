@@ -12,6 +12,7 @@ use crate::{
     compiled::compiled,
     error::{Error, Result, at},
     geometry::Point,
+    measure::Measured,
     methods::cells::Cells,
     space::{Field, dofs::Dofs, element::Element, nodal::Nodal},
     value::{Function, Value, write_entries},
@@ -62,7 +63,8 @@ fn energy_error<const D: usize>(
     if let Chosen::Cells(chosen) = request.method {
         method.ball = chosen.ball.clone();
     }
-    let mut request = Request { mesh: &mesh, method: Chosen::Cells(&method), ..*request };
+    let kernel = Measured::new(request.kernel, &mesh, &mut Vec::new())?;
+    let mut request = Request { mesh: &mesh, kernel: &kernel, method: Chosen::Cells(&method), ..*request };
     request.options.element = Element { degree: (degree + 1).min(2), continuous };
     request.options.solid = None;
     let reach = request.method.reach(request.kernel.horizon());

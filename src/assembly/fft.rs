@@ -10,7 +10,7 @@ use super::{
     no_horizon,
     null_space::NullSpace,
     operator::{AsProduct, Operator},
-    pipeline,
+    pipeline, pitfalls,
     request::{Request, RowShare},
     rollers::Rollers,
     system::System,
@@ -19,7 +19,7 @@ use crate::{
     compiled::compiled,
     error::{Result, Warning},
     geometry::Point,
-    kernel::{Kernel, validate},
+    kernel::Kernel,
     mesh::{Mesh, boundary::Boundary},
     methods::{
         Exterior,
@@ -107,11 +107,19 @@ impl<'a, const D: usize> Assembler<'a, D, f64, Splines> {
         f: impl Fn(Point<D>) -> f64,
         g: impl Fn(Point<D>) -> f64,
     ) -> Result<System<D, f64, FftOperator>> {
-        let assemble = compiled!(assemble as fn(&Request<'_, D>, Splines) -> Result<Assembled<D, Sum>>);
+        let assemble =
+            compiled!(measure_and_assemble as fn(&Request<'_, D>, Splines) -> Result<Assembled<D, Sum>>);
         self.with_request::<f64, _>(mesh, |request| {
             System::new(assemble(request, self.method)?.map(FftOperator), request.options.dirichlet, f, g)
         })
     }
+}
+
+fn measure_and_assemble<const D: usize>(
+    request: &Request<'_, D>,
+    settings: Splines,
+) -> Result<Assembled<D, Sum>> {
+    request.measured(&|request| assemble(request, settings))
 }
 
 fn assemble<const D: usize>(request: &Request<'_, D>, settings: Splines) -> Result<Assembled<D, Sum>> {
@@ -122,7 +130,6 @@ fn assemble<const D: usize>(request: &Request<'_, D>, settings: Splines) -> Resu
     }
     let mut warnings = mesh.warnings().to_vec();
 
-    validate(D, horizon, kernel.structure())?;
     settings.check(kernel, mesh, options.element)?;
     if options.share != RowShare::ALL {
         return Err(Splines::refusal("all rows, not a block"));
@@ -138,19 +145,27 @@ fn assemble<const D: usize>(request: &Request<'_, D>, settings: Splines) -> Resu
         grid.check(mesh, options.memory_limit)?;
     }
     let mut halves = Split { matrix: Sum::default(), coupling: Sum::default() };
-    if let Some(near) = near {
+    let mut near_warnings = Vec::new();
+    if let Some(near) = &near {
         let share = if far.is_some() { NEAR_SHARE } else { 1.0 };
-        let mut request = Request { kernel: &*near, progress: progress.stage(0.0..share), ..*request };
+        let mut request = Request { kernel: &**near, progress: progress.stage(0.0..share), ..*request };
         if let (Exterior::Zero { tail }, Some(_)) = (&mut request.exterior, &far) {
             *tail = 0.0;
         }
-        warnings.extend(near_part(&request, &boundary, &mut halves)?);
+        near_warnings = near_part(&request, &boundary, &mut halves)?;
         progress = progress.stage(share..1.0);
     }
     if let Some(far) = far {
         far_part(&grid, &far, &dofs, exterior, progress, &mut halves)?;
     }
 
+    let radius = near.map_or(0.0, |near| near.horizon());
+    warnings.extend(
+        near_warnings
+            .into_iter()
+            .filter_map(|warning| in_users_terms(warning, horizon, radius, &halves.matrix)),
+    );
+    warnings.extend(pitfalls::all(request, &boundary));
     warnings.extend(null_space.warning());
     Ok(Assembled {
         halves,
@@ -163,7 +178,7 @@ fn assemble<const D: usize>(request: &Request<'_, D>, settings: Splines) -> Resu
     })
 }
 
-/// Adds the matrix of the near kernel to both `halves`. Returns the warnings about its accuracy.
+/// Adds the matrix of the near kernel to both `halves`. Returns the warnings of that assembly.
 fn near_part<const D: usize>(
     request: &Request<'_, D>,
     boundary: &Boundary<'_, D>,
@@ -172,22 +187,31 @@ fn near_part<const D: usize>(
     let cells = Cells::standard();
     let method =
         if request.mesh.is_open() || boundary.has_crack() { Chosen::Cells(&cells) } else { request.method };
-    let Assembled { halves: Split { matrix, coupling }, mut warnings, .. } =
+    let Assembled { halves: Split { matrix, coupling }, warnings, .. } =
         pipeline::assemble(&Request { method, ..*request })?;
     halves.matrix.push(f64::csr(matrix));
     halves.coupling.push(f64::csr(coupling));
-    warnings.retain(|warning| {
-        use Warning::{CloseCells, CoarseRules, LargeHorizon, SmallHorizon, UndeclaredSingularity};
-        matches!(
-            warning,
-            CloseCells { .. }
-                | CoarseRules { .. }
-                | LargeHorizon { .. }
-                | SmallHorizon { .. }
-                | UndeclaredSingularity { .. }
-        )
-    });
     Ok(warnings)
+}
+
+/// What a `warning` of the near part means for the `operator`. The user knows the `horizon`, but not the `radius` of
+/// the near part. Warnings about the mesh are given for the whole kernel instead.
+fn in_users_terms(warning: Warning, horizon: f64, radius: f64, operator: &Sum) -> Option<Warning> {
+    match warning {
+        Warning::SmallHorizon { longest_edge, alternative, .. } if horizon < longest_edge => {
+            Some(Warning::SmallHorizon { horizon, longest_edge, alternative })
+        }
+        Warning::SmallHorizon { longest_edge, .. } => Some(Warning::LargeCells { longest_edge }),
+        // The operator has no rules to raise, so only finer cells help.
+        Warning::CoarseRules { ratio, .. } => Some(Warning::LargeCells { longest_edge: radius / ratio }),
+        Warning::LargeHorizon { ratio, estimate } => {
+            let estimate = estimate * operator.share_of_first_term();
+            let warning = Warning::ThinCells { ratio: ratio * horizon / radius, estimate, alternative: "" };
+            (estimate > Facets::STANDARD.tolerance).then_some(warning)
+        }
+        Warning::CloseCells { .. } | Warning::NarrowKernel { .. } => Some(warning),
+        _ => None,
+    }
 }
 
 /// The splines blur the horizon, so they cannot tell whether bonds hold a part across a gap.
@@ -196,7 +220,7 @@ fn null_space<const D: usize>(boundary: &Boundary<'_, D>, dofs: &Dofs<D>) -> Res
         return Ok(NullSpace::default());
     }
     match boundary.parts_are_held()[..] {
-        [false] => Ok(NullSpace::constants(dofs.free)),
+        [false] => Ok(NullSpace::constants(&dofs.points[..dofs.free])),
         ref are_held if are_held.contains(&false) => {
             Err(Splines::refusal("a mesh in one part, or a collar on each of its parts"))
         }

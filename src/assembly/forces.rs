@@ -7,12 +7,13 @@ use crate::{
     geometry::{Point, Vector},
     mesh::{FacetSelection, Role, Selection, facet_selection::Choice},
     space::{
-        Csr, Field,
+        Field,
+        data::FINER,
         dofs::Dofs,
         nodal::Nodal,
-        traction::{SurfaceLoad, Traction},
+        traction::{Spreading, SurfaceLoad, Traction},
     },
-    sparse::{Product, Scalar},
+    sparse::Product,
     value::{Value, write_entries},
 };
 
@@ -20,7 +21,8 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
     /// Adds to the load a force for each unit of area, on the selected facets of the boundary outside the collar.
     /// `traction` sees a point and the outward normal there. For a scalar problem it is a flux.
     ///
-    /// Bonds cannot carry a load on a surface, so it is spread over a layer one horizon deep. With the
+    /// Bonds cannot carry a load on a surface, so it is spread over a layer one horizon deep, with the same
+    /// force and the same moment. With the
     /// [surface correction](super::Assembler::surface_correction) it acts on the facets themselves.
     ///
     /// # Errors
@@ -30,9 +32,14 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
         facets: impl FacetSelection<D>,
         traction: impl Fn(Point<D>, Vector<D>) -> U,
     ) -> Result<()> {
-        let load = self.surface_load(&facets.choices(), &|point, normal, out| {
-            write_entries(traction(point, normal), out)
-        })?;
+        let traction = |point, normal, out: &mut [f64]| write_entries(traction(point, normal), out);
+        let load = self.surface_load(&facets.choices(), Spreading::DEGREE, &traction)?;
+        if !self.load_error.is_empty()
+            && let Ok(finer) = self.surface_load(&facets.choices(), Spreading::DEGREE + FINER, &traction)
+        {
+            let differences = finer.values.iter().zip(&load.values).map(|(finer, usual)| finer - usual);
+            self.load_error.iter_mut().zip(differences).for_each(|(error, difference)| *error += difference);
+        }
         self.add_load(&load.values, 1.0)
     }
 
@@ -41,16 +48,27 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
     /// # Errors
     /// As for `add_traction`.
     pub fn add_force(&mut self, facets: impl FacetSelection<D>, force: U) -> Result<()> {
-        let load = self.surface_load(&facets.choices(), &|_, _, out| write_entries(force, out))?;
+        let load =
+            self.surface_load(&facets.choices(), Spreading::DEGREE, &|_, _, out| write_entries(force, out))?;
         self.add_load(&load.values, load.area.recip())
     }
 
-    fn surface_load(&self, choices: &[Choice<'_, D>], traction: Traction<'_, D>) -> Result<SurfaceLoad> {
+    fn surface_load(
+        &self,
+        choices: &[Choice<'_, D>],
+        degree: usize,
+        traction: Traction<'_, D>,
+    ) -> Result<SurfaceLoad> {
         let load = compiled!(
             Dofs::surface_load
-                as fn(&Dofs<D>, &[Choice<'_, D>], f64, usize, Traction<'_, D>) -> Result<SurfaceLoad>
+                as fn(&Dofs<D>, &[Choice<'_, D>], Spreading, usize, Traction<'_, D>) -> Result<SurfaceLoad>
         );
-        load(&self.dofs, choices, self.scales.load_depth, U::COMPONENTS, traction)
+        let spreading = Spreading {
+            depth: self.scales.load_depth,
+            keeps_moment: self.scales.is_displacement && self.dofs.element.degree > 0,
+            degree,
+        };
+        load(&self.dofs, choices, spreading, U::COMPONENTS, traction)
     }
 
     fn add_load(&mut self, values: &[f64], factor: f64) -> Result<()> {
@@ -65,9 +83,7 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
         }
         Ok(())
     }
-}
 
-impl<const D: usize, U: Value, T: Scalar> System<D, U, Csr<T>> {
     /// The force that the collar and the rollers on the selected cells exert on the body, for the solution `u`.
     /// All reactions, f and the tractions sum to zero. A block of rows gives its part of the force.
     ///
@@ -82,16 +98,23 @@ impl<const D: usize, U: Value, T: Scalar> System<D, U, Csr<T>> {
     /// ```
     ///
     /// # Errors
-    /// If a group does not exist, nothing is held on the cells, `u` is of another space, or the kernel is not symmetric.
+    /// If a group does not exist, nothing is held on the cells, `u` is of another space, the kernel is not symmetric,
+    /// or the matrix is not stored.
     pub fn reaction(&self, u: &Field<D, U>, cells: impl Selection<D>) -> Result<U> {
         if !self.scales.is_symmetric {
             let what = "a reaction needs a kernel that declares itself symmetric";
             return Err(Error::unsupported(what, "declare that with `Structure::symmetric`, if it holds"));
         }
+        if self.coupling.product().stored_entries().is_none() {
+            return Err(Error::unsupported(
+                "a reaction needs a stored matrix",
+                "use the cell assembler or the facet assembler",
+            ));
+        }
         let supports = Supports {
             dofs: &self.dofs,
             first_row: self.rows().start,
-            coupling: T::product(&self.coupling),
+            coupling: self.coupling.product(),
             replaced: &self.rollers.replaced,
             held_load: &self.held_load,
         };

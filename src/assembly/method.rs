@@ -65,6 +65,14 @@ impl<'a, const D: usize> Chosen<'a, D> {
         }
     }
 
+    /// Whether the neighbourhood is the Euclidean ball.
+    pub fn is_round(self) -> bool {
+        match self {
+            Self::Cells(cells) => cells.has_round_ball(),
+            Self::Facets(_) => true,
+        }
+    }
+
     /// Makes the method's rules and tables for this job.
     pub fn prepare(
         self,
@@ -72,7 +80,7 @@ impl<'a, const D: usize> Chosen<'a, D> {
         warnings: &mut Vec<Warning>,
     ) -> Result<Box<dyn Integrator + 'a>> {
         Ok(match self {
-            Self::Cells(cells) => Box::new(cells.prepare(job, warnings)?),
+            Self::Cells(cells) => cells.prepare(job, warnings)?,
             Self::Facets(facets) => Box::new(facets.prepare(job, warnings)?),
         })
     }

@@ -18,6 +18,7 @@ mod no_horizon;
 mod null_space;
 mod operator;
 mod pipeline;
+mod pitfalls;
 mod readings;
 mod request;
 mod rollers;

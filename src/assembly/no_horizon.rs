@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result, Warning, short},
-    kernel::{Profile, Truncated, no_decay, validate},
+    kernel::{Profile, Truncated, no_decay},
     methods::Exterior,
     space::{Dirichlet, Space},
 };
@@ -31,7 +31,7 @@ pub(super) fn by_cutting_off<const D: usize, M>(
     assembled.scales = scales(&profile.within(diameter), assembled.scales);
     for warning in &mut assembled.warnings {
         if let Warning::LargeHorizon { ratio, estimate } = *warning {
-            *warning = Warning::ThinCells { ratio, estimate };
+            *warning = Warning::ThinCells { ratio, estimate, alternative: ", or use `Assembler::fft`" };
         }
     }
     Ok(assembled)
@@ -51,13 +51,15 @@ pub(super) fn advise_operator(error: Error) -> Error {
 
 fn check<const D: usize>(request: &Request<'_, D>) -> Result<()> {
     let Request { mesh, kernel, method, options, .. } = *request;
-    validate(D, kernel.horizon(), kernel.structure())?;
     let refuse =
         |needs: &str, fix| Err(Error::unsupported(format!("a kernel with no horizon needs {needs}"), fix));
     let regions = mesh.region_tags();
     let has_none = |&a: &i32| regions.iter().all(|&b| kernel.horizon_between([a, b]) == f64::INFINITY);
     if kernel.components() > 1 || !kernel.structure().is_radial() || !regions.iter().all(has_none) {
-        refuse("to be scalar, and to declare itself radial", "give it a horizon that is positive and finite")
+        refuse(
+            "to be scalar, and to declare itself radial and be so",
+            "give it a horizon that is positive and finite",
+        )
     } else if let Chosen::Cells(_) = method {
         let fix = "use `Assembler::facets` for the dense matrix, or `Assembler::fft` for a large mesh";
         refuse("no ball, and the cell assembler cannot do without one", fix)

@@ -1,28 +1,26 @@
 //! Parts of the body that no constraint holds.
 
+use std::sync::Arc;
+
 use nalgebra::DVector;
 
 use crate::{
     error::{Error, Result, Warning, at},
     geometry::{Point, edges},
+    linear::{Modes, Part, right_null_space},
     methods::Job,
-    sparse::{BitMatrix, Split},
+    sparse::{BitMatrix, Product, Split},
 };
 
 /// A motion is in the null space if the terms of its image cancel to this share of their size.
 const CANCELLED: f64 = 1.5e-8;
 
-/// The rigid motions of the floating parts.
 #[derive(Clone, Debug, Default)]
 pub(super) struct NullSpace {
-    /// The basis functions of each part.
-    parts: Vec<Vec<u32>>,
-    components: usize,
-    /// The pairs of axes in whose planes the parts can turn.
-    turns: &'static [[usize; 2]],
-    /// The unknowns that rollers hold.
-    held: Vec<usize>,
-    nullity: usize,
+    /// The rigid motions of the floating parts. As test functions they see no bond, so Nᵀ A = 0 for any kernel.
+    pub left: Arc<Modes>,
+    /// The vectors with A N = 0. For a symmetric kernel they are the same.
+    pub right: Arc<Modes>,
 }
 
 /// Which basis functions have entries with each other.
@@ -86,96 +84,105 @@ impl NullSpace {
         }
         // A block of rows cannot see whole parts.
         let parts = if job.wanted.len() == dofs.free { graph.floating_parts(dofs.free) } else { Vec::new() };
-        let mut null_space = Self { parts, components, ..Self::default() };
-        let Some(part) = null_space.parts.first() else { return Ok(null_space) };
+        let Some(first) = parts.first() else { return Ok(Self::default()) };
         if !dofs.mesh.is_open() {
-            return Err(isolated(part[0] as usize));
+            return Err(isolated(first[0] as usize));
         }
 
         // Whether a part can turn depends on the kernel and the space, so try it.
-        if components == D {
-            null_space.turns = edges(D - 1);
-            let motions = null_space.motions(part, &dofs.points[..dofs.free]);
-            if !motions[components..].iter().all(|turn| annihilates(&halves.matrix, turn)) {
-                null_space.turns = &[];
-            }
+        let mut turns = if components == D { edges(D - 1) } else { &[] };
+        let trial = rigid_motions(first, &dofs.points, components, turns);
+        if !trial.vectors[components..].iter().all(|turn| sees_no_bond(&halves.matrix, &trial.unknowns, turn))
+        {
+            turns = &[];
         }
-        null_space.held = dofs.held_unknowns(components).iter().map(|held| held.unknown).collect();
-        null_space.nullity = match null_space.held.is_empty() {
-            true => null_space.parts.len() * (components + null_space.turns.len()),
-            false => null_space.basis(&dofs.points[..dofs.free]).len(),
-        };
-        Ok(null_space)
+        let mut is_held = vec![false; dofs.free * components];
+        dofs.held_unknowns(components).iter().for_each(|held| is_held[held.unknown] = true);
+        let free =
+            |part: &Vec<u32>| past_rollers(rigid_motions(part, &dofs.points, components, turns), &is_held);
+        Ok(Self::of(Modes {
+            parts: parts.iter().map(free).filter(|part| !part.vectors.is_empty()).collect(),
+        }))
     }
 
-    /// That of a scalar problem on one floating part with `count` functions.
+    /// That of a scalar problem on one floating part, whose functions are at these `points`.
     #[cfg(feature = "fft")]
-    pub fn constants(count: usize) -> Self {
-        Self { parts: vec![(0..count as u32).collect()], components: 1, nullity: 1, ..Self::default() }
+    pub fn constants<const D: usize>(points: &[Point<D>]) -> Self {
+        let all: Vec<u32> = (0..points.len() as u32).collect();
+        Self::of(Modes { parts: vec![rigid_motions(&all, points, 1, &[])] })
+    }
+
+    fn of(motions: Modes) -> Self {
+        let left = Arc::new(motions);
+        Self { right: left.clone(), left }
+    }
+
+    /// Finds the right null space of a `matrix` that is not symmetric. Warns if that fails.
+    pub fn find_right(&mut self, matrix: &dyn Product) -> Option<Warning> {
+        if self.left.count() == 0 {
+            return None;
+        }
+        let (right, residual) = right_null_space(matrix, &self.left);
+        self.right = Arc::new(right);
+        residual.map(|residual| Warning::InexactNullSpace { residual })
     }
 
     pub fn warning(&self) -> Option<Warning> {
-        (self.nullity > 0).then_some(Warning::Singular { nullity: self.nullity })
-    }
-
-    /// An orthonormal basis, for unknowns at `points`.
-    pub fn basis<const D: usize>(&self, points: &[Point<D>]) -> Vec<DVector<f64>> {
-        self.parts.iter().flat_map(|part| self.past_rollers(self.motions(part, points))).collect()
-    }
-
-    /// An orthonormal basis of the combinations of orthonormal `motions` that move no held unknown.
-    fn past_rollers(&self, mut motions: Vec<DVector<f64>>) -> Vec<DVector<f64>> {
-        let overlap =
-            |a: &DVector<f64>, b: &DVector<f64>| self.held.iter().map(|&i| a[i] * b[i]).sum::<f64>();
-        loop {
-            let sizes = motions.iter().map(|motion| overlap(motion, motion)).enumerate();
-            let largest = sizes.max_by(|a, b| a.1.total_cmp(&b.1));
-            let Some((index, size)) = largest.filter(|largest| largest.1.sqrt() > CANCELLED) else { break };
-            let stopped = motions.remove(index);
-            motions.iter_mut().for_each(|motion| *motion -= &stopped * (overlap(motion, &stopped) / size));
-        }
-        motions.iter_mut().for_each(|motion| self.held.iter().for_each(|&i| motion[i] = 0.0));
-        orthonormal(motions)
-    }
-
-    /// The translations of one part, and then its turns.
-    fn motions<const D: usize>(&self, part: &[u32], points: &[Point<D>]) -> Vec<DVector<f64>> {
-        let n = self.components;
-        let pivot = points[part[0] as usize];
-        let mut motions: Vec<DVector<f64>> = Vec::new();
-        for mode in 0..n + self.turns.len() {
-            let mut motion = DVector::zeros(points.len() * n);
-            for dof in part.iter().map(|&dof| dof as usize) {
-                let arm = points[dof] - pivot;
-                if let Some([a, b]) = mode.checked_sub(n).map(|turn| self.turns[turn]) {
-                    motion[dof * n + a] = -arm[b];
-                    motion[dof * n + b] = arm[a];
-                } else {
-                    motion[dof * n + mode] = 1.0;
-                }
-            }
-            motions.push(motion);
-        }
-        orthonormal(motions)
+        let nullity = self.left.count();
+        (nullity > 0).then_some(Warning::Singular { nullity })
     }
 }
 
-fn orthonormal(vectors: Vec<DVector<f64>>) -> Vec<DVector<f64>> {
-    let mut basis: Vec<DVector<f64>> = Vec::new();
-    for mut vector in vectors {
-        basis.iter().for_each(|earlier| vector -= earlier * earlier.dot(&vector));
-        basis.push(vector.normalize());
-    }
-    basis
+/// The translations of some `functions`, and then their `turns` in the planes of pairs of axes.
+fn rigid_motions<const D: usize>(
+    functions: &[u32],
+    points: &[Point<D>],
+    components: usize,
+    turns: &[[usize; 2]],
+) -> Part {
+    let n = components;
+    let unknowns: Vec<u32> = functions.iter().flat_map(|&dof| dof * n as u32..(dof + 1) * n as u32).collect();
+    let arm = |row: usize| points[functions[row / n] as usize] - points[functions[0] as usize];
+    let translation = |axis: usize| DVector::from_fn(unknowns.len(), |row, _| f64::from(row % n == axis));
+    let turn = |&[a, b]: &[usize; 2]| {
+        DVector::from_fn(unknowns.len(), |row, _| {
+            f64::from(row % n == b) * arm(row)[a] - f64::from(row % n == a) * arm(row)[b]
+        })
+    };
+    let vectors = (0..n).map(translation).chain(turns.iter().map(turn)).collect();
+    let mut part = Part { unknowns, vectors };
+    part.orthonormalise();
+    part
 }
 
-fn annihilates(matrix: &BitMatrix, motion: &DVector<f64>) -> bool {
-    let mut residual = 0.0;
+/// The combinations of a part's motions that move no unknown that `is_held`.
+fn past_rollers(mut part: Part, is_held: &[bool]) -> Part {
+    let held: Vec<usize> =
+        (0..part.unknowns.len()).filter(|&row| is_held[part.unknowns[row] as usize]).collect();
+    let overlap = |a: &DVector<f64>, b: &DVector<f64>| held.iter().map(|&row| a[row] * b[row]).sum::<f64>();
+    let motions = &mut part.vectors;
+    // Each round removes the motion that the rollers stop most, and takes its held part out of the others.
+    loop {
+        let sizes = motions.iter().map(|motion| overlap(motion, motion)).enumerate();
+        let largest = sizes.max_by(|a, b| a.1.total_cmp(&b.1));
+        let Some((index, size)) = largest.filter(|largest| largest.1.sqrt() > CANCELLED) else { break };
+        let stopped = motions.remove(index);
+        motions.iter_mut().for_each(|motion| *motion -= &stopped * (overlap(motion, &stopped) / size));
+    }
+    motions.iter_mut().for_each(|motion| held.iter().for_each(|&row| motion[row] = 0.0));
+    part.orthonormalise();
+    part
+}
+
+/// Whether vᵀ A = 0, for a `motion` v of some `unknowns`.
+fn sees_no_bond(matrix: &BitMatrix, unknowns: &[u32], motion: &DVector<f64>) -> bool {
+    let mut image = vec![0.0; matrix.row_count()];
     let mut size = 0.0;
-    for row in 0..matrix.row_count() {
-        let terms = || matrix.row(row).map(|(column, value)| value * motion[column]);
-        residual += terms().sum::<f64>().abs();
-        size += terms().map(f64::abs).sum::<f64>();
+    for (&row, factor) in unknowns.iter().zip(motion.as_slice()) {
+        for (column, value) in matrix.row(row as usize) {
+            image[column] += factor * value;
+            size += (factor * value).abs();
+        }
     }
-    residual <= CANCELLED * size
+    image.iter().map(|sum| sum.abs()).sum::<f64>() <= CANCELLED * size
 }

@@ -6,6 +6,7 @@ use super::{
     assembled::{Assembled, Scales},
     checks, form, gradient, no_horizon,
     null_space::NullSpace,
+    pitfalls,
     request::Request,
     rollers::Rollers,
     size,
@@ -21,6 +22,11 @@ const CUT_OFF: f64 = 1.01;
 /// About the share of the time that a surface correction takes.
 const CORRECTION_SHARE: f64 = 0.2;
 
+pub(super) fn measure_and_assemble<const D: usize>(request: &Request<'_, D>) -> Result<Assembled<D>> {
+    request.measured(&assemble)
+}
+
+/// For a kernel that is measured already.
 pub(super) fn assemble<const D: usize>(request: &Request<'_, D>) -> Result<Assembled<D>> {
     // On one of the pool's threads, no parallel step waits for a thread to wake, and the patches reuse the memory
     // that the set-up has freed.
@@ -82,6 +88,7 @@ fn assemble_on_its_mesh<const D: usize>(request: &Request<'_, D>) -> Result<Asse
         Exterior::Absent => NullSpace::find(&halves, &job)?,
         Exterior::Zero { .. } => NullSpace::default(),
     };
+    warnings.extend(pitfalls::all(request, &boundary));
     warnings.extend(null_space.warning());
     if let Some(material) = solid {
         if !wanted.is_empty() {

@@ -9,6 +9,7 @@ use crate::{
     compiled::compiled,
     error::Result,
     geometry::Vector,
+    measure::Measured,
     mesh::rays::Rays,
     methods::{
         missing_bonds::MissingBonds,
@@ -53,9 +54,10 @@ impl<const D: usize> Assembler<'_, D, Vector<D>> {
 fn read<const D: usize>(request: &Request<'_, D>, displacement: &Nodal<D>) -> Result<[Nodal<D>; 3]> {
     /// The callback is asked after so many cells.
     const WAVE: usize = 2048;
-    let Request { kernel, method, mut options, progress, .. } = *request;
+    let Request { method, mut options, progress, .. } = *request;
+    let kernel = &Measured::new(request.kernel, request.mesh, &mut Vec::new())?;
     options.element = displacement.dofs.element;
-    let reach = checks::choices(&Request { options, ..*request })?;
+    let reach = checks::choices(&Request { kernel, options, ..*request })?;
     let extent = |direction: &_, horizon| method.extent(direction, horizon);
     let mut mesh = request.mesh.clone();
     let mut missing = MissingBonds::default();

@@ -1,8 +1,10 @@
 //! One assembly as it was asked for, with no type but the dimension.
 
-use super::method::Chosen;
+use super::{assembled::Assembled, method::Chosen};
 use crate::{
+    error::Result,
     kernel::{ErasedKernel, Material},
+    measure::Measured,
     mesh::Mesh,
     methods::Exterior,
     progress::Progress,
@@ -57,4 +59,18 @@ pub(super) struct Request<'a, const D: usize> {
     /// The range of the matrix's number type.
     pub precision: Precision,
     pub progress: Progress<'a>,
+}
+
+impl<const D: usize> Request<'_, D> {
+    /// Calls `assemble` with the measured kernel in place of the user's. Every assembly starts here.
+    pub fn measured<M>(
+        &self,
+        assemble: &dyn Fn(&Request<'_, D>) -> Result<Assembled<D, M>>,
+    ) -> Result<Assembled<D, M>> {
+        let mut warnings = Vec::new();
+        let kernel = Measured::new(self.kernel, self.mesh, &mut warnings)?;
+        let mut assembled = assemble(&Request { kernel: &kernel, ..*self })?;
+        assembled.warnings.extend(warnings);
+        Ok(assembled)
+    }
 }

@@ -5,14 +5,16 @@ use rayon::prelude::*;
 use super::request::Request;
 use crate::{
     error::{Error, Result},
+    memory,
     mesh::{Mesh, tree::Sphere},
+    quadrature::scatter::scattered,
     space::element::Element,
 };
 
 /// A generous bound on the memory that a cell takes beside the matrix: its numbering, and its share of the searches.
 const CELL_BYTES: u64 = 400;
 
-/// Refuses matrices over the memory limit, and scratch memory over it.
+/// Refuses matrices and scratch memory that are over the memory limit, or over what the machine gives.
 pub(super) fn check<const D: usize>(request: &Request<'_, D>, reach: f64) -> Result<()> {
     let Request { mesh, options, .. } = *request;
     let limit = options.memory_limit;
@@ -23,12 +25,12 @@ pub(super) fn check<const D: usize>(request: &Request<'_, D>, reach: f64) -> Res
     }
     let shares = options.share.count as f64;
     let if_dense = function_count(mesh, options.element).powi(2) * bytes_per_pair(request);
-    if if_dense / shares <= limit as f64 {
+    if if_dense / shares <= limit as f64 && memory::is_available((if_dense / shares) as u64) {
         return Ok(());
     }
     match (matrix_bytes(request, reach) / shares) as u64 {
         bytes if bytes > limit => Err(Error::TooLarge { what: "the matrix", bytes, limit }),
-        _ => Ok(()),
+        bytes => memory::check("the matrix", bytes),
     }
 }
 
@@ -63,9 +65,10 @@ fn pair_count<const D: usize>(mesh: &Mesh<D>, element: Element<D>, reach: f64) -
 
     let cells = mesh.cell_count();
     let active: Vec<u32> = mesh.cells_outside_collar().map(|cell| cell as u32).collect();
-    let outer: Vec<_> = sample(OUTER_CELLS, active.len()).map(|i| mesh.sphere(active[i] as usize)).collect();
+    let outer: Vec<_> =
+        scattered(OUTER_CELLS, active.len()).map(|i| mesh.sphere(active[i] as usize)).collect();
     let inner_count = (cells / 8).clamp(INNER_CELLS[0], INNER_CELLS[1]);
-    let inner: Vec<_> = sample(inner_count, cells).map(|cell| mesh.sphere(cell)).collect();
+    let inner: Vec<_> = scattered(inner_count, cells).map(|cell| mesh.sphere(cell)).collect();
 
     let support =
         if element.continuous { CONTINUOUS_SUPPORT / element.degree as f64 } else { BROKEN_SUPPORT };
@@ -75,12 +78,4 @@ fn pair_count<const D: usize>(mesh: &Mesh<D>, element: Element<D>, reach: f64) -
     let hits: usize = outer.par_iter().map(|k| inner.iter().filter(|l| interact(k, l)).count()).sum();
     let share = hits as f64 / (outer.len() * inner.len()).max(1) as f64;
     share * function_count(mesh, element).powi(2) * active.len() as f64 / cells as f64
-}
-
-/// Up to `count` indices under `total`.
-fn sample(count: usize, total: usize) -> impl Iterator<Item = usize> {
-    /// Its multiples spread evenly, and do not fall in step with a grid.
-    const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
-    let scattered = move |i: usize| ((i as f64 * GOLDEN_RATIO).fract() * total as f64) as usize;
-    (0..count.min(total)).map(move |i| if total <= count { i } else { scattered(i) })
 }

@@ -27,7 +27,7 @@ impl<const D: usize> Assembler<'_, D, Vector<D>> {
     /// # Errors
     /// If the horizon is not positive and finite.
     pub fn solid(horizon: f64, material: Material<D>) -> Result<Self> {
-        let mut assembler = Self::new(BondBased::new(horizon, material.mu())?);
+        let mut assembler = Self::new(BondBased::bonds_of(horizon, material)?);
         assembler.options.solid = Some(material);
         Ok(assembler)
     }

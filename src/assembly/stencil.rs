@@ -89,11 +89,16 @@ impl<const D: usize, U: Value, M: Method<D, U>> Assembler<'_, D, U, M> {
         f: impl Fn(Point<D>) -> U,
         g: impl Fn(Point<D>) -> U,
     ) -> Result<System<D, U, Stencil<D>>> {
-        let assemble = compiled!(assemble_stencil as fn(&Request<'_, D>) -> Result<Assembled<D, GridMatrix>>);
+        let assemble =
+            compiled!(measure_and_assemble as fn(&Request<'_, D>) -> Result<Assembled<D, GridMatrix>>);
         self.with_request::<f64, _>(mesh, |request| {
             System::new(assemble(request)?.map(Stencil), request.options.dirichlet, f, g)
         })
     }
+}
+
+fn measure_and_assemble<const D: usize>(request: &Request<'_, D>) -> Result<Assembled<D, GridMatrix>> {
+    request.measured(&assemble_stencil)
 }
 
 /// Assembles the one row of a grid with two cells a side, which is every row of the whole grid.
@@ -107,7 +112,7 @@ fn assemble_stencil<const D: usize>(request: &Request<'_, D>) -> Result<Assemble
         return refuse("a uniform grid with its own collar, and no crack or rollers");
     };
     if !kernel.structure().is_translation_invariant() {
-        return refuse("a kernel that declares itself translation-invariant");
+        return refuse("a kernel that declares itself translation-invariant, and is so");
     } else if kernel.horizon() == f64::INFINITY {
         return refuse("a finite horizon");
     } else if options.element != Space::P1.into() {

@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     compiled::compiled,
-    error::{Result, Warning, length, require},
+    error::{Result, Warning, length, not_negative},
     geometry::Point,
     space::{Csr, Dirichlet, Field, data::Source, dofs::Dofs, nodal::Nodal},
     sparse::Split,
@@ -53,6 +53,8 @@ pub struct System<const D: usize, U = f64, M = Csr> {
     constrained: DVector<f64>,
     /// For each constrained value, the load that acts on it and so goes to no row.
     pub(super) held_load: Vec<f64>,
+    /// For a singular system, what a finer quadrature would add to each entry of the load. Otherwise it is empty.
+    pub(super) load_error: DVector<f64>,
     null_space: NullSpace,
     pub(super) rollers: Rollers,
     warnings: Vec<Warning>,
@@ -68,7 +70,7 @@ pub(crate) struct Outline<'a, const D: usize> {
     pub dofs: &'a Dofs<D>,
     pub components: usize,
     pub has_all_rows: bool,
-    pub null_space: Vec<DVector<f64>>,
+    pub left_null_space: &'a crate::linear::Modes,
     pub scales: Scales,
 }
 
@@ -83,11 +85,14 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
             halves: Split { matrix, coupling },
             dofs,
             wanted,
-            null_space,
+            mut null_space,
             rollers,
-            warnings,
+            mut warnings,
             scales,
         } = assembled;
+        if !scales.is_symmetric {
+            warnings.extend(null_space.find_right(matrix.product()));
+        }
         let mut system = Self {
             matrix,
             coupling,
@@ -97,6 +102,7 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
             dirichlet,
             constrained: DVector::zeros(0),
             held_load: Vec::new(),
+            load_error: DVector::zeros(0),
             null_space,
             rollers,
             warnings,
@@ -127,6 +133,7 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
         let integrals = compiled!(
             Dofs::integrals as fn(&Dofs<D>, Range<usize>, usize, Source<'_, D>) -> Result<Vec<f64>>
         );
+        let load_error = compiled!(Dofs::load_error as fn(&Dofs<D>, usize, Source<'_, D>) -> Vec<f64>);
         let constrain =
             compiled!(Dofs::constrain as fn(&Dofs<D>, Dirichlet, usize, Function<'_, D>) -> Result<Vec<f64>>);
         let on_collar =
@@ -145,6 +152,9 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
         self.load = load.into();
         self.constrained = constrained;
         self.held_load = held_load;
+        if self.null_space.left.count() > 0 {
+            self.load_error = load_error(&self.dofs, U::COMPONENTS, &f).into();
+        }
         Ok(())
     }
 
@@ -172,30 +182,65 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
     /// # Errors
     /// If the shift is negative or not finite.
     pub fn shifted(&self, shift: f64) -> Result<System<D, U, WithMass<'_>>> {
-        require("the shift", shift, shift >= 0.0 && shift.is_finite(), "finite and not negative")?;
-        let coupling = WithMass::new(self.coupling.product(), shift, self.mass_coupling())?;
+        self.plus_mass(shift, Split { matrix: self.mass(), coupling: self.mass_coupling() }, 1.0)
+    }
+
+    /// [`shifted`](Self::shifted) with other matrices in place of [`mass`](Self::mass) and
+    /// [`mass_coupling`](Self::mass_coupling), such as lumped ones or those of a density.
+    ///
+    /// # Errors
+    /// If the shift is negative or not finite, or a matrix has another shape.
+    pub fn shifted_with(
+        &self,
+        shift: f64,
+        mass: Csr,
+        mass_coupling: Csr,
+    ) -> Result<System<D, U, WithMass<'_>>> {
+        let total = |mass: &Csr| mass.data().iter().sum::<f64>();
+        let density = not_negative("the sum of the mass matrix", total(&mass))? / total(&self.mass());
+        self.plus_mass(shift, Split { matrix: mass, coupling: mass_coupling }, density)
+    }
+
+    /// The mean `density` of the `mass` serves the preconditioner.
+    fn plus_mass(&self, shift: f64, mass: Split<Csr>, density: f64) -> Result<System<D, U, WithMass<'_>>> {
+        not_negative("the shift", shift)?;
+        let matrix = WithMass::new(self.matrix.product(), shift, mass.matrix)?;
+        let coupling = WithMass::new(self.coupling.product(), shift, mass.coupling)?;
+        length("columns in the coupling block", coupling.mass().size().1, self.constrained.len())?;
+        length("rows in the coupling block", coupling.mass().size().0, self.rows().len())?;
         length("entries in the load", self.load.len(), self.rows().len())?;
-        let is_singular = |warning: &Warning| matches!(warning, Warning::Singular { .. });
-        Ok(System {
-            matrix: WithMass::new(self.matrix.product(), shift, self.mass())?,
-            load: &self.load - coupling.mass().times(&self.constrained),
+        let mut shifted = self.with_matrices(matrix, coupling);
+        shifted.load -= shifted.coupling.mass().times(&self.constrained);
+        shifted.scales.shift += shift * density;
+        if shift * density > 0.0 {
+            shifted.null_space = NullSpace::default();
+            shifted.load_error = DVector::zeros(0);
+            shifted.warnings.retain(|warning| {
+                !matches!(warning, Warning::Singular { .. } | Warning::InexactNullSpace { .. })
+            });
+        }
+        Ok(shifted)
+    }
+
+    /// A copy with these in place of its `matrix` and its `coupling` block, such as the same ones in an `Arc`.
+    /// The load and the null space stay as they are.
+    pub fn with_matrices<N: Operator>(&self, matrix: N, coupling: N) -> System<D, U, N> {
+        System {
+            matrix,
             coupling,
+            load: self.load.clone(),
             dofs: self.dofs.clone(),
             wanted: self.wanted.clone(),
             dirichlet: self.dirichlet,
             constrained: self.constrained.clone(),
             held_load: self.held_load.clone(),
+            load_error: self.load_error.clone(),
+            null_space: self.null_space.clone(),
             rollers: self.rollers.clone(),
-            null_space: if shift > 0.0 { NullSpace::default() } else { self.null_space.clone() },
-            warnings: self
-                .warnings
-                .iter()
-                .filter(|warning| shift == 0.0 || !is_singular(warning))
-                .cloned()
-                .collect(),
-            scales: Scales { shift: self.scales.shift + shift, ..self.scales },
+            warnings: self.warnings.clone(),
+            scales: self.scales,
             value: PhantomData,
-        })
+        }
     }
 
     /// The function with these values of all the unknowns, and the current data on the collar and on rollers.
@@ -274,18 +319,28 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
         self.wanted.start * U::COMPONENTS..self.wanted.end * U::COMPONENTS
     }
 
-    /// An orthonormal basis of the null space: constants or rigid motions, for each part of the body
-    /// that no collar holds, as far as rollers allow them. A solution exists if the load is orthogonal to them.
+    /// An orthonormal basis N of the null space, so that A N = 0. A block has none.
     ///
-    /// For a kernel that is not symmetric, this is the null space of the transpose. A block has none.
+    /// For a symmetric kernel it is the [left null space](Self::left_null_space). For any other, it holds the steady
+    /// states of each part that no collar holds.
     pub fn null_space(&self) -> Vec<DVector<f64>> {
-        let basis = compiled!(NullSpace::basis as fn(&NullSpace, &[Point<D>]) -> Vec<DVector<f64>>);
-        basis(&self.null_space, self.points())
+        self.null_space.right.written_out(self.dofs.free * U::COMPONENTS)
+    }
+
+    /// An orthonormal basis N with Nᵀ A = 0: constants or rigid motions, for each part of the body that no collar
+    /// holds, as far as rollers allow them. A solution exists if the load is orthogonal to them.
+    pub fn left_null_space(&self) -> Vec<DVector<f64>> {
+        self.null_space.left.written_out(self.dofs.free * U::COMPONENTS)
     }
 
     /// What the user should know about the mesh and the assembly.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    #[cfg(feature = "solve")]
+    pub(crate) fn load_error(&self) -> crate::linear::LoadError<'_> {
+        crate::linear::LoadError { load: &self.load, entries: &self.load_error }
     }
 
     #[cfg(feature = "solve")]
@@ -296,7 +351,7 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
             dofs: &self.dofs,
             components: U::COMPONENTS,
             has_all_rows: self.wanted.len() == self.dofs.free,
-            null_space: self.null_space(),
+            left_null_space: &self.null_space.left,
             scales: self.scales,
         }
     }

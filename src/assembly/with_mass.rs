@@ -58,11 +58,26 @@ impl Product for Terms<'_> {
         let mut weighted = vec![0.0; out.len()];
         self.mass.multiply(x, &mut weighted);
         self.operator.multiply(x, out);
-        out.iter_mut().zip(weighted).for_each(|(sum, term)| *sum += term);
+        add(out, &weighted);
+    }
+
+    fn multiply_transposed(&self, x: &[f64], out: &mut [f64]) {
+        let mut weighted = vec![0.0; out.len()];
+        self.mass.multiply_transposed(x, &mut weighted);
+        self.operator.multiply_transposed(x, out);
+        add(out, &weighted);
     }
 
     fn diagonal(&self) -> Vec<f64> {
-        self.operator.diagonal().into_iter().zip(self.mass.diagonal()).map(|(a, b)| a + b).collect()
+        let mut diagonal = self.operator.diagonal();
+        add(&mut diagonal, &Product::diagonal(&self.mass));
+        diagonal
+    }
+
+    fn rough_diagonal(&self) -> Vec<f64> {
+        let mut diagonal = self.operator.rough_diagonal();
+        add(&mut diagonal, &Product::diagonal(&self.mass));
+        diagonal
     }
 
     fn epsilon(&self) -> f64 {
@@ -77,4 +92,8 @@ impl Product for Terms<'_> {
         self.operator.visit_entries(found);
         self.mass.visit_entries(found);
     }
+}
+
+fn add(sums: &mut [f64], terms: &[f64]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
 }

@@ -3,23 +3,31 @@
 use super::{
     bond::{Bond, Bonds},
     interface::Kernel,
-    material::Material,
+    material::{Across, Material},
     power_law::laplacian_scale,
     radial::derived_scale,
     structure::Structure,
 };
 use crate::{
     compiled::compiled,
-    error::{Error, Result, positive},
+    error::{Error, Result, Warning, not_negative},
     geometry::{Matrix, Vector, coords::Coords},
     simd::{Lanes, Real, vectorize},
 };
 
 /// Linear bond-based peridynamics: γ = c z⊗z/|z|³ with z = y − x, and `D` unknowns at a node.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub struct BondBased<const D: usize> {
     horizon: f64,
     scale: f64,
+    /// See [`Material::stiffening`]. It serves a warning alone.
+    stiffening: Option<f64>,
+}
+
+impl<const D: usize> PartialEq for BondBased<D> {
+    fn eq(&self, other: &Self) -> bool {
+        self.horizon == other.horizon && self.scale == other.scale
+    }
 }
 
 impl<const D: usize> BondBased<D> {
@@ -27,13 +35,14 @@ impl<const D: usize> BondBased<D> {
     /// c = 3μ/δ², 12μ/(πδ³) or 15μ/(πδ⁴).
     ///
     /// # Errors
-    /// If an argument is not positive and finite, or c is beyond the range of `f64`.
+    /// If the horizon is not positive, μ is negative, either is not finite, or c is beyond the range of `f64`.
     pub fn new(horizon: f64, shear_modulus: f64) -> Result<Self> {
         let unit = laplacian_scale(D, horizon, -1.0) * (D + 2) as f64;
-        Ok(Self {
-            horizon,
-            scale: derived_scale(horizon, positive("the shear modulus", shear_modulus)? * unit)?,
-        })
+        let scale = match not_negative("the shear modulus", shear_modulus)? {
+            0.0 => 0.0 * derived_scale(horizon, unit)?,
+            modulus => derived_scale(horizon, modulus * unit)?,
+        };
+        Ok(Self { horizon, scale, stiffening: None })
     }
 
     /// The kernel for a `material` whose Poisson's ratio is the one that bonds have: 1/4, or 1/3 in plane stress.
@@ -42,16 +51,25 @@ impl<const D: usize> BondBased<D> {
     /// For any other ratio, and as for [`new`](Self::new).
     pub fn from_material(horizon: f64, material: Material<D>) -> Result<Self> {
         if material.beyond_bonds() != 0.0 {
-            let tied = if material.is_plane_stress { "1/3 in plane stress" } else { "1/4" };
+            let tied = if material.across == Across::NoStress { "1/3 in plane stress" } else { "1/4" };
             return Err(Error::unsupported(
                 format!(
                     "the bond-based kernel is tied to Poisson's ratio {tied}, not {}",
                     material.poisson_ratio
                 ),
-                "use that ratio, or `Assembler::solid`, which takes any",
+                if D == 1 {
+                    "use `Material::rod`"
+                } else {
+                    "use that ratio, or `Assembler::solid`, which takes any"
+                },
             ));
         }
-        Self::new(horizon, material.mu())
+        Self::bonds_of(horizon, material)
+    }
+
+    /// The bonds that give a `material` its shear modulus.
+    pub(crate) fn bonds_of(horizon: f64, material: Material<D>) -> Result<Self> {
+        Ok(Self { stiffening: material.stiffening(), ..Self::new(horizon, material.mu())? })
     }
 
     #[inline(always)]
@@ -71,6 +89,10 @@ impl<const D: usize> Kernel<D, Vector<D>> for BondBased<D> {
 
     fn structure(&self) -> Structure {
         Structure::GENERAL.symmetric().translation_invariant().singular(1.0)
+    }
+
+    fn objections(&self, _: &[Bond<D>]) -> Result<Vec<Warning>> {
+        Ok(self.stiffening.map(|factor| Warning::NoStrainAcross { factor }).into_iter().collect())
     }
 
     fn has_symmetric_values(&self) -> bool {

@@ -5,7 +5,12 @@ use super::{
     interface::Kernel,
     structure::Structure,
 };
-use crate::{simd::Lanes, value::Value};
+use crate::{
+    error::{Error, Result, Warning},
+    quadrature::scatter::share,
+    simd::Lanes,
+    value::{Entries, Value},
+};
 
 /// Another kernel, with its own horizon, for each pair of regions.
 ///
@@ -30,16 +35,17 @@ impl<K> ByRegion<K> {
         Self { elsewhere: kernel, pairs: Vec::new() }
     }
 
-    /// Uses `kernel` between these two regions, in both orders.
+    /// Uses `kernel` between these two regions, in both orders. Naming them again in the same order replaces it.
+    /// If they are also named in the other order, assembly refuses a kernel that differs from this one.
     #[must_use]
     pub fn between(mut self, regions: [i32; 2], kernel: K) -> Self {
-        self.pairs.retain(|(pair, _)| !same_pair(*pair, regions));
+        self.pairs.retain(|(pair, _)| *pair != regions);
         self.pairs.push((regions, kernel));
         self
     }
 
     fn of(&self, regions: [i32; 2]) -> &K {
-        self.pairs.iter().find(|(pair, _)| same_pair(*pair, regions)).map_or(&self.elsewhere, |pair| &pair.1)
+        self.pairs.iter().rfind(|(pair, _)| same_pair(*pair, regions)).map_or(&self.elsewhere, |pair| &pair.1)
     }
 
     fn all(&self) -> impl Iterator<Item = &K> {
@@ -49,6 +55,29 @@ impl<K> ByRegion<K> {
 
 fn same_pair([a, b]: [i32; 2], other: [i32; 2]) -> bool {
     other == [a, b] || other == [b, a]
+}
+
+/// Whether two kernels have one horizon between these `regions`, and the same values within it.
+/// The `bonds` give the places and the directions.
+fn agree<const D: usize, U: Value>(
+    kernels: [&impl Kernel<D, U>; 2],
+    regions: [i32; 2],
+    bonds: &[Bond<D>],
+) -> bool {
+    /// Two ways to write one formula may differ by this share.
+    const ROUND_OFF: f64 = 1e-9;
+    /// So many lengths find a difference on a thousandth of the horizon.
+    const TRIALS: usize = 2000;
+    let [horizon, other_horizon] = kernels.map(|kernel| kernel.horizon_between(regions));
+    let differ = |(index, bond): (usize, &Bond<D>)| {
+        let length = if horizon.is_finite() { horizon * share(index + 1) } else { bond.length() };
+        let offset = bond.offset().normalize() * length;
+        let [a, b] = kernels.map(|kernel| kernel.value(&Bond::new(bond.x(), offset, regions)));
+        let entries = || 0..U::COMPONENTS.pow(2);
+        let difference: f64 = entries().map(|entry| (a.entry(entry) - b.entry(entry)).abs()).sum();
+        difference > ROUND_OFF * entries().map(|entry| a.entry(entry).abs()).sum::<f64>()
+    };
+    horizon == other_horizon && !bonds.iter().cycle().take(TRIALS).enumerate().any(differ)
 }
 
 impl<const D: usize, U: Value, K: Kernel<D, U>> Kernel<D, U> for ByRegion<K> {
@@ -81,6 +110,26 @@ impl<const D: usize, U: Value, K: Kernel<D, U>> Kernel<D, U> for ByRegion<K> {
     fn named_regions(&self) -> Vec<i32> {
         let own = self.pairs.iter().flat_map(|(regions, _)| *regions);
         own.chain(self.all().flat_map(K::named_regions)).collect()
+    }
+
+    fn objections(&self, bonds: &[Bond<D>]) -> Result<Vec<Warning>> {
+        for (regions @ [a, b], kernel) in &self.pairs {
+            let chosen = self.of(*regions);
+            if !std::ptr::eq(kernel, chosen) && !agree([kernel, chosen], *regions, bonds) {
+                return Err(Error::unsupported(
+                    format!(
+                        "the regions ({a}, {b}) and ({b}, {a}) have different kernels, but one kernel serves both orders"
+                    ),
+                    "name the pair once. A kernel whose value depends on the direction of a bond is a `FromFn`",
+                ));
+            }
+        }
+        let mut warnings = Vec::new();
+        for kernel in self.all() {
+            warnings.extend(kernel.objections(bonds)?);
+        }
+        warnings.dedup();
+        Ok(warnings)
     }
 
     fn has_symmetric_values(&self) -> bool {

@@ -102,7 +102,7 @@ impl<const D: usize, F: Fn(f64) -> f64 + Send + Sync> Radial<D, F> {
         Ok(Self { horizon: any_horizon(horizon)?, structure: Structure::RADIAL, scale: 1.0, profile })
     }
 
-    /// Declares that the profile grows like r^(−`order`). Do this before scaling it.
+    /// Declares that the profile grows like r^(−`order`): see [`Structure::singular`].
     #[must_use]
     pub fn singular(self, order: f64) -> Self {
         Self { structure: self.structure.singular(order), ..self }

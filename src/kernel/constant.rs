@@ -7,7 +7,7 @@ use super::{
     structure::Structure,
 };
 use crate::{
-    error::{Result, positive},
+    error::{Result, not_negative},
     simd::Real,
 };
 
@@ -19,12 +19,12 @@ pub struct Constant<const D: usize> {
 }
 
 impl<const D: usize> Constant<D> {
-    /// γ = `value`.
+    /// γ = `value`. Zero takes away all bonds, as between two regions of [`ByRegion`](super::ByRegion).
     ///
     /// # Errors
-    /// If an argument is not positive and finite. So do the other constructors, and if c is beyond the range of `f64`.
+    /// If the horizon is not positive, the value is negative, or either is not finite. So do the other constructors, and if c is beyond the range of `f64`.
     pub fn new(horizon: f64, value: f64) -> Result<Self> {
-        Ok(Self { horizon: finite_horizon(horizon)?, value: positive("the kernel's scale", value)? })
+        Ok(Self { horizon: finite_horizon(horizon)?, value: not_negative("the kernel's scale", value)? })
     }
 
     /// Scaled to the Laplacian: c = 3/(2δ³), 4/(πδ⁴) or 15/(4πδ⁵).

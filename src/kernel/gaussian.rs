@@ -2,11 +2,11 @@
 
 use super::{
     horizon::any_horizon,
-    radial::{diffusivity, in_range, radial_kernel},
+    radial::{decay, diffusivity, in_range, radial_kernel},
     structure::Structure,
 };
 use crate::{
-    error::{Result, positive},
+    error::{Result, not_negative, positive},
     simd::Real,
 };
 
@@ -23,12 +23,12 @@ impl<const D: usize> Gaussian<D> {
     /// The kernel with σ = `width` and c = `scale`.
     ///
     /// # Errors
-    /// If an argument is not positive, or σ or c is infinite. So does [`Gaussian::laplacian`], and if c is beyond the range of `f64`.
+    /// If the horizon or σ is not positive, c is negative, or σ or c is infinite. So does [`Gaussian::laplacian`], and if c is beyond the range of `f64`.
     pub fn new(horizon: f64, width: f64, scale: f64) -> Result<Self> {
         Ok(Self {
             horizon: any_horizon(horizon)?,
             rate: -positive("the Gaussian's width", width)?.powi(-2),
-            scale: positive("the kernel's scale", scale)?,
+            scale: not_negative("the kernel's scale", scale)?,
         })
     }
 
@@ -40,7 +40,7 @@ impl<const D: usize> Gaussian<D> {
 
     #[inline(always)]
     fn at<T: Real>(&self, square: T) -> T {
-        (square * self.rate).exp() * self.scale
+        decay(square * self.rate) * self.scale
     }
 }
 

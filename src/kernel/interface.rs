@@ -4,7 +4,11 @@ use super::{
     bond::{Bond, Bonds},
     structure::Structure,
 };
-use crate::{simd::Lanes, value::Value};
+use crate::{
+    error::{Result, Warning},
+    simd::Lanes,
+    value::Value,
+};
 
 /// A kernel in `D` dimensions, for a solution with values `U`.
 ///
@@ -33,7 +37,7 @@ pub trait Kernel<const D: usize, U: Value = f64>: Send + Sync {
     /// γ(x, y). The ball does the cutting off: some balls reach past δ, and the formula goes on there.
     fn value(&self, bond: &Bond<D>) -> U::Coupling;
 
-    /// What the assembler may assume. The default assumes nothing but that γ is bounded.
+    /// What the kernel promises, which assembly tests on some bonds. The default promises nothing.
     fn structure(&self) -> Structure {
         Structure::GENERAL
     }
@@ -52,6 +56,14 @@ pub trait Kernel<const D: usize, U: Value = f64>: Send + Sync {
     /// The regions that the kernel treats specially. Assembly warns of one that no cell has.
     fn named_regions(&self) -> Vec<i32> {
         Vec::new()
+    }
+
+    /// The kernel's own objections to how it was made. Assembly asks first, with some `bonds` of the mesh.
+    ///
+    /// # Errors
+    /// If the kernel contradicts itself.
+    fn objections(&self, _bonds: &[Bond<D>]) -> Result<Vec<Warning>> {
+        Ok(Vec::new())
     }
 
     /// Whether each value is a symmetric matrix, as z⊗z is. Then only one triangle of it is integrated.
@@ -102,6 +114,10 @@ impl<const D: usize, U: Value, K: Kernel<D, U> + ?Sized> Kernel<D, U> for Box<K>
 
     fn named_regions(&self) -> Vec<i32> {
         (**self).named_regions()
+    }
+
+    fn objections(&self, bonds: &[Bond<D>]) -> Result<Vec<Warning>> {
+        (**self).objections(bonds)
     }
 
     fn has_symmetric_values(&self) -> bool {

@@ -16,11 +16,19 @@ pub struct Material<const D: usize> {
     lambda: f64,
     mu: f64,
     pub(super) poisson_ratio: f64,
-    pub(super) is_plane_stress: bool,
+    pub(super) across: Across,
+}
+
+/// What is zero along the axes that the model leaves out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Across {
+    NoStrain,
+    NoStress,
 }
 
 impl<const D: usize> Material<D> {
-    /// From Young's modulus E and Poisson's ratio ν. In 2D this is plane strain, and in 1D there is no strain across.
+    /// From Young's modulus E and Poisson's ratio ν. In 2D this is plane strain. In 1D it is a slab, which has
+    /// no strain across, and so is stiffer than a [`rod`](Material::rod).
     ///
     /// # Errors
     /// Unless E is positive and finite, and −1 < ν < 1/2.
@@ -29,7 +37,7 @@ impl<const D: usize> Material<D> {
         let nu = poisson_ratio;
         require("Poisson's ratio", nu, nu > -1.0 && nu < 0.5, "over −1 and under 1/2")?;
         let mu = young / (2.0 * (1.0 + nu));
-        Ok(Self { lambda: 2.0 * mu * nu / (1.0 - 2.0 * nu), mu, poisson_ratio, is_plane_stress: false })
+        Ok(Self { lambda: 2.0 * mu * nu / (1.0 - 2.0 * nu), mu, poisson_ratio, across: Across::NoStrain })
     }
 
     /// Lamé's first parameter λ. In plane stress it is 2λμ/(λ + 2μ) of the solid's.
@@ -42,11 +50,29 @@ impl<const D: usize> Material<D> {
         self.mu
     }
 
+    /// For a slab in 1D, its stiffness λ + 2μ over Young's modulus.
+    pub(super) fn stiffening(&self) -> Option<f64> {
+        let young = 2.0 * self.mu * (1.0 + self.poisson_ratio);
+        let is_slab = D == 1 && self.across == Across::NoStrain && self.poisson_ratio != 0.0;
+        is_slab.then(|| (self.lambda + 2.0 * self.mu) / young)
+    }
+
     /// λ − μ, or zero if they differ by round-off alone.
     pub(crate) fn beyond_bonds(&self) -> f64 {
         const ROUND_OFF: f64 = 1e-12;
         let difference = self.lambda - self.mu;
         if difference.abs() > ROUND_OFF * self.mu { difference } else { 0.0 }
+    }
+}
+
+impl Material<1> {
+    /// A thin rod of unit cross-section, whose stiffness is Young's modulus. Bonds alone give that, with λ = μ = E/3.
+    ///
+    /// # Errors
+    /// Unless E is positive and finite.
+    pub fn rod(young_modulus: f64) -> Result<Self> {
+        let mu = positive("Young's modulus", young_modulus)? / 3.0;
+        Ok(Self { lambda: mu, mu, poisson_ratio: 0.0, across: Across::NoStress })
     }
 }
 
@@ -67,7 +93,7 @@ impl Material<2> {
         let solid = Self::new(young_modulus, poisson_ratio)?;
         Ok(Self {
             lambda: 2.0 * solid.mu * poisson_ratio / (1.0 - poisson_ratio),
-            is_plane_stress: true,
+            across: Across::NoStress,
             ..solid
         })
     }

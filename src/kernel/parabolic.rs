@@ -7,7 +7,7 @@ use super::{
     structure::Structure,
 };
 use crate::{
-    error::{Result, positive},
+    error::{Result, not_negative},
     simd::Real,
 };
 
@@ -22,9 +22,9 @@ impl<const D: usize> Parabolic<D> {
     /// The kernel with c = `scale`.
     ///
     /// # Errors
-    /// If an argument is not positive and finite. So does [`Parabolic::laplacian`], and if c is beyond the range of `f64`.
+    /// If the horizon is not positive, c is negative, or either is not finite. So does [`Parabolic::laplacian`], and if c is beyond the range of `f64`.
     pub fn new(horizon: f64, scale: f64) -> Result<Self> {
-        Ok(Self { horizon: finite_horizon(horizon)?, scale: positive("the kernel's scale", scale)? })
+        Ok(Self { horizon: finite_horizon(horizon)?, scale: not_negative("the kernel's scale", scale)? })
     }
 
     /// Scaled to the Laplacian: in 2D, c = 12/(πδ⁶).

@@ -5,11 +5,11 @@ use std::f64::consts::PI;
 use super::{
     horizon::finite_horizon,
     interface::Kernel,
-    radial::{derived_scale, diffusivity, in_range, radial_kernel},
+    radial::{decay, derived_scale, diffusivity, in_range, radial_kernel},
     structure::{Structure, validate},
 };
 use crate::{
-    error::{Result, positive, require},
+    error::{Result, not_negative, positive, require},
     geometry::sphere_area,
     simd::Real,
 };
@@ -47,7 +47,7 @@ impl<const D: usize> PowerLaw<D> {
     /// The kernel with p = `power` and c = `scale`.
     ///
     /// # Errors
-    /// If the horizon is not positive, the scale is not positive and finite, or p ≤ −d − 2. With no horizon,
+    /// If the horizon is not positive, the scale is negative or not finite, or p ≤ −d − 2. With no horizon,
     /// also if p ≥ −d. So do the other constructors.
     pub fn new(horizon: f64, power: f64, scale: f64) -> Result<Self> {
         let kernel = Self { horizon, power, tempering: 0.0, scale };
@@ -55,7 +55,7 @@ impl<const D: usize> PowerLaw<D> {
         if power >= -(D as f64) {
             finite_horizon(horizon)?;
         }
-        positive("the kernel's scale", scale)?;
+        not_negative("the kernel's scale", scale)?;
         Ok(kernel)
     }
 
@@ -108,9 +108,9 @@ impl<const D: usize> PowerLaw<D> {
             let odd = if self.power == -1.0 || self.power == -3.0 { square.sqrt() } else { square };
             return square.constant(self.scale) / if self.power < -2.0 { odd * square } else { odd };
         }
-        let mut exponent = square.max(square.constant(f64::MIN_POSITIVE)).ln() * (0.5 * self.power);
+        let exponent = square.max(square.constant(f64::MIN_POSITIVE)).ln() * (0.5 * self.power);
         if self.tempering > 0.0 {
-            exponent += square.sqrt() * -self.tempering;
+            return decay(exponent + square.sqrt() * -self.tempering) * self.scale;
         }
         exponent.exp() * self.scale
     }

@@ -1,8 +1,9 @@
-//! A scalar radial kernel as a function of r.
+//! A kernel as a function of r.
 
 use super::{
-    bond::{BondLanes, Bonds},
-    erased::ErasedKernel,
+    bond::{Bond, BondLanes, Bonds},
+    erased::{ErasedKernel, sizes},
+    length_scale::length_scale,
 };
 use crate::{
     geometry::sphere_area,
@@ -35,6 +36,7 @@ struct Nodes {
 }
 
 impl<'a> Profile<'a> {
+    /// For a scalar radial kernel.
     pub fn of<const D: usize>(kernel: &'a dyn ErasedKernel<D>) -> Self {
         let gamma = move |radii: &Lanes| {
             let mut bonds = BondLanes { x: [Lanes::ZERO; D], offset: [Lanes::ZERO; D] };
@@ -52,8 +54,30 @@ impl<'a> Profile<'a> {
         }
     }
 
+    /// The size of any kernel on the bonds that start as `longest` does, and point the same way.
+    pub fn along<const D: usize>(kernel: &'a dyn ErasedKernel<D>, longest: Bond<D>) -> Self {
+        let direction = longest.offset().normalize();
+        let gamma = move |radii: &Lanes| {
+            let sizes =
+                sizes(kernel, &radii.0.map(|r| Bond::new(longest.x(), direction * r, longest.regions())));
+            Lanes::from_fn(|lane| sizes[lane])
+        };
+        Self {
+            dimension: D,
+            horizon: longest.length(),
+            singularity: kernel.singularity_between(longest.regions()).unwrap_or(0.0),
+            gamma: Box::new(gamma),
+        }
+    }
+
     pub fn at(&self, radius: f64) -> f64 {
         (self.gamma)(&Lanes([radius; LANES])).0[0]
+    }
+
+    pub fn at_each(&self, radii: &[f64]) -> Vec<f64> {
+        let at_eight =
+            |radii: &[f64]| (self.gamma)(&Lanes::from_fn(|lane| radii[lane.min(radii.len() - 1)])).0;
+        radii.chunks(LANES).flat_map(at_eight).take(radii.len()).collect()
     }
 
     /// The same γ with another `horizon`.
@@ -63,18 +87,33 @@ impl<'a> Profile<'a> {
 
     /// κ = (1/d) ∫ r² γ over the ball: the coefficient of the Laplacian that L tends to. It can be infinite.
     pub fn diffusivity(&self) -> f64 {
-        /// Below so many octaves γ is taken as the pure power that it declares.
+        /// Below so many octaves γ is taken as a pure power.
         const OCTAVES: i32 = 50;
         if self.horizon == f64::INFINITY {
-            let beyond = self.moment_beyond(1.0, 2).unwrap_or(f64::INFINITY);
-            return self.within(1.0).diffusivity() + beyond / self.dimension as f64;
+            let split =
+                length_scale(&[self.dimension], &mut |radii| radii.iter_mut().for_each(|r| *r = self.at(*r)));
+            let beyond = self.moment_beyond(split, 2).unwrap_or(f64::INFINITY);
+            return self.within(split).diffusivity() + beyond / self.dimension as f64;
         }
         let power = self.dimension as i32 + 1;
         let ends: Vec<f64> = (-OCTAVES..=0).map(|octave| 2_f64.powi(octave)).collect();
-        let mut sum = self.at(ends[0] * self.horizon) * ends[0].powi(power + 1)
-            / (f64::from(power + 1) - self.singularity);
+        let mut sum = self.moment_below(ends[0]);
         self.visit_nodes(&ends, &mut |_, t, weight| sum += weight * t.powi(power));
         sum * sphere_area(self.dimension) / self.dimension as f64 * self.horizon.powi(power + 1)
+    }
+
+    /// ∫ γ(tδ) t^(d+1) dt from zero to `end`, for the pure power that γ follows just above there.
+    fn moment_below(&self, end: f64) -> f64 {
+        /// The power is measured over so many octaves.
+        const BASE: i32 = 8;
+        /// A measured power is known to about this, also from a table.
+        const NOISE: f64 = 1e-9;
+        let [inner, outer] = [0, BASE].map(|octave| self.at(end * 2_f64.powi(octave) * self.horizon));
+        let measured = (inner / outer).log2() / f64::from(BASE);
+        let is_other = measured.is_finite() && (measured - self.singularity).abs() > NOISE;
+        let power = self.dimension as i32 + 2;
+        let spare = f64::from(power) - if is_other { measured } else { self.singularity };
+        if spare > NOISE { inner * end.powi(power) / spare } else { f64::INFINITY }
     }
 
     /// ∫ r^`power` γ over all r > `radius`, if that converges.
@@ -83,8 +122,6 @@ impl<'a> Profile<'a> {
         const OCTAVES: i32 = 30;
         /// A series with a larger ratio cannot be told from one that diverges.
         const SLOWEST: f64 = 1.0 - 1e-10;
-        /// An exponential that underflows can stop here, short of zero.
-        const VANISHED: f64 = 1e-250;
         let power = power + self.dimension as i32 - 1;
         let end = |octave: i32| radius * 2_f64.powi(octave);
         let term = |octave: i32| {
@@ -94,7 +131,7 @@ impl<'a> Profile<'a> {
             sum * end(octave).powi(power + 1)
         };
         let mut sum: f64 = (1..=OCTAVES).map(term).sum();
-        if self.at(end(OCTAVES)).abs() > VANISHED {
+        if self.at(end(OCTAVES)).is_normal() {
             let ratio = Some(term(OCTAVES) / term(OCTAVES - 1)).filter(|ratio| ratio.abs() < SLOWEST)?;
             sum += term(OCTAVES) * ratio / (1.0 - ratio);
         }
@@ -112,6 +149,10 @@ impl<'a> Profile<'a> {
         const DEEPEST: u32 = 50;
         /// Ends the work on a kernel that is rough everywhere.
         const MOST_BISECTIONS: usize = 100_000;
+        /// What a part may miss, as a share of the whole.
+        const TOLERANCE: f64 = 1e-15;
+        /// The relative round-off of an exponential that nearly underflows. No bisection gets under it.
+        const NOISE: f64 = 2e-13;
 
         let gauss = gauss_jacobi(LANES, 0.0);
         let nodes = |Part { from, to, .. }: Part| {
@@ -141,7 +182,8 @@ impl<'a> Profile<'a> {
                 continue;
             }
             let fine = halves.map(nodes);
-            let is_unsure = (moment(&fine[0]) + moment(&fine[1]) - moment(&nodes(part))).abs() > 1e-15 * size;
+            let sum = moment(&fine[0]) + moment(&fine[1]);
+            let is_unsure = (sum - moment(&nodes(part))).abs() > (TOLERANCE * size).max(NOISE * sum.abs());
             if is_unsure && depth < DEEPEST && bisections < MOST_BISECTIONS {
                 bisections += 1;
                 open.extend(halves);

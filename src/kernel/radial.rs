@@ -3,7 +3,10 @@
 use super::{
     erased::Erased, horizon::finite_horizon, interface::Kernel, profile::Profile, structure::validate,
 };
-use crate::error::{Error, Result, positive};
+use crate::{
+    error::{Error, Result, positive},
+    simd::Real,
+};
 
 /// Implements [`Kernel`] from a field `horizon` and a method `at`, of r² over any `Real`.
 macro_rules! radial_kernel {
@@ -51,6 +54,14 @@ macro_rules! radial_kernel {
 }
 
 pub(super) use radial_kernel;
+
+/// eˣ, and zero where that underflows. The vector form of `exp` stops short of zero, and a tail that stayed there
+/// would have no finite integral.
+#[inline(always)]
+pub(super) fn decay<T: Real>(exponent: T) -> T {
+    const UNDERFLOW: f64 = -708.0;
+    exponent.exp().only(exponent.over(UNDERFLOW))
+}
 
 /// Passes on a `scale` that is a power of the horizon.
 pub(super) fn derived_scale(horizon: f64, scale: f64) -> Result<f64> {

@@ -4,6 +4,7 @@ use super::horizon::any_horizon;
 use crate::error::{Result, require};
 
 /// What a kernel promises about itself. Each promise saves work or opens a method.
+/// Assembly tests them on some bonds. It warns of one that fails, and does without it.
 ///
 /// ```
 /// use nonlocal_fem::kernel::Structure;
@@ -13,10 +14,10 @@ use crate::error::{Result, require};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Structure {
-    pub(super) symmetric: bool,
-    pub(super) translation_invariant: bool,
-    pub(super) radial: bool,
-    pub(super) constant: bool,
+    pub(crate) symmetric: bool,
+    pub(crate) translation_invariant: bool,
+    pub(crate) radial: bool,
+    pub(crate) constant: bool,
     pub(super) singularity: Option<f64>,
 }
 
@@ -51,8 +52,8 @@ impl Structure {
         Self { constant: true, ..self }
     }
 
-    /// Adds that γ is r^(−`order`) times a function that is smooth along each ray from r = 0.
-    /// If γ is not symmetric, γ(x, y) − γ(y, x) must be one order weaker.
+    /// Adds that γ grows like r^(−`order`) at r = 0, or more slowly. Assembly measures the order on each pair of
+    /// cells that touch, so it can vary in space. Where this one is confirmed, it is taken with all its digits.
     #[must_use]
     pub const fn singular(self, order: f64) -> Self {
         Self { singularity: Some(order), ..self }

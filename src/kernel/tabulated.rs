@@ -6,6 +6,7 @@ use super::{
     bond::{Bond, Bonds},
     horizon::any_horizon,
     interface::Kernel,
+    length_scale::length_scale,
     quintics::Quintics,
     radial::second_moment,
     structure::Structure,
@@ -44,7 +45,8 @@ impl Tabulated {
     /// # Errors
     /// If the horizon is not positive.
     pub fn new(horizon: f64, mut profile: impl FnMut(&mut [f64])) -> Result<Self> {
-        let unit = if any_horizon(horizon)?.is_finite() { horizon } else { 1.0 };
+        let unit =
+            if any_horizon(horizon)?.is_finite() { horizon } else { length_scale(&[1, 2, 3], &mut profile) };
         let table = Quintics::new(horizon / unit, &mut |squares| {
             squares.iter_mut().for_each(|square| *square = unit * square.sqrt());
             profile(squares);
@@ -58,7 +60,7 @@ impl Tabulated {
         })
     }
 
-    /// Declares that the profile grows like r^(−`order`). Do this before scaling it.
+    /// Declares that the profile grows like r^(−`order`): see [`Structure::singular`].
     #[must_use]
     pub fn singular(self, order: f64) -> Self {
         Self { structure: self.structure.singular(order), ..self }

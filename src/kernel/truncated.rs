@@ -1,10 +1,6 @@
 //! The part of a radial kernel that is near its centre.
 
-use super::{
-    bond::{Bond, Bonds},
-    erased::ErasedKernel,
-    structure::Structure,
-};
+use super::{bond::Bonds, erased::ErasedKernel, structure::Structure};
 use crate::simd::Lanes;
 
 /// A scalar radial kernel within a `radius`, less a smooth function of r².
@@ -15,10 +11,6 @@ pub(crate) struct Truncated<'a, const D: usize, F> {
 }
 
 impl<const D: usize, F: Fn(f64) -> f64 + Sync> ErasedKernel<D> for Truncated<'_, D, F> {
-    fn components(&self) -> usize {
-        1
-    }
-
     fn horizon(&self) -> f64 {
         self.radius
     }
@@ -27,29 +19,12 @@ impl<const D: usize, F: Fn(f64) -> f64 + Sync> ErasedKernel<D> for Truncated<'_,
         Structure { singularity: self.kernel.structure().singularity(), ..Structure::RADIAL }
     }
 
-    fn horizon_between(&self, _: [i32; 2]) -> f64 {
-        self.radius
-    }
-
-    fn singularity_between(&self, _: [i32; 2]) -> Option<f64> {
-        self.structure().singularity()
-    }
-
     fn named_regions(&self) -> Vec<i32> {
         self.kernel.named_regions()
     }
 
-    fn has_symmetric_values(&self) -> bool {
-        true
-    }
-
     fn wants_large_batches(&self) -> bool {
         self.kernel.wants_large_batches()
-    }
-
-    fn value(&self, bond: &Bond<D>, out: &mut [f64]) {
-        self.kernel.value(bond, out);
-        out[0] -= (self.less)(bond.length_squared());
     }
 
     fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     error::Result,
-    geometry::{Point, distance::from_face, mean},
+    geometry::{Point, Vector, distance::from_face, mean},
 };
 
 /// Lengths that differ by this share count as equal: files hold rounded coordinates.
@@ -90,16 +90,28 @@ impl<'a, const D: usize> Boundary<'a, D> {
 
     /// Another cell's facet that lies against `side`, closer than `share` of its cell's size.
     pub(super) fn facing(&self, side: Side, share: f64) -> Option<Side> {
+        let close = share * self.mesh.cell(side.cell()).diameter();
+        self.all_facing(side, close).next().map(|(other, _)| other)
+    }
+
+    /// The facets that face `side` and come `close` to its middle, each with the vector from there to it.
+    pub(super) fn all_facing(&self, side: Side, close: f64) -> impl Iterator<Item = (Side, Vector<D>)> {
         let mesh = self.mesh;
         let middle = mean(&mesh.facet(side));
-        let close = share * mesh.cell(side.cell()).diameter();
-        let faces = |&other: &Side| {
-            let gap = from_face(&mesh.facet(other), middle.into()).point().coords;
-            // The two walls of a thin layer of cells face away from each other.
-            let is_behind = (mesh.cell(other.cell()).barycenter() - middle).dot(&mesh.inward(side)) > 0.0;
-            gap.norm() < close && mesh.inward(side).dot(&mesh.inward(other)) < FACING && !is_behind
-        };
-        self.exposed.near(&[middle], close).into_iter().find(faces)
+        let inward = mesh.inward(side);
+        // The two walls of a thin layer of cells face away from each other.
+        let is_behind = move |other: Side| (mesh.cell(other.cell()).barycenter() - middle).dot(&inward) > 0.0;
+        let faces = move |&other: &Side| !is_behind(other) && inward.dot(&mesh.inward(other)) < FACING;
+        let with_gap =
+            move |other: Side| (other, from_face(&mesh.facet(other), middle.into()).point().coords);
+        // Only what lies about the outward normal is searched, or a long horizon would pair all facets.
+        let beside = close.min(mesh.cell(side.cell()).diameter());
+        self.exposed
+            .near(&[middle, middle - inward * close], beside)
+            .into_iter()
+            .filter(faces)
+            .map(with_gap)
+            .filter(move |(_, gap)| gap.norm() < close)
     }
 
     /// Whether `side`, which has no twin, lies on an interface whose two sides were meshed apart.

@@ -10,14 +10,14 @@ use rayon::prelude::*;
 use super::{
     groups::{Group, Ungrouped},
     lattice::Lattice,
+    locator::Locator,
     marks::Marks,
     side::Side,
-    tree::Bounds,
-    tree::{Sphere, Tree},
+    tree::{Bounds, Sphere},
 };
 use crate::{
     compiled::compiled,
-    error::{Error, Result, Warning, at, length, require},
+    error::{Error, Result, Warning, at, length, place, require},
     geometry::{Point, Simplex},
 };
 
@@ -31,12 +31,6 @@ pub enum Role {
     Collar,
     /// Part of a Neumann layer, where u is unknown and f is the nonlocal flux −Lu.
     Neumann,
-}
-
-/// A search tree of the cells, and the cell for each of its spheres.
-pub(super) struct Locator<const D: usize> {
-    pub tree: Tree<D>,
-    pub cells: Vec<u32>,
 }
 
 /// A mesh of intervals, triangles or tetrahedra that covers the domain and its collar.
@@ -150,6 +144,11 @@ impl<const D: usize> Mesh<D> {
                 *old = Role::Domain;
             }
         }
+        // A cell that gets its role by name, or a collar that is chosen anew, was not released by accident.
+        if !self.marks.released.is_empty() {
+            let released = Arc::make_mut(&mut self.marks).released.iter_mut().zip(selected);
+            released.for_each(|(released, &selected)| *released &= !selected && role != Role::Collar);
+        }
         Self { lattice: None, ..self }
     }
 
@@ -163,11 +162,42 @@ impl<const D: usize> Mesh<D> {
     /// Moves every node by `map`, as for a graded grid.
     ///
     /// # Errors
-    /// If a new coordinate is not finite, or a cell loses its volume.
+    /// If a new coordinate is not finite, a cell loses its volume, or the map folds the mesh.
     pub fn mapped(self, map: impl FnMut(Point<D>) -> Point<D>) -> Result<Self> {
         let nodes = Arc::new(self.nodes.iter().copied().map(map).collect());
-        let moved = Self { nodes, lattice: None, locator: Arc::default(), ..self };
-        compiled!(Mesh::validated as fn(Mesh<D>) -> Result<Mesh<D>>)(moved)
+        compiled!(Mesh::moved_to as fn(&Mesh<D>, Arc<Vec<Point<D>>>) -> Result<Mesh<D>>)(&self, nodes)
+    }
+
+    fn moved_to(&self, nodes: Arc<Vec<Point<D>>>) -> Result<Self> {
+        let moved = Self { nodes, lattice: None, locator: Arc::default(), ..self.clone() }.validated()?;
+        // A mirror turns all cells of a part over. A fold turns some, beside others that it leaves.
+        let is_turned =
+            |cell: usize| (self.cell(cell).determinant() > 0.0) != (moved.cell(cell).determinant() > 0.0);
+        let (turned, kept): (Vec<usize>, Vec<usize>) =
+            (0..self.cell_count()).partition(|&cell| is_turned(cell));
+        let (fewer, more) = if turned.len() < kept.len() { (turned, kept) } else { (kept, turned) };
+        let Some(cell) = self.first_to_touch(fewer, &mut more.into_iter()) else { return Ok(moved) };
+        Err(Error::unsupported(
+            format!(
+                "the map folds the mesh: it turns cell {cell}, which was at {}, inside out",
+                place(&at(&self.cell(cell).barycenter()))
+            ),
+            "use a map that is one-to-one, and that moves neighbouring nodes nearly alike",
+        ))
+    }
+
+    /// The first of the `cells` that shares a node with one of the `others`.
+    pub(super) fn first_to_touch(
+        &self,
+        cells: Vec<usize>,
+        others: &mut dyn Iterator<Item = usize>,
+    ) -> Option<usize> {
+        if cells.is_empty() {
+            return None;
+        }
+        let mut is_of_other = vec![false; self.nodes.len()];
+        others.flat_map(|cell| self.cell_nodes(cell)).for_each(|&node| is_of_other[node as usize] = true);
+        cells.into_iter().find(|&cell| self.cell_nodes(cell).iter().any(|&node| is_of_other[node as usize]))
     }
 
     /// The nodes.
@@ -213,6 +243,11 @@ impl<const D: usize> Mesh<D> {
     /// The length h_max of the longest edge.
     pub fn longest_edge(&self) -> f64 {
         self.cells().map(|cell| cell.diameter()).fold(0.0, f64::max)
+    }
+
+    /// The mean of the cells' longest edges.
+    pub(crate) fn mean_diameter(&self) -> f64 {
+        self.cells().map(|cell| cell.diameter()).sum::<f64>() / self.cell_count() as f64
     }
 
     /// The diagonal of the box around the cells. No bond is longer.

@@ -1,6 +1,6 @@
 //! Choosing facets by group name, tag or position.
 
-use super::{boundary::ROUNDING, cells::Mesh, marks::FacetGroup, side::Side};
+use super::{boundary::ROUNDING, cells::Mesh, groups::is_called, marks::FacetGroup, side::Side};
 use crate::{
     error::{Error, Result, at, place, positive},
     geometry::{Point, distance::from_face, mean},
@@ -152,8 +152,11 @@ impl<const D: usize> Mesh<D> {
             };
             let others: Vec<String> = groups.iter().map(describe).collect();
             let others = if others.is_empty() { "none".into() } else { others.join(", ") };
+            let holds_cells =
+                self.groups.iter().any(|group| is_called(&wanted, group.tag, group.name.as_deref()));
+            let cause = if holds_cells { ", since that group holds cells" } else { "" };
             return Err(Error::unsupported(
-                format!("the mesh has no group of facets {wanted} (it has {others})"),
+                format!("the mesh has no group of facets {wanted}{cause} (it has {others})"),
                 "choose another, or in Gmsh define a Physical Curve in 2D or a Physical Surface in 3D",
             ));
         }

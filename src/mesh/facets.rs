@@ -36,6 +36,12 @@ impl<const D: usize> Mesh<D> {
         self.cell(side.cell()).gradients()[side.opposite()].normalize()
     }
 
+    /// The measure of a facet. That of a point is one.
+    pub(crate) fn area(&self, side: Side) -> f64 {
+        let cell = self.cell(side.cell());
+        D as f64 * cell.volume() * cell.gradients()[side.opposite()].norm()
+    }
+
     /// Calls `shared` with each facet that two cells have, and returns those that have one cell only.
     /// More than one cell on a side of a facet is an error.
     pub(crate) fn facets(&self, shared: &mut dyn FnMut([Side; 2])) -> Result<Vec<Side>> {

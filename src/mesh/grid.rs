@@ -11,6 +11,7 @@ use crate::{
     compiled::compiled,
     error::{Error, Result, positive, require},
     geometry::{Point, SLACK, Vector},
+    memory,
 };
 
 /// A uniform grid on an interval, a rectangle or a box, with whole layers of collar around it.
@@ -79,6 +80,8 @@ impl<const D: usize> Grid<D> {
             return Err(Error::TooLarge { what: "the grid", bytes, limit: self.memory_limit });
         }
         require("the number of cells", cells, cells < f64::from(1 << 28), "under 2²⁸")?;
+        // Its lists double as they grow.
+        memory::check("the grid", 2 * bytes)?;
         Lattice { cells: self.cells, layers, size }.mesh(&self.corners[0])
     }
 }

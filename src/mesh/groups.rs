@@ -15,6 +15,12 @@ impl Group {
     }
 }
 
+/// Whether a group with this `tag` and `name` is the `wanted` one, which is a tag or a name in quotes.
+pub(super) fn is_called(wanted: &str, tag: i32, name: Option<&str>) -> bool {
+    let wanted = wanted.trim_matches('"');
+    name == Some(wanted) || wanted.parse() == Ok(tag)
+}
+
 /// Why the cells of a file are in no physical group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ungrouped {

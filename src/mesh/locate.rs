@@ -1,8 +1,8 @@
 //! From a point to the cell that holds it.
 
 use super::{
-    cells::{Locator, Mesh, Role},
-    tree::{Bounds, Tree},
+    cells::{Mesh, Role},
+    locator::Locator,
 };
 use crate::{compiled::compiled, geometry::Point};
 
@@ -17,15 +17,13 @@ impl<const D: usize> Mesh<D> {
 }
 
 fn locate<const D: usize>(mesh: &Mesh<D>, point: &Point<D>) -> Option<usize> {
-    let Locator { tree, cells } = mesh.locator.get().unwrap_or_else(|| {
+    let locator = mesh.locator.get().unwrap_or_else(|| {
         // Not under the lock: while it sorts, a thread may take up a task that also locates.
-        let mut cells: Vec<u32> = (0..mesh.cell_count() as u32).collect();
-        let tree = Tree::sorting(&mut cells, |cell| mesh.sphere(cell as usize));
-        mesh.locator.get_or_init(|| Locator { tree, cells })
+        let locator = Locator::new(mesh.cell_count(), &|cell| mesh.cell(cell as usize));
+        mesh.locator.get_or_init(|| locator)
     });
     let mut found = None;
-    tree.visit(&Bounds::of_points([*point]), 0.0, 0..usize::MAX, |item| {
-        let cell = cells[item] as usize;
+    locator.visit(point, |cell| {
         let is_inside = mesh.cell(cell).barycentric(point).iter().all(|&weight| weight > -MARGIN);
         if is_inside && found.is_none_or(|earlier| mesh.role(earlier) != Role::Domain) {
             found = Some(cell);

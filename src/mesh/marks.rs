@@ -9,6 +9,8 @@ pub(super) struct Marks {
     pub barriers: Vec<Side>,
     /// For each cell, a bit for each component that is held on it. Cells past its end have none.
     pub rollers: Vec<u32>,
+    /// For each cell, whether rollers took it from the collar. Cells past its end were not taken.
+    pub released: Vec<bool>,
 }
 
 /// A physical group of a file, one dimension below the cells.
@@ -34,6 +36,7 @@ impl Marks {
             facet_groups: self.facet_groups.iter().map(group).collect(),
             barriers: on_all(&self.barriers),
             rollers: parents.iter().map_while(|&cell| self.rollers.get(cell).copied()).collect(),
+            released: parents.iter().map_while(|&cell| self.released.get(cell).copied()).collect(),
         }
     }
 }

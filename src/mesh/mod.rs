@@ -12,6 +12,7 @@ mod grid;
 mod groups;
 mod lattice;
 mod locate;
+mod locator;
 mod marks;
 #[cfg(feature = "meshing")]
 mod meshing;
@@ -25,6 +26,7 @@ mod selection;
 pub(crate) mod side;
 pub(crate) mod tiling;
 pub(crate) mod tree;
+mod walls;
 mod weld;
 
 pub use cells::{Mesh, Role};

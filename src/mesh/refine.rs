@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::{cells::Mesh, groups::Group, side::Side};
 use crate::{
     compiled::compiled,
-    error::Result,
+    error::{Result, require},
     geometry::{Point, edges, mean},
+    memory,
 };
 
 /// The children of a simplex. Its vertices are 0 to D, and the midpoints of its edges follow.
@@ -24,12 +25,18 @@ impl<const D: usize> Mesh<D> {
     /// from 2ᴰ i on, with its role and groups. A tetrahedron's core is split along its shortest diagonal.
     ///
     /// # Errors
-    /// If the mesh would have 2²⁸ cells or more.
+    /// If the mesh would have 2²⁸ cells or more, or would take more memory than the process can get.
     pub fn refined(&self) -> Result<Self> {
         compiled!(Mesh::split_all as fn(&Mesh<D>) -> Result<Mesh<D>>)(self)
     }
 
     fn split_all(&self) -> Result<Self> {
+        /// About the most bytes for each new cell while the mesh is made, in 1D, 2D and 3D.
+        const PEAK_BYTES: [usize; 3] = [40, 44, 44];
+        let cells = self.cell_count() << D;
+        require("the number of cells after refinement", cells as f64, cells < 1 << 28, "under 2²⁸")?;
+        memory::check("the refined mesh", (cells * PEAK_BYTES[D - 1]) as u64)?;
+
         let (nodes, sites) = self.with_midpoints();
         let mut corners = Vec::with_capacity(self.corners.len() << D);
         for sites in sites.chunks_exact(D + 1 + edges(D).len()) {
@@ -49,7 +56,7 @@ impl<const D: usize> Mesh<D> {
                 );
             }
         }
-        let parents: Vec<usize> = (0..self.cell_count() << D).map(|child| child >> D).collect();
+        let parents: Vec<usize> = (0..cells).map(|child| child >> D).collect();
         Ok(Self::from_corners(nodes, corners)?.descended_from(self, &parents))
     }
 

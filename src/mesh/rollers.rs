@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{
     cells::{Mesh, Role},
+    marks::Marks,
     selection::Selection,
 };
 use crate::error::{Result, length, require};
@@ -12,7 +13,7 @@ impl<const D: usize> Mesh<D> {
     /// Holds one `component` of u at that of g on the selected cells, and leaves the others free: rollers, or a
     /// layer along a plane of symmetry. Each call adds to the earlier ones.
     ///
-    /// Selected cells of the collar become a Neumann layer. Balls may leave the mesh through all selected cells.
+    /// Selected cells of the collar become a Neumann layer, and assembly warns if that splits a collar. Balls may leave the mesh through all selected cells.
     ///
     /// ```
     /// use nonlocal_fem::prelude::*;
@@ -47,16 +48,31 @@ impl<const D: usize> Mesh<D> {
             has_any,
             "positive: a predicate sees the cells' barycenters",
         )?;
-        let rollers = &mut Arc::make_mut(&mut self.marks).rollers;
+        let Marks { rollers, released, .. } = Arc::make_mut(&mut self.marks);
         rollers.resize(selected.len(), 0);
+        released.resize(selected.len(), false);
         let roles = Arc::make_mut(&mut self.roles);
         for cell in (0..selected.len()).filter(|&cell| selected[cell]) {
             rollers[cell] |= 1 << component;
             if roles[cell] == Role::Collar {
                 roles[cell] = Role::Neumann;
+                released[cell] = true;
             }
         }
         Ok(Self { lattice: None, ..self })
+    }
+
+    /// A cell that rollers took from the collar, so that they hold only some of so many `components`, and that
+    /// touches what is left of the collar.
+    pub(crate) fn partly_released_collar(&self, components: usize) -> Option<usize> {
+        let is_loose = |&cell: &usize| {
+            self.marks.released[cell] && (self.rollers(cell).count_ones() as usize) < components
+        };
+        let loose: Vec<usize> = (0..self.marks.released.len()).filter(is_loose).collect();
+        self.first_to_touch(
+            loose,
+            &mut (0..self.cell_count()).filter(|&cell| self.role(cell) == Role::Collar),
+        )
     }
 
     /// The same cells with no rollers. Those that are `unknown` are a Neumann layer, and the others the collar.

@@ -2,7 +2,7 @@
 
 use super::{
     cells::{Mesh, Role},
-    groups::{Group, Ungrouped},
+    groups::{Group, Ungrouped, is_called},
 };
 use crate::{
     error::{Error, Result},
@@ -106,6 +106,12 @@ fn union<const D: usize>(parts: &[impl Selection<D>], mesh: &Mesh<D>) -> Result<
 }
 
 fn missing<const D: usize>(mesh: &Mesh<D>, wanted: String) -> Error {
+    if mesh.marks.facet_groups.iter().any(|group| is_called(&wanted, group.tag, group.name.as_deref())) {
+        return Error::unsupported(
+            format!("the group {wanted} holds facets, but this needs cells"),
+            "select a layer of cells beside it, by a group of cells or by a predicate on their barycenters",
+        );
+    }
     let describe = |group: &Group| match &group.name {
         Some(name) => format!("\"{name}\" (tag {})", group.tag),
         None => format!("tag {}", group.tag),

@@ -20,4 +20,18 @@ impl Convolution {
             self.fft.inverse((0..inputs[0].len()).into_par_iter().map(product).collect())
         })
     }
+
+    /// The same for the transpose, whose weights are mirrored in space and exchanged between the components.
+    pub fn apply_transposed(
+        &self,
+        inputs: &mut dyn Iterator<Item = Vec<f64>>,
+    ) -> impl Iterator<Item = Vec<f64>> {
+        let inputs: Vec<Spectrum> = inputs.map(|values| self.fft.forward(values)).collect();
+        (0..inputs.len()).map(move |component| {
+            let weights = || self.spectra[component..].iter().step_by(inputs.len());
+            let product =
+                |i: usize| weights().zip(&inputs).map(|(weight, input)| weight[i].conj() * input[i]).sum();
+            self.fft.inverse((0..inputs[0].len()).into_par_iter().map(product).collect())
+        })
+    }
 }

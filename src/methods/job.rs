@@ -14,6 +14,7 @@ use crate::{
 };
 
 /// One assembly, once its mesh is checked and its functions are numbered.
+#[derive(Clone)]
 pub(crate) struct Job<'a, const D: usize> {
     pub kernel: &'a dyn ErasedKernel<D>,
     pub dofs: &'a Dofs<D>,

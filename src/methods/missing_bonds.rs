@@ -4,12 +4,15 @@
 //! For a linear u both carry the same force through every point. So a uniform stress is in equilibrium up to the
 //! surface. The bonds through one point give a tensor that multiplies ∇u ∇v there.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 
 use crate::{
     error::Result,
     geometry::{Matrix, Point, Vector, barrier::Barrier},
-    kernel::{Bond, ErasedKernel},
+    kernel::{Bond, ErasedKernel, Profile, entries},
+    measure::{panel_ends, skew_direction},
     mesh::{
         Mesh,
         rays::{Ray, Rays},
@@ -26,8 +29,11 @@ use crate::{
 /// In 1D, 2D and 3D: the degree of the rule on a cell, and the directions in a half turn from each of its points.
 const DEGREE: [usize; 3] = [9, 4, 2];
 const DIRECTIONS: [usize; 3] = [1, 24, 8];
-/// The degree of the rule along a bond, which is exact for the bond-based kernel.
-const RADIAL_DEGREE: usize = 5;
+/// With a kernel that is not integrable, the tensor goes like a low power of the distance from a wall. Cells there
+/// get this degree.
+const DEGREE_AT_WALL: [usize; 3] = [41, 16, 7];
+/// The Gauss points on each panel along a bond. With one panel they are exact for the bond-based kernel.
+const RADIAL_POINTS: usize = 3;
 
 /// How far the ball extends along a unit vector, for a horizon.
 pub(crate) type Extent<'a, const D: usize> = &'a (dyn Fn(&Vector<D>, f64) -> f64 + Sync);
@@ -44,10 +50,18 @@ struct Survey<'a, const D: usize> {
     rays: Rays<'a, D>,
     kernel: &'a dyn ErasedKernel<D>,
     extent: Extent<'a, D>,
-    /// The points of a cell, each with its own directions.
-    points: Vec<(Node, Vec<Direction<D>>)>,
+    points: Vec<Sample<D>>,
+    points_at_wall: Vec<Sample<D>>,
     radial: Vec<Node>,
+    /// For each region, the radii at which the kernel needs a new panel.
+    panels: BTreeMap<i32, Vec<f64>>,
     reach: f64,
+}
+
+/// A node of the rule on a cell, with its own directions.
+struct Sample<const D: usize> {
+    node: Node,
+    directions: Vec<Direction<D>>,
 }
 
 /// A point of a cell, from which rays start.
@@ -69,21 +83,20 @@ impl<const D: usize> MissingBonds<D> {
     ) -> Result<Self> {
         /// The callback is asked after so many cells.
         const WAVE: usize = 2048;
-        let rule = gauss_nodes(D, DEGREE[D - 1]);
-        let turned =
-            |(index, &node)| (node, directions(DIRECTIONS[D - 1], (index as f64 + 0.5) / rule.len() as f64));
-        let points = rule.iter().enumerate().map(turned).collect();
+        let rays = Rays::new(mesh)?;
+        let is_near = |&cell: &u32| rays.has_barrier_near(cell as usize, reach);
+        let cells: Vec<u32> = (0..mesh.cell_count() as u32).into_par_iter().filter(is_near).collect();
         let survey = Survey {
-            rays: Rays::new(mesh)?,
+            rays,
             kernel,
             extent,
-            points,
+            points: samples(DEGREE[D - 1]),
+            points_at_wall: samples(DEGREE_AT_WALL[D - 1]),
+            radial: gauss_nodes(1, 2 * RADIAL_POINTS - 1),
+            panels: panels_by_region(mesh, kernel, &cells, reach / kernel.horizon()),
             reach,
-            radial: gauss_nodes(1, RADIAL_DEGREE),
         };
 
-        let is_near = |&cell: &u32| survey.rays.has_barrier_near(cell as usize, reach);
-        let cells: Vec<u32> = (0..mesh.cell_count() as u32).into_par_iter().filter(is_near).collect();
         let mut tensors = Vec::new();
         for wave in cells.chunks(WAVE) {
             tensors.par_extend(wave.par_iter().map(|&cell| survey.tensor(cell as usize)));
@@ -113,24 +126,56 @@ impl<const D: usize> MissingBonds<D> {
     }
 }
 
+/// The rule of a `degree` on a cell. Each node turns its directions further, so that their errors do not add up.
+fn samples<const D: usize>(degree: usize) -> Vec<Sample<D>> {
+    let rule = gauss_nodes(D, degree);
+    let turn = |index: usize| (index as f64 + 0.5) / rule.len() as f64;
+    (0..rule.len())
+        .map(|index| Sample { node: rule[index], directions: directions(DIRECTIONS[D - 1], turn(index)) })
+        .collect()
+}
+
+/// The panels that the kernel needs in each region of these `cells`, out to so many `horizons`.
+fn panels_by_region<const D: usize>(
+    mesh: &Mesh<D>,
+    kernel: &dyn ErasedKernel<D>,
+    cells: &[u32],
+    horizons: f64,
+) -> BTreeMap<i32, Vec<f64>> {
+    let cell_of_region: BTreeMap<i32, usize> =
+        cells.iter().map(|&cell| (mesh.region(cell as usize), cell as usize)).collect();
+    let panels = |(region, cell): (i32, usize)| {
+        let offset = skew_direction(0) * horizons * kernel.horizon_between([region; 2]);
+        let longest = Bond::new(mesh.cell(cell).barycenter(), offset, [region; 2]);
+        (region, panel_ends(&Profile::along(kernel, longest), RADIAL_POINTS))
+    };
+    cell_of_region.into_par_iter().map(panels).collect()
+}
+
 impl<const D: usize> Survey<'_, D> {
     fn tensor(&self, cell: usize) -> Vec<Matrix<D>> {
         let simplex = self.rays.mesh.cell(cell);
-        let mut tensor = vec![Matrix::zeros(); self.kernel.components().pow(2)];
-        let mut gamma = vec![0.0; tensor.len()];
         let planes = self.rays.planes_near(cell, self.reach);
-        for ((lambda, share), directions) in &self.points {
+        let mut bonds = Vec::new();
+        let mut products = Vec::new();
+        let order = self.kernel.singularity_between([self.rays.mesh.region(cell); 2]);
+        let is_steep = order.is_some_and(|order| order > D as f64) && self.rays.has_barrier_near(cell, 0.0);
+        for Sample { node: (lambda, share), directions } in
+            if is_steep { &self.points_at_wall } else { &self.points }
+        {
             let start = Start { cell, origin: simplex.point(lambda), planes: planes.as_deref() };
             for Direction { unit, weight } in directions {
                 let product = unit * unit.transpose() * (2.0 * weight * share);
                 self.visit_missing(&start, *unit, &mut |bond, measure| {
-                    self.kernel.value(bond, &mut gamma);
-                    tensor
-                        .iter_mut()
-                        .zip(&gamma)
-                        .for_each(|(sum, gamma)| *sum += product * (gamma * measure));
+                    bonds.push(*bond);
+                    products.push(product * measure);
                 });
             }
+        }
+
+        let mut tensor = vec![Matrix::zeros(); self.kernel.components().pow(2)];
+        for (gamma, product) in entries(self.kernel, &bonds).chunks_exact(tensor.len()).zip(products) {
+            tensor.iter_mut().zip(gamma).for_each(|(sum, gamma)| *sum += product * *gamma);
         }
         tensor
     }
@@ -151,7 +196,13 @@ impl<const D: usize> Survey<'_, D> {
             let hit = self.rays.follow(&ray, cell, &mut |_| ());
             hit.filter(|hit| mesh.is_barrier(hit.side)).map_or(length, |hit| hit.distance)
         });
-        let kinks = [ahead.min(behind), ahead.max(behind), (ahead + behind).min(length), length];
+        let shortest = ahead.min(behind);
+        if shortest == length {
+            return;
+        }
+        let mut kinks = vec![shortest, ahead.max(behind), (ahead + behind).min(length), length];
+        kinks.extend(self.panels[&regions[0]].iter().filter(|end| (shortest..length).contains(end)));
+        kinks.sort_unstable_by(f64::total_cmp);
         for ends in kinks.windows(2).filter(|ends| ends[0] < ends[1]) {
             for (lambda, weight) in &self.radial {
                 let r = ends[0] * lambda[0] + ends[1] * lambda[1];

@@ -8,7 +8,7 @@ use crate::{
     geometry::{Matrix, Vector},
     kernel::{Bond, ErasedKernel, Material},
     mesh::rays::{Ray, Rays},
-    quadrature::{directions::directions, rule::gauss_nodes},
+    quadrature::{directions::directions, rule::gauss_nodes, scatter::share},
     space::nodal::Nodal,
 };
 
@@ -69,8 +69,6 @@ impl<const D: usize> Neighbourhoods<'_, D> {
     }
 
     fn sums(&self, cell: usize) -> Sums {
-        /// Each cell turns its directions by this share more than the last, so that their errors do not add up.
-        const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
         let mesh = self.rays.mesh;
         let origin = mesh.cell(cell).barycenter();
         let value = |cell: usize, lambda: [f64; 4]| {
@@ -80,7 +78,8 @@ impl<const D: usize> Neighbourhoods<'_, D> {
         let radial = gauss_nodes(1, 3);
         let mut gamma = vec![0.0; D * D];
         let mut sums = Sums::default();
-        for both in directions::<D>(DIRECTIONS[D - 1], ((cell + 1) as f64 * GOLDEN_RATIO).fract()) {
+        // Each cell turns its directions by another share, so that their errors do not add up.
+        for both in directions::<D>(DIRECTIONS[D - 1], share(cell + 1)) {
             for direction in [both.unit, -both.unit] {
                 let ray = Ray { origin, direction, length: (self.extent)(&direction, self.kernel.horizon()) };
                 self.rays.pierce(&ray, cell, &mut |stretch, is_cut| {

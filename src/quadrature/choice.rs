@@ -83,6 +83,8 @@ pub struct Integrand {
     pub fixed_ball: bool,
     /// The longest edge of the mesh.
     pub longest_edge: f64,
+    /// The horizon over the mean of the cells' longest edges.
+    pub cells_per_horizon: f64,
 }
 
 /// How an outer and an inner cell lie to each other.

@@ -15,6 +15,9 @@ use crate::{error::Result, simd::Real};
 ///
 /// In 2D and 3D a kernel that grows no faster than 1/r needs less. Its rules rise later, its touching rule has
 /// two degrees fewer, and far cells get an inner rule of degree 2p. Raised rules take none of these savings.
+///
+/// In 2D, where the horizon spans under two cells, linear functions need more. The rules of a singular kernel are then
+/// raised by at least 3, and the inner ones of a smooth kernel by at least 2.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Matched {
     extra: usize,
@@ -28,25 +31,43 @@ const SEPARATIONS: [f64; 4] = [2.51, 1.51, 1.01, 0.71];
 const MILD_SHARE: f64 = 0.45;
 const MILD_FAR: [f64; 3] = [f64::INFINITY, 3.01, 1.51];
 
+/// Under so many cells in a horizon, which on a grid is δ/h = 2.75, the rules are raised by at least so many degrees.
+const FEW_CELLS: f64 = 1.95;
+const EXTRA_IF_SINGULAR: usize = 3;
+const EXTRA_IF_SMOOTH: usize = 2;
+
 impl Matched {
     /// The default rules with every degree raised by `extra`.
     pub const fn raised(extra: u8) -> Self {
         Self { extra: extra as usize }
     }
 
-    fn ladder<const D: usize>(&self, integrand: &Integrand, far: usize) -> Result<Vec<Rule<D>>> {
+    #[inline]
+    fn outer_extra<const D: usize>(&self, integrand: &Integrand) -> usize {
+        let needs_more = has_few_cells::<D>(integrand) && integrand.singularity.is_some();
+        self.extra.max(if needs_more { EXTRA_IF_SINGULAR } else { 0 })
+    }
+
+    fn inner_extra<const D: usize>(&self, integrand: &Integrand) -> usize {
+        let needs_more = has_few_cells::<D>(integrand) && !integrand.constant;
+        self.outer_extra::<D>(integrand).max(if needs_more { EXTRA_IF_SMOOTH } else { 0 })
+    }
+
+    fn ladder<const D: usize>(integrand: &Integrand, far: usize, extra: usize) -> Result<Vec<Rule<D>>> {
         let near: &[usize] = match (integrand.singularity, D) {
             (None, _) => &[],
             (_, 1) => &[11, 15, 23, 39],
             (_, 2) => &[6, 8, 10, 16],
             _ => &[3, 5, 5, 8],
         };
-        [far].iter().chain(near).map(|&degree| Rule::gauss(degree.max(far) + self.extra)).collect()
+        [far].iter().chain(near).map(|&degree| Rule::gauss(degree.max(far) + extra)).collect()
     }
 
     #[inline]
     fn is_mild<const D: usize>(&self, integrand: &Integrand) -> bool {
-        D > 1 && self.extra == 0 && integrand.singularity.is_some_and(|order| order <= 1.0)
+        D > 1
+            && self.outer_extra::<D>(integrand) == 0
+            && integrand.singularity.is_some_and(|order| order <= 1.0)
     }
 
     #[inline]
@@ -55,6 +76,11 @@ impl Matched {
         let closer = SEPARATIONS.iter().take_while(|&&ratio| pair.distance < ratio * size);
         integrand.singularity.map_or(0, |_| closer.count())
     }
+}
+
+#[inline]
+fn has_few_cells<const D: usize>(integrand: &Integrand) -> bool {
+    D == 2 && integrand.degree == 1 && integrand.cells_per_horizon < FEW_CELLS
 }
 
 #[inline]
@@ -72,7 +98,7 @@ impl<const D: usize> OuterQuadrature<D> for Matched {
         } else {
             8
         };
-        self.ladder(integrand, far)
+        Self::ladder(integrand, far, self.outer_extra::<D>(integrand))
     }
 
     fn choose(&self, integrand: &Integrand, pair: &Pair) -> usize {
@@ -84,7 +110,7 @@ impl<const D: usize> InnerQuadrature<D> for Matched {
     fn rules(&self, integrand: &Integrand) -> Result<Vec<Rule<D>>> {
         let for_kernel = if integrand.constant { 0 } else { [9, 2, 1][D - 1] };
         let for_basis = 2 * integrand.degree.max(1);
-        let mut rules = self.ladder(integrand, for_basis + for_kernel)?;
+        let mut rules = Self::ladder(integrand, for_basis + for_kernel, self.inner_extra::<D>(integrand))?;
         if self.is_mild::<D>(integrand) {
             rules.push(Rule::gauss(for_basis)?);
         }
@@ -98,10 +124,13 @@ impl<const D: usize> InnerQuadrature<D> for Matched {
     }
 
     fn cap_rule(&self, integrand: &Integrand) -> CapRule {
-        CapRule::Degree(2 * integrand.degree + if integrand.constant { 0 } else { self.extra })
+        CapRule::Degree(
+            2 * integrand.degree + if integrand.constant { 0 } else { self.inner_extra::<D>(integrand) },
+        )
     }
 
     fn touching_degree(&self, integrand: &Integrand) -> usize {
-        touching::DEGREE[D - 1] + self.extra - if self.is_mild::<D>(integrand) { 2 } else { 0 }
+        touching::DEGREE[D - 1] + self.inner_extra::<D>(integrand)
+            - if self.is_mild::<D>(integrand) { 2 } else { 0 }
     }
 }

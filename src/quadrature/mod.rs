@@ -18,6 +18,7 @@ mod paper;
 pub(crate) mod parts;
 pub(crate) mod points;
 pub(crate) mod rule;
+pub(crate) mod scatter;
 pub(crate) mod touching;
 
 pub use choice::{CapRule, InnerQuadrature, Integrand, OuterQuadrature, Pair};

@@ -3,7 +3,7 @@
 use faer::{Side, sparse::linalg::solvers::Llt};
 use nalgebra::DVector;
 
-use super::direct::{for_faer, solved};
+use crate::linear::direct::{for_faer, solved};
 use crate::{space::Csr, sparse::Product};
 
 /// Up to so many rows in 1D, 2D and 3D, a factor costs about as much as the levels that it replaces.

@@ -4,14 +4,13 @@ use std::{fmt, sync::Arc};
 
 use nalgebra::DVector;
 
-use super::{
-    long_waves::LongWaves,
-    scaled::{usable_diagonal, without},
-};
+use super::long_waves::LongWaves;
 use crate::{
     assembly::{AsProduct, Operator, Outline, System},
     compiled::compiled,
     error::{Error, Result, length},
+    linear::{Modes, usable_diagonal},
+    quadrature::scatter::share,
     sparse::Product,
     value::Value,
 };
@@ -27,7 +26,7 @@ pub struct Preconditioner(pub(super) Inverse);
 pub(super) struct Inverse {
     diagonal: DVector<f64>,
     long_waves: Option<Arc<LongWaves>>,
-    pub null_space: Vec<DVector<f64>>,
+    pub left_null_space: Modes,
 }
 
 impl Preconditioner {
@@ -71,9 +70,8 @@ impl Inverse {
         } else {
             LongWaves::new(&system, &diagonal).map(Arc::new)
         };
-        let mut null_space = system.null_space;
-        null_space.retain(|motion| is_free(system.matrix, &diagonal, motion));
-        Ok(Self { diagonal, long_waves, null_space })
+        let left_null_space = still_free(system.matrix, &diagonal, system.left_null_space);
+        Ok(Self { diagonal, long_waves, left_null_space })
     }
 }
 
@@ -97,12 +95,28 @@ fn is_well_held<const D: usize>(system: &Outline<'_, D>, diagonal: &DVector<f64>
     has_much(DVector::repeat(diagonal.len(), 1.0)) && has_much(tapered().normalize())
 }
 
-/// Whether a `motion` still costs no energy: the user may have changed the matrix.
-fn is_free(matrix: &dyn Product, diagonal: &DVector<f64>, motion: &DVector<f64>) -> bool {
+/// The `modes` that still cost no energy: the user may have changed the matrix.
+fn still_free(matrix: &dyn Product, diagonal: &DVector<f64>, modes: &Modes) -> Modes {
     /// The roundings that the energy may have.
     const ROUNDINGS: f64 = 1000.0;
-    motion.dot(&matrix.times(motion)).abs()
-        <= ROUNDINGS * matrix.epsilon() * motion.dot(&motion.component_mul(diagonal))
+    let mut free = modes.clone();
+    for index in (0..modes.depth()).rev() {
+        // Each part moves by another amount, so that a spring between two of them shows.
+        let mut motion = DVector::zeros(diagonal.len());
+        let parts = || modes.parts.iter().enumerate().filter(|(_, part)| index < part.vectors.len());
+        parts()
+            .for_each(|(number, part)| part.add_to(&mut motion, 1.0 + share(number), &part.vectors[index]));
+        let image = matrix.times(&motion);
+        for (number, part) in parts() {
+            let own = part.gather(&motion);
+            let round_off =
+                ROUNDINGS * matrix.epsilon() * own.dot(&own.component_mul(&part.gather(diagonal)));
+            if own.dot(&part.gather(&image)).abs() > round_off {
+                free.parts[number].vectors.remove(index);
+            }
+        }
+    }
+    free
 }
 
 impl Product for Inverse {
@@ -111,16 +125,26 @@ impl Product for Inverse {
     }
 
     fn multiply(&self, x: &[f64], out: &mut [f64]) {
-        let residual = without(&self.null_space, DVector::from_column_slice(x));
+        let residual = self.left_null_space.removed_from(DVector::from_column_slice(x));
         let mut correction = residual.component_div(&self.diagonal);
         if let Some(long_waves) = &self.long_waves {
             long_waves.add_correction(&residual, &mut correction);
         }
-        out.copy_from_slice(without(&self.null_space, correction).as_slice());
+        out.copy_from_slice(self.left_null_space.removed_from(correction).as_slice());
     }
 
-    /// That of the short waves alone, which is enough to scale by.
+    fn multiply_transposed(&self, x: &[f64], out: &mut [f64]) {
+        self.multiply(x, out);
+    }
+
+    /// No formula gives it, so this takes a product for each entry.
     fn diagonal(&self) -> Vec<f64> {
+        let count = self.diagonal.len();
+        (0..count).map(|i| self.times(&DVector::from_fn(count, |j, _| f64::from(i == j)))[i]).collect()
+    }
+
+    /// That of the short waves alone.
+    fn rough_diagonal(&self) -> Vec<f64> {
         self.diagonal.iter().map(|entry| entry.recip()).collect()
     }
 }

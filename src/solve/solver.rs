@@ -4,23 +4,29 @@ use std::{fmt, ops::ControlFlow, sync::Arc};
 
 use nalgebra::DVector;
 
-use super::{
-    preconditioner::Preconditioner,
-    strategy::{MEMORY_LIMIT, Solution, Strategy},
-};
+use super::preconditioner::Preconditioner;
 use crate::{
     assembly::{Operator, System},
-    error::Result,
+    error::{Error, Result, Warning},
+    linear::{LoadError, Modes, Solution, Strategy},
     progress::{Callback, Progress},
     sparse::Product,
     value::Value,
 };
 
+/// The residual to reach, unless the user names one.
+const DEFAULT_TOLERANCE: f64 = 1e-12;
+/// Round-off keeps many sound systems from the default tolerance. So a miss is reported only from this residual on.
+const NOTABLE_RESIDUAL: f64 = 1e-8;
+/// A relative error in the solution that is reported, unless the tolerance allows it.
+const NOTABLE_ERROR: f64 = 1e-6;
+
 /// Solves with a system's matrix, for any number of loads.
 ///
 /// A symmetric matrix gets conjugate gradients and any other BiCGStab, with the [`Preconditioner`]. If they
 /// fail, a CSR matrix gets a sparse Cholesky or QR factorisation, provided that it fits in 8 GB.
-/// A singular system gets one of its solutions, if the load allows any.
+/// A singular system gets one of its solutions, if the load allows any. An imbalance that the
+/// quadrature of the system's data explains is taken out of the load first.
 ///
 /// ```
 /// use nonlocal_fem::{Solver, prelude::*};
@@ -36,7 +42,8 @@ use crate::{
 pub struct Solver<'a> {
     matrix: &'a dyn Product,
     preconditioner: Preconditioner,
-    tolerance: f64,
+    load_error: LoadError<'a>,
+    tolerance: Option<f64>,
     progress: Option<Arc<Callback<'a>>>,
 }
 
@@ -47,12 +54,19 @@ impl<'a> Solver<'a> {
     /// If the system is a block of rows.
     pub fn new<const D: usize, U: Value>(system: &'a System<D, U, impl Operator>) -> Result<Self> {
         let preconditioner = Preconditioner::new(system)?;
-        Ok(Self { matrix: system.matrix.product(), preconditioner, tolerance: 1e-12, progress: None })
+        Ok(Self {
+            matrix: system.matrix.product(),
+            preconditioner,
+            load_error: system.load_error(),
+            tolerance: None,
+            progress: None,
+        })
     }
 
-    /// The [residual](Solution::residual) to reach, if round-off allows it. The default is 1e-12.
+    /// The [residual](Solution::residual) to reach. If round-off does not allow that, the solution has a
+    /// [warning](Solution::warnings). The default is 1e-12, with a warning from 1e-8 on.
     pub fn tolerance(mut self, tolerance: f64) -> Self {
-        self.tolerance = tolerance;
+        self.tolerance = Some(tolerance);
         self
     }
 
@@ -68,15 +82,19 @@ impl<'a> Solver<'a> {
     /// # Errors
     /// If its length does not fit, the tolerance is not between 0 and 1, or no solution is found.
     pub fn solve(&self, load: &DVector<f64>) -> Result<Solution> {
+        let tolerance = self.tolerance.unwrap_or(DEFAULT_TOLERANCE);
         let strategy = Strategy {
-            matrix: self.matrix,
             preconditioner: Some(&self.preconditioner.0),
-            null_space: &self.preconditioner.0.null_space,
-            tolerance: self.tolerance,
-            memory_limit: MEMORY_LIMIT,
+            load_error: Some(self.load_error),
             progress: Progress::new(self.progress.as_deref()),
+            ..Strategy::new(self.matrix, &self.preconditioner.0.left_null_space, tolerance)
         };
-        strategy.solve(load)
+        let mut solution = strategy.solve(load)?;
+        let Solution { residual, round_off, .. } = solution;
+        if residual > self.tolerance.unwrap_or(NOTABLE_RESIDUAL) || round_off > tolerance.max(NOTABLE_ERROR) {
+            solution.warnings.push(Warning::MissedTolerance { tolerance, residual, estimate: round_off });
+        }
+        Ok(solution)
     }
 }
 
@@ -102,19 +120,23 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
 /// with the mesh.
 ///
 /// # Errors
-/// If the sizes do not fit, or no solution is found.
+/// If the sizes do not fit, or no solution is found that has two correct digits.
 pub fn solve(matrix: &impl Operator, load: &DVector<f64>) -> Result<DVector<f64>> {
     solve_by_diagonal(matrix.product(), load)
 }
 
 fn solve_by_diagonal(matrix: &dyn Product, load: &DVector<f64>) -> Result<DVector<f64>> {
-    let strategy = Strategy {
-        matrix,
-        preconditioner: None,
-        null_space: &[],
-        tolerance: 1e-14,
-        memory_limit: MEMORY_LIMIT,
-        progress: Progress::new(None),
-    };
-    Ok(strategy.solve(load)?.values)
+    const TOLERANCE: f64 = 1e-14;
+    /// There is no room for a warning here, so a solution with this relative error is refused.
+    const MOST_ERROR: f64 = 1e-2;
+    let Solution { values, residual, round_off, .. } =
+        Strategy::new(matrix, &Modes::default(), TOLERANCE).solve(load)?;
+    if round_off > MOST_ERROR {
+        let cause = format!(
+            "the matrix is so nearly singular that round-off may put an error of {round_off:.0e} in the solution. \
+             Lower the contrast between materials, or use a `Solver`, which only warns"
+        );
+        return Err(Error::NoSolution { residual, cause });
+    }
+    Ok(values)
 }

@@ -18,10 +18,36 @@ use crate::{
 /// A function of a point and its region, which writes the components of its value.
 pub(crate) type Source<'a, const D: usize> = &'a dyn Fn(Point<D>, i32, &mut [f64]);
 
+/// A rule with so many degrees more shows the error of the usual one.
+pub(crate) const FINER: usize = 2;
+
 impl<const D: usize> Dofs<D> {
     /// ∫ f φᵢ for i in `range`: over the collar for constrained functions, and otherwise over the other cells.
     pub fn integrals(&self, range: Range<usize>, components: usize, f: Source<'_, D>) -> Result<Vec<f64>> {
-        self.integrals_over(&|cell| self.counts_for(cell, &range), range.clone(), components, f)
+        self.integrals_over(
+            &|cell| self.counts_for(cell, &range),
+            range.clone(),
+            self.data_degree(),
+            components,
+            f,
+        )
+    }
+
+    /// What a finer rule would add to ∫ f φᵢ, for all free functions. It is zero if f is not finite for that rule.
+    pub fn load_error(&self, components: usize, f: Source<'_, D>) -> Vec<f64> {
+        let range = 0..self.free;
+        let by_rule = |degree| {
+            self.integrals_over(&|cell| self.counts_for(cell, &range), range.clone(), degree, components, f)
+        };
+        match [0, FINER].map(|more| by_rule(self.data_degree() + more)) {
+            [Ok(usual), Ok(finer)] => finer.iter().zip(usual).map(|(finer, usual)| finer - usual).collect(),
+            _ => vec![0.0; self.free * components],
+        }
+    }
+
+    /// The degree of the rule for f and g.
+    fn data_degree(&self) -> usize {
+        2 * self.element.degree + 3
     }
 
     /// ∫ f φᵢ outside the collar for its functions, which is the load that goes straight to it. Each cell counts
@@ -34,17 +60,18 @@ impl<const D: usize> Dofs<D> {
         };
         // The system itself has no need of f on a cell with no unknown.
         let unknown = |_| vec![f64::NAN; self.collar().len() * components];
-        self.integrals_over(&counts, self.collar(), components, f).unwrap_or_else(unknown)
+        self.integrals_over(&counts, self.collar(), self.data_degree(), components, f).unwrap_or_else(unknown)
     }
 
     fn integrals_over(
         &self,
         counts: &dyn Fn(usize) -> bool,
         range: Range<usize>,
+        degree: usize,
         components: usize,
         f: Source<'_, D>,
     ) -> Result<Vec<f64>> {
-        let rule = gauss_nodes(D, 2 * self.element.degree + 3);
+        let rule = gauss_nodes(D, degree);
         let bases: Vec<_> = rule.iter().map(|node| self.element.at(&node.0)).collect();
         let mut integrals = vec![0.0; range.len() * components];
         let mut value = vec![0.0; components];

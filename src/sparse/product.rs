@@ -14,13 +14,22 @@ pub(crate) trait Product: Sync {
     /// `out` = A `x`, for lengths that fit.
     fn multiply(&self, x: &[f64], out: &mut [f64]);
 
+    /// `out` = Aᵀ `x`, for lengths that fit.
+    fn multiply_transposed(&self, x: &[f64], out: &mut [f64]);
+
     fn times(&self, x: &DVector<f64>) -> DVector<f64> {
         let mut product = DVector::zeros(self.size().0);
         self.multiply(x.as_slice(), product.as_mut_slice());
         product
     }
 
+    /// For a square operator.
     fn diagonal(&self) -> Vec<f64>;
+
+    /// A quick stand-in for the diagonal, which is near enough to scale by.
+    fn rough_diagonal(&self) -> Vec<f64> {
+        self.diagonal()
+    }
 
     /// The relative precision of the entries.
     fn epsilon(&self) -> f64 {
@@ -53,6 +62,11 @@ impl<T: num_traits::Float + Into<f64> + Sync> Product for Csr<T> {
             let entries = self.indptr().outer_inds_sz(row);
             *sum = row_times(&self.indices()[entries.clone()], &self.data()[entries], x);
         });
+    }
+
+    fn multiply_transposed(&self, x: &[f64], out: &mut [f64]) {
+        out.fill(0.0);
+        self.visit_entries(&mut |i, j, value| out[j] += value * x[i]);
     }
 
     fn diagonal(&self) -> Vec<f64> {

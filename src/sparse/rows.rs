@@ -52,9 +52,9 @@ impl Rows {
         self.values.iter().map(|values| values.len() * (size_of::<u32>() + size_of::<f64>())).sum()
     }
 
-    /// Fills rows that all have the same `terms`. For the functions of a row and of a column, `index` says where
+    /// Adds the same `terms` to all rows. For the functions of a row and of a column, `index` says where
     /// theirs start, if they have any.
-    pub fn fill_alike(
+    pub fn add_alike(
         &mut self,
         terms: &[f64],
         index: &(dyn Fn(usize, usize) -> Option<usize> + Sync),
@@ -81,8 +81,9 @@ impl Rows {
                     let function = functions[half].start + column as usize / n;
                     let Some(first) = index(wanted.start + row / n, function) else { continue };
                     for (j, value) in block.iter_mut().enumerate() {
-                        *value = terms[first + planes.entry(row % n, j)];
-                        lost -= value.abs();
+                        let term = terms[first + planes.entry(row % n, j)];
+                        *value += term;
+                        lost -= term.abs();
                     }
                 }
             }

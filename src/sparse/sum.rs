@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use nalgebra::DVector;
+
 use super::product::Product;
 
 /// It has at least one term, and all have one size.
@@ -12,6 +14,22 @@ impl Sum {
     pub fn push(&mut self, term: impl Product + Send + 'static) {
         self.0.push(Arc::new(term));
     }
+
+    /// The size of the first term over that of the sum, judged by their diagonals.
+    pub fn share_of_first_term(&self) -> f64 {
+        let norm = |term: &dyn Product| DVector::from_vec(term.rough_diagonal()).norm();
+        norm(&*self.0[0]) / norm(self)
+    }
+
+    /// `out` is the sum of the vectors that `write` gives for the terms.
+    fn add_up(&self, out: &mut [f64], write: &dyn Fn(&dyn Product, &mut [f64])) {
+        write(&*self.0[0], out);
+        let mut part = vec![0.0; out.len()];
+        for term in &self.0[1..] {
+            write(&**term, &mut part);
+            out.iter_mut().zip(&part).for_each(|(sum, part)| *sum += part);
+        }
+    }
 }
 
 impl Product for Sum {
@@ -20,21 +38,22 @@ impl Product for Sum {
     }
 
     fn multiply(&self, x: &[f64], out: &mut [f64]) {
-        self.0[0].multiply(x, out);
-        let mut product = vec![0.0; out.len()];
-        for term in &self.0[1..] {
-            term.multiply(x, &mut product);
-            add(out, &product);
-        }
+        self.add_up(out, &|term, out| term.multiply(x, out));
+    }
+
+    fn multiply_transposed(&self, x: &[f64], out: &mut [f64]) {
+        self.add_up(out, &|term, out| term.multiply_transposed(x, out));
     }
 
     fn diagonal(&self) -> Vec<f64> {
         let mut diagonal = vec![0.0; self.size().0];
-        self.0.iter().for_each(|term| add(&mut diagonal, &term.diagonal()));
+        self.add_up(&mut diagonal, &|term, out| out.copy_from_slice(&term.diagonal()));
         diagonal
     }
-}
 
-fn add(sums: &mut [f64], terms: &[f64]) {
-    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+    fn rough_diagonal(&self) -> Vec<f64> {
+        let mut diagonal = vec![0.0; self.size().0];
+        self.add_up(&mut diagonal, &|term, out| out.copy_from_slice(&term.rough_diagonal()));
+        diagonal
+    }
 }

@@ -23,7 +23,9 @@ pub fn check_ball<const D: usize>(ball: &(impl ApproxBall<D> + ?Sized)) -> Resul
         check_pieces(cut, &pieces)?;
         check_radii(ball, cut, &pieces)?;
         check_other_forms(ball, cut)
-    })
+    })?;
+    // This comes last, since most other faults spoil the extent too.
+    for_all(1000, strategies::cut::<D>(), |cut| check_extent(ball, cut))
 }
 
 /// What the ball keeps, with a whole cell as one piece.
@@ -132,6 +134,41 @@ fn check_radii<const D: usize>(
     )?;
     let extent = ball.extent(&(cell.vertices()[1] - cell.vertices()[0]).normalize(), *horizon);
     promise(extent > 0.0 && extent <= reach * (1.0 + 1e-9), "`extent` is positive, and at most `reach`")
+}
+
+/// On cells that are far smaller than the horizon, what a ball keeps ends at its extent.
+fn check_extent<const D: usize>(ball: &(impl ApproxBall<D> + ?Sized), cut: &Cut<D>) -> Verdict {
+    /// The extent may be off by this share, as for a polygon of 16 sides that stands for a disc.
+    const SLACK: f64 = 0.025;
+    /// The diameter of a small cell, in extents.
+    const SMALL: f64 = 5e-3;
+    /// A lesser share of so small a cell may be round-off.
+    const SOME: f64 = 1e-3;
+    let Cut { cell, centre, horizon } = *cut;
+    let direction = (cell.vertices()[1] - cell.vertices()[0]).normalize();
+    let extent = ball.extent(&direction, horizon);
+    let keeps_some_at = |share: f64| {
+        let corner = centre + direction * extent * share;
+        let vertex = |i: usize| corner + Vector::from_fn(|axis, _| f64::from(axis + 1 == i) * SMALL * extent);
+        let small = Cut { cell: Simplex::from_fn(vertex), ..*cut };
+        Kept::Pieces.moments(&small.cell, &kept(ball, &small)).volume > SOME * small.cell.volume()
+    };
+    promise(!keeps_some_at(1.0 + SLACK), "nothing is kept of a small cell beyond `extent`")?;
+    promise(
+        keeps_some_at(1.0 - SLACK) || keeps_points(ball, cut),
+        "a small cell just within `extent` is kept",
+    )
+}
+
+/// Whether the ball keeps weighted points, which miss most small cells.
+fn keeps_points<const D: usize>(ball: &(impl ApproxBall<D> + ?Sized), cut: &Cut<D>) -> bool {
+    /// A cell with edges of so many reaches, from a corner two reaches below the centre, holds the whole ball.
+    const EDGE: f64 = 12.0;
+    let reach = ball.reach(cut.horizon);
+    let vertex =
+        |i: usize| cut.centre + Vector::from_fn(|axis, _| (f64::from(axis + 1 == i) * EDGE - 2.0) * reach);
+    let pieces = kept(ball, &Cut { cell: Simplex::from_fn(vertex), ..*cut });
+    !pieces.is_empty() && pieces.iter().all(|piece| piece.moments().covariance == Matrix::<D>::zeros())
 }
 
 fn check_other_forms<const D: usize>(ball: &(impl ApproxBall<D> + ?Sized), cut: &Cut<D>) -> Verdict {

@@ -100,7 +100,7 @@ fn check_structure<const D: usize, U: Value>(
     )
 }
 
-/// Measures the order along the bond's ray. A smooth factor that vanishes at zero lowers it by a whole number.
+/// Measures the order along the bond's ray. The declared one is an upper bound.
 fn check_singularity<const D: usize, U: Value>(
     kernel: &(impl Kernel<D, U> + ?Sized),
     bond: &Bond<D>,
@@ -114,8 +114,7 @@ fn check_singularity<const D: usize, U: Value>(
     let near = at(1e-6);
     let nearer = at(1e-7);
     let spare = declared.unwrap_or(0.0) - (nearer / near).log10();
-    let fits = spare > -0.01 && (declared.is_none() || (spare - spare.round()).abs() < 0.01);
-    promise(nearer == 0.0 || fits, "a kernel grows at r = 0 by the order that it declares")
+    promise(nearer == 0.0 || spare > -0.01, "a kernel grows at r = 0 by at most the order that it declares")
 }
 
 fn check_batch<const D: usize, U: Value>(

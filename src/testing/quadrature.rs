@@ -45,8 +45,15 @@ fn check<const D: usize>(
 ) -> Result<()> {
     let kernels = [(true, None), (false, None), (false, Some(D as f64 + 0.5))];
     for (basis, (constant, singularity)) in (0..=2).flat_map(|basis| kernels.map(|kernel| (basis, kernel))) {
-        for fixed_ball in [false, true] {
-            let integrand = Integrand { degree: basis, constant, singularity, fixed_ball, longest_edge: 1.0 };
+        for (fixed_ball, cells_per_horizon) in [(false, 1.0), (false, 4.0), (true, 4.0)] {
+            let integrand = Integrand {
+                degree: basis,
+                constant,
+                singularity,
+                fixed_ball,
+                longest_edge: 1.0,
+                cells_per_horizon,
+            };
             let rules = rules(&integrand)?;
             let is_exact =
                 rules.iter().all(|rule| (0..=degree).all(|degree| is_exact(D, &rule.nodes, degree)));

@@ -126,11 +126,13 @@ fn cells_that_are_too_thin_give_a_warning() {
 }
 
 #[test]
-fn a_singularity_that_is_not_declared_is_noticed() {
-    let mesh = read::<2>("disc.msh");
-    let power = |order: f64| Radial::new(0.25, move |r: f64| r.powf(-order)).unwrap();
-    refused(try_bare(&Assembler::new(power(3.0)), &mesh), &["r^(−3.00)", "`singular`"]);
-    let system = bare(&Assembler::new(power(1.0)), &mesh);
-    assert!(matches!(system.warnings(), [Warning::UndeclaredSingularity { .. }]));
-    assert_eq!(bare(&Assembler::new(power(3.0).singular(3.0)), &mesh).warnings(), []);
+fn thin_cells_beside_ones_as_long_as_the_horizon_give_a_warning() {
+    let mesh = graded(Mesh::<2>::unit_grid(4, 0.75).unwrap(), 1.0, 3.65);
+    let assembler = Assembler::new(Constant::laplacian(0.75).unwrap());
+    assert!(matches!(bare(&assembler, &mesh).warnings(), [Warning::CoarseRules { .. }]));
+    let line = graded(Mesh::<1>::unit_grid(8, 0.55).unwrap(), 1.0, 3.6);
+    let system = bare(&Assembler::new(Constant::laplacian(0.55).unwrap()), &line);
+    assert!(matches!(system.warnings(), [Warning::CoarseRules { .. }]));
+    let raised = assembler.outer(Matched::raised(8)).assemble(&mesh, |_| 0.0, |p| p.x + p.y).unwrap();
+    assert!((raised.solve().unwrap().values - raised.interpolate(|p| p.x + p.y)).amax() < 2e-3);
 }

@@ -16,7 +16,7 @@ use crate::{
 /// What the rules on cells may miss without a warning, in the matrix and in the patch test.
 const RULES_ERROR: f64 = 5e-3;
 
-const KERNELS: [&str; 11] = [
+const KERNELS: [&str; 16] = [
     "constant",
     "parabolic",
     "gaussian",
@@ -24,6 +24,11 @@ const KERNELS: [&str; 11] = [
     "fractional-0.25",
     "fractional-0.75",
     "tempered",
+    "peaked",
+    "stepped",
+    "stepped and singular",
+    "steeply tempered",
+    "variable order",
     "bond",
     "by region",
     "solid",
@@ -37,10 +42,24 @@ enum Shape {
     Graded(f64),
 }
 
+/// What a scalar kernel says of itself.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Declaration {
+    Honest,
+    NoOrder,
+    LowOrder,
+    HighOrder,
+    /// It claims to be radial and constant.
+    Everything,
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Case {
     dimension: usize,
     kernel: &'static str,
+    /// Where a peak ends or a step lies, in horizons.
+    width: f64,
+    declaration: Declaration,
     space: Space,
     by_facets: bool,
     single_precision: bool,
@@ -51,7 +70,7 @@ struct Case {
     /// Whether the collar's lower part holds only the last component.
     has_rollers: bool,
     corrects_surface: bool,
-    /// The horizon over the longest edge.
+    /// The horizon over the longest edge, or in 3D the square of that.
     ratio: f64,
     unit: f64,
     /// The distance from the origin, in `unit`.
@@ -81,13 +100,23 @@ fn cases() -> impl Strategy<Value = Case> {
     );
     let place = (select(&[1.0, 1.0, 1e-9, 1e6][..]), select(&[0.0, 0.0, 1e5][..]));
     let features = prop::array::uniform4(prop::bool::weighted(0.25));
-    (choices, shape, features, 0.8..2.0, place).prop_map(
-        |(choices, shape, features, ratio, (unit, shift))| {
+    let declarations = {
+        use Declaration::*;
+        select(&[Honest, Honest, Honest, NoOrder, LowOrder, HighOrder, Everything][..])
+    };
+    (choices, shape, features, 0.8..2.6, place, 0.05..0.95, declarations).prop_map(
+        |(choices, shape, features, ratio, (unit, shift), width, declaration)| {
             let (dimension, kernel, space, by_facets, single_precision) = choices;
+            // In 3D, flat cells need too many points for a closure, and too wide a collar for the solid.
+            let is_slow =
+                dimension == 3 && ["stepped and singular", "variable order", "solid"].contains(&kernel);
+            let shape = if is_slow { Shape::Plain } else { shape };
             let [has_slit, has_crack, has_rollers, corrects_surface] = features;
             Case {
                 dimension,
                 kernel,
+                width,
+                declaration,
                 space,
                 by_facets,
                 single_precision,
@@ -135,25 +164,68 @@ impl<const D: usize> Trial<D> {
             }
             if case.has_rollers {
                 let component = if ["bond", "solid"].contains(&case.kernel) { D - 1 } else { 0 };
-                mesh = mesh.with_rollers(|p: Point<D>| p[D - 1] < 0.0, component).unwrap();
+                // Rollers make unknowns. In 3D only those under the body, or the dense matrices grow too large.
+                let is_under =
+                    |p: Point<D>| p[D - 1] < 0.0 && (D < 3 || p.iter().all(|x| (-0.25..0.5).contains(x)));
+                mesh = mesh.with_rollers(is_under, component).unwrap();
             }
             if let Shape::Graded(exponent) = case.shape { graded(mesh, height, mild(exponent)) } else { mesh }
         };
-        let horizon = case.ratio * grid(0.01).longest_edge();
+        let ratio = if D == 3 { case.ratio.sqrt() } else { case.ratio };
+        let horizon = ratio * grid(0.01).longest_edge();
         let mesh = grid(if case.kernel == "solid" { 2.0 * horizon } else { horizon })
             .mapped(|p| (p + Vector::repeat(case.shift)) * case.unit)
             .unwrap();
         Self { case, mesh, horizon: horizon * case.unit }
     }
 
-    fn run(&self) -> Result<(), Outcome> {
-        let scalar = || match self.case.kernel {
+    /// The scalar kernel, with the structure that it has.
+    fn honest(&self) -> Box<dyn Kernel<D>> {
+        let horizon = self.horizon;
+        let width = self.case.width * horizon;
+        let step = move |r: f64| 0.1 + f64::from(r < width);
+        let order = D as f64 + 0.5;
+        match self.case.kernel {
             "by region" => Box::new(
-                ByRegion::new(kernel::<D>("inverse-distance", self.horizon))
-                    .between([1, 1], kernel("constant", self.horizon)),
+                ByRegion::new(kernel::<D>("inverse-distance", horizon))
+                    .between([1, 1], kernel("constant", horizon)),
             ),
-            name => kernel(name, self.horizon),
+            "peaked" => Box::new(Gaussian::laplacian(horizon, width / 2.0).unwrap()),
+            "stepped" => Box::new(Radial::new(horizon, step).unwrap().scaled_to_laplacian().unwrap()),
+            "stepped and singular" => {
+                let kernel = Radial::new(horizon, move |r| step(r) * (r / horizon).powf(-order)).unwrap();
+                Box::new(kernel.singular(order).scaled_to_laplacian().unwrap())
+            }
+            "steeply tempered" => Box::new(PowerLaw::tempered_fractional(horizon, 0.4, 4.0 / width).unwrap()),
+            "variable order" => {
+                let Case { unit, shift, .. } = self.case;
+                let s = move |p: Point<D>| 0.5 + 0.4 * (p[0] / unit - shift).sin();
+                Box::new(Declaring(
+                    variable_order(horizon, s),
+                    Structure::GENERAL.symmetric().singular(D as f64 + 1.8),
+                ))
+            }
+            name => kernel(name, horizon),
+        }
+    }
+
+    /// The same, with the structure that the case has it declare.
+    fn scalar(&self) -> Box<dyn Kernel<D>> {
+        let kernel = self.honest();
+        let order = kernel.structure().singularity().unwrap_or(0.0);
+        let base =
+            if kernel.structure().is_radial() { Structure::RADIAL } else { Structure::GENERAL.symmetric() };
+        let structure = match self.case.declaration {
+            Declaration::Honest => return kernel,
+            Declaration::NoOrder => base,
+            Declaration::LowOrder => base.singular(order / 2.0),
+            Declaration::HighOrder => base.singular(order.midpoint(D as f64 + 2.0)),
+            Declaration::Everything => Structure::RADIAL.constant(),
         };
+        Box::new(Declaring(kernel, structure))
+    }
+
+    fn run(&self) -> Result<(), Outcome> {
         match self.case.kernel {
             "bond" => {
                 return self.by_cells(Assembler::new(BondBased::new(self.horizon, 1.0).unwrap())).map(drop);
@@ -164,21 +236,33 @@ impl<const D: usize> Trial<D> {
             "no horizon" => return self.with_no_horizon(),
             _ => {}
         }
-        self.check_operator(scalar())?;
+        self.check_operator(self.scalar())?;
         if self.case.by_facets {
-            return self.check(Assembler::facets(scalar())).map(drop);
+            let found = self.check(Assembler::facets(self.scalar()))?;
+            let distance =
+                distance(&found, &dense(&bare(&Assembler::facets(self.honest()), &self.mesh).matrix));
+            return law(distance < 1e-4, "a declaration does not change the facets' matrix", distance);
         }
-        let by_cells = self.by_cells(Assembler::new(scalar()))?;
-        // The facets refuse what they cannot do, and then there is nothing to compare.
-        let Ok(exact) = try_bare(&Assembler::facets(scalar()).space(self.case.space), &self.mesh) else {
-            return Ok(());
+        let by_cells = self.by_cells(Assembler::new(self.scalar()))?;
+        // Where the facets refuse, finer rules and the honest kernel are all there is to compare with.
+        let expected = match try_bare(&Assembler::facets(self.honest()).space(self.case.space), &self.mesh) {
+            Ok(exact) => exact,
+            Err(_) if D == 3 => return Ok(()),
+            Err(_) => {
+                let finer = Assembler::new(self.honest()).outer(Matched::raised(7)).inner(Matched::raised(7));
+                bare(&self.corrected(finer).space(self.case.space), &self.mesh)
+            }
         };
-        let distance = distance(&by_cells, &dense(&exact.matrix));
+        let distance = distance(&by_cells, &dense(&expected.matrix));
         law(distance < RULES_ERROR, "the assemblers agree", distance)
     }
 
+    fn corrected<'a, U: Unknown<D>>(&self, assembler: Assembler<'a, D, U>) -> Assembler<'a, D, U> {
+        if self.case.corrects_surface { assembler.surface_correction() } else { assembler }
+    }
+
     fn by_cells<U: Unknown<D>>(&self, assembler: Assembler<'_, D, U>) -> Result<DMatrix<f64>, Outcome> {
-        self.check(if self.case.corrects_surface { assembler.surface_correction() } else { assembler })
+        self.check(self.corrected(assembler))
     }
 
     /// The matrix and the operator refuse alike, or agree.
@@ -216,8 +300,9 @@ impl<const D: usize> Trial<D> {
     fn is_symmetric_and_positive(matrix: &DMatrix<f64>) -> Result<(), Outcome> {
         let asymmetry = distance(&matrix.transpose(), matrix);
         law(asymmetry < 1e-13, "the matrix is symmetric", asymmetry)?;
-        let scale = DMatrix::from_diagonal(&matrix.diagonal().map(|entry| entry.sqrt().recip()));
-        let is_positive = (&scale * matrix * &scale).cholesky().is_some();
+        let scale = matrix.diagonal().map(|entry| entry.sqrt().recip());
+        let is_positive =
+            matrix.map_with_location(|i, j, entry| scale[i] * entry * scale[j]).cholesky().is_some();
         law(is_positive, "the matrix is positive", matrix.diagonal().min())
     }
 
@@ -241,12 +326,27 @@ impl<const D: usize> Trial<D> {
             law(distance <= f64::from(f32::EPSILON) / 2.0, "entries are rounded once", distance)?;
         }
         let matrix = self.exact_laws(&system)?;
-        if system.warnings().iter().any(|warning| !matches!(warning, Warning::Welded { .. })) {
+        // These say that the model may not be meant. The matrix must be accurate all the same.
+        let is_of_model = |warning: &Warning| {
+            use Warning::*;
+            matches!(
+                warning,
+                BridgedGap { .. }
+                    | FalseDeclaration { .. }
+                    | NoStrainAcross { .. }
+                    | ReleasedCollar { .. }
+                    | SoftSurface { .. }
+            )
+        };
+        if !system.warnings().iter().all(is_of_model) {
             return Err(Outcome::Warned);
         }
         // A linear function has forces on a crack, and where rollers let it slide.
         let is_whole = !self.case.has_crack && !self.case.has_rollers;
-        if self.case.space != Space::P0 && self.case.kernel != "by region" && is_whole {
+        if self.case.space != Space::P0
+            && !["by region", "variable order"].contains(&self.case.kernel)
+            && is_whole
+        {
             self.patch_test(system)?;
         }
         Ok(matrix)
@@ -287,7 +387,7 @@ impl<const D: usize> Trial<D> {
 
 #[test]
 fn every_case_passes_warns_or_is_refused() {
-    let count = std::env::var("COMBINATIONS").map_or(60, |count| count.parse().unwrap());
+    let count = std::env::var("COMBINATIONS").map_or(80, |count| count.parse().unwrap());
     let mut runner = TestRunner::new(seeded(count));
     let mut outcomes = Vec::new();
     for _ in 0..count {

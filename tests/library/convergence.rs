@@ -190,3 +190,17 @@ fn a_kernel_with_drift_and_one_that_depends_on_position() {
         );
     }
 }
+
+#[test]
+fn with_two_cells_in_a_horizon_the_default_rules_keep_the_error() {
+    fn check<U: Unknown<2>>(kernel: impl Kernel<2, U>) {
+        let mesh = Mesh::unit_grid(20, 0.1).unwrap();
+        let problem = Problem::new(Shape::Cubic, &kernel);
+        let assembler = Assembler::new(kernel);
+        let converged = assembler.clone().outer(Matched::raised(24)).inner(Matched::raised(8));
+        let ratio = l2_error(&assembler, &mesh, &problem) / l2_error(&converged, &mesh, &problem);
+        assert!((ratio - 1.0).abs() < 0.03, "{ratio}");
+    }
+    check(BondBased::new(0.1, 1.0).unwrap());
+    radial_kernels::<2>(0.1).into_iter().for_each(|(_, kernel)| check(kernel));
+}

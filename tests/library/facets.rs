@@ -225,3 +225,22 @@ fn points_in_1d_are_worked_on_in_large_patches() {
     let patches = patches.load(Ordering::Relaxed);
     assert!((1..200).contains(&patches), "{patches}");
 }
+
+#[test]
+fn the_estimate_of_round_off_is_within_a_factor_of_thirty() {
+    // The FFT operator's stored part has a short reach, so it keeps far more digits.
+    for (s, exponent) in [(0.25, 2), (0.25, 3), (0.1, 3), (0.75, 4)] {
+        let grade = |x: f64| (2.0 * x - 1.0).signum() * (1.0 - (1.0 - (2.0 * x - 1.0).abs()).powi(exponent));
+        let mesh = Mesh::<1>::unit_grid(256, f64::INFINITY).unwrap().mapped(|p| p.map(grade)).unwrap();
+        let kernel = PowerLaw::fractional(f64::INFINITY, s).unwrap();
+        let system = bare(&Assembler::facets(kernel), &mesh);
+        let operator = Assembler::fft(kernel).assemble(&mesh, |_| 0.0, |_| 0.0).unwrap().matrix;
+        let error = distance(&dense(&system.matrix), &written_out(&operator, system.load.len()));
+        match system.warnings() {
+            [Warning::ThinCells { estimate, .. }] => {
+                assert!((1.0..30.0).contains(&(estimate / error)), "{estimate:e}, {error:e}")
+            }
+            _ => assert!(error < 1e-5, "{error:e}"),
+        }
+    }
+}

@@ -141,7 +141,10 @@ fn broken_kernels_are_caught() {
     check(Structure::RADIAL, |bond| bond.offset().x.powi(2), "radial");
     check(Structure::RADIAL.constant(), |bond| bond.length(), "constant");
     check(Structure::RADIAL, |bond| 1.0 / bond.length(), "order that it declares");
-    check(Structure::RADIAL.singular(1.5), |bond| 1.0 / bond.length(), "order that it declares");
+    check(Structure::RADIAL.singular(0.5), |bond| 1.0 / bond.length(), "order that it declares");
+    // A declared order is an upper bound.
+    let varying = variable_order(0.25, |p: Point2| 0.5 + 0.2 * p.x.sin());
+    check_kernel(&Declaring(varying, Structure::GENERAL.symmetric().singular(3.5)), &mesh).unwrap();
 
     struct Batched;
     impl Kernel<2> for Batched {
@@ -206,4 +209,31 @@ fn a_picture_shows_each_kind_of_piece() {
         [colours(&ExactCaps), colours(&NoCaps), colours(&Overlap)],
         [[true; 3], [true, true, false], [true, false, false]]
     );
+}
+
+#[test]
+fn a_ball_must_know_its_extent() {
+    /// The ball with `radius` times the horizon, which claims `extent` times the horizon.
+    struct Scaled {
+        radius: f64,
+        extent: f64,
+    }
+    impl<const D: usize> ApproxBall<D> for Scaled {
+        fn cut(
+            &self,
+            cell: &Simplex<D>,
+            centre: &Point<D>,
+            horizon: f64,
+            pieces: &mut Vec<Piece<D>>,
+        ) -> Kept {
+            ExactCaps.cut(cell, centre, self.radius * horizon, pieces)
+        }
+        fn extent(&self, _: &Vector<D>, horizon: f64) -> f64 {
+            self.extent * horizon
+        }
+    }
+    check_ball::<2>(&Scaled { radius: 0.5, extent: 0.5 }).unwrap();
+    refused(check_ball::<2>(&Scaled { radius: 0.5, extent: 1.0 }), &["just within `extent`"]);
+    refused(check_ball::<3>(&Scaled { radius: 0.95, extent: 1.0 }), &["just within `extent`"]);
+    refused(check_ball::<1>(&Scaled { radius: 1.0, extent: 0.9 }), &["beyond `extent`"]);
 }

@@ -20,9 +20,13 @@ mod gmsh;
 mod imports;
 mod kit;
 mod laws;
+mod measured;
 mod meshes;
 mod no_horizon;
+mod null_space;
+mod operators;
 mod output;
+mod pitfalls;
 mod plain;
 #[path = "../../examples/common/problem.rs"]
 #[allow(dead_code, reason = "a part of it serves the pictures")]

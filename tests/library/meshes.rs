@@ -170,3 +170,23 @@ fn parts_that_overlap_or_nearly_meet_get_no_collar() {
     refused(two_triangles(-0.02, 0.1), &["crosses", "mesh its parts together"]);
     assert_sound(&two_triangles(0.2, 0.2).unwrap().refined().unwrap().refined().unwrap(), 0.5);
 }
+
+#[test]
+fn a_map_may_mirror_a_mesh_but_not_fold_it() {
+    let mesh = Mesh::<2>::unit_grid(8, 0.25).unwrap();
+    mesh.clone().mapped(|p| Point2::new(-p.x, p.y)).unwrap();
+    refused(mesh.mapped(|p| Point2::new((p.x - 0.75).abs(), p.y)), &["the map folds the mesh", "one-to-one"]);
+    let line = Mesh::<1>::unit_grid(8, 0.25).unwrap();
+    refused(
+        line.mapped(|p| if p.x == 0.5 { Point1::new(0.7) } else { p }),
+        &["cell 6, which was at (0.5625)"],
+    );
+}
+
+#[test]
+fn a_group_of_the_other_kind_is_named_as_such() {
+    let mesh: Mesh<2> = gmsh::read(data("cracked.msh")).unwrap();
+    refused(mesh.clone().with_collar("end"), &["\"end\" holds facets", "layer of cells"]);
+    refused(mesh.clone().with_rollers("crack", 0), &["holds facets"]);
+    refused(mesh.with_crack("grip"), &["no group of facets \"grip\", since that group holds cells"]);
+}

@@ -2,7 +2,7 @@
 
 use std::{ops::ControlFlow, sync::Mutex};
 
-use nonlocal_fem::{Preconditioner, Solver, Value, faer, prelude::*};
+use nonlocal_fem::{Preconditioner, Solver, Value, Warning, faer, prelude::*};
 
 use crate::{
     awkward::{graded, perturbed},
@@ -178,4 +178,39 @@ fn a_tiny_load_has_its_solution() {
     let system = assembler.assemble(&read::<2>("disc.msh"), |_| 1.0, |_| 0.0).unwrap();
     let tiny = solve(&system.matrix, &(&system.load * 1e-200)).unwrap();
     assert!((tiny * 1e200 - system.solve().unwrap().values).amax() < 1e-12);
+}
+
+#[test]
+fn a_solution_that_round_off_spoils_gets_a_warning() {
+    let mesh = Mesh::<2>::unit_grid(20, 0.12).unwrap();
+    let in_core = |cell: Simplex<2>| (cell.barycenter() - Point2::new(0.5, 0.5)).amax() < 0.2;
+    let mesh =
+        mesh.clone().with_regions(mesh.cells().map(|cell| i32::from(in_core(cell))).collect()).unwrap();
+    let system = |contrast: f64| {
+        let [soft, stiff] = [1.0, contrast].map(|factor| Constant::new(0.12, 6e3 * factor).unwrap());
+        Assembler::new(ByRegion::new(soft).between([1, 1], stiff)).assemble(&mesh, |_| 1.0, |_| 0.0).unwrap()
+    };
+    // From this contrast on the core is rigid.
+    let rigid = system(1e7).solve().unwrap();
+    assert_eq!(rigid.warnings, []);
+    for contrast in [1e12, 1e14, 1e16, 1e30] {
+        let system = system(contrast);
+        for solver in [Solver::new(&system).unwrap(), Solver::new(&system).unwrap().tolerance(1e-6)] {
+            let Ok(solution) = solver.solve(&system.load) else { continue };
+            let error = (solution.values.max() / rigid.values.max() - 1.0).abs();
+            let [Warning::MissedTolerance { estimate, .. }] = solution.warnings[..] else {
+                panic!("no warning")
+            };
+            assert!(error < 30.0 * estimate, "{contrast:e}: {error:e}, {estimate:e}");
+        }
+    }
+    refused(solve(&system(1e16).matrix, &system(1e16).load), &["singular"]);
+
+    // A tolerance that is asked for is met, or there is a warning. A wider one ends it.
+    let system = system(1e7);
+    let solve =
+        |tolerance: f64| Solver::new(&system).unwrap().tolerance(tolerance).solve(&system.load).unwrap();
+    assert!(
+        solve(1e-13).residual > 1e-13 && solve(1e-13).warnings.len() == 1 && solve(1e-7).warnings.is_empty()
+    );
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use nalgebra::DMatrix;
-use nonlocal_fem::{Value, assembly::Method, prelude::*};
+use nonlocal_fem::{Lanes, Value, assembly::Method, kernel::Bonds, prelude::*};
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::problem::{Problem, Shape, Unknown};
@@ -130,6 +130,39 @@ pub fn radial_kernels<const D: usize>(horizon: f64) -> Vec<(&'static str, Box<dy
 
 pub fn kernel<const D: usize>(name: &str, horizon: f64) -> Box<dyn Kernel<D>> {
     radial_kernels(horizon).into_iter().find(|kernel| kernel.0 == name).unwrap().1
+}
+
+/// A kernel that declares another structure than its own.
+pub struct Declaring<K>(pub K, pub Structure);
+
+impl<const D: usize, U: Value, K: Kernel<D, U>> Kernel<D, U> for Declaring<K> {
+    fn horizon(&self) -> f64 {
+        self.0.horizon()
+    }
+
+    fn value(&self, bond: &Bond<D>) -> U::Coupling {
+        self.0.value(bond)
+    }
+
+    fn structure(&self) -> Structure {
+        self.1
+    }
+
+    fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {
+        self.0.values(bonds, out);
+    }
+}
+
+/// The fractional kernel with the order `s` at a bond's midpoint. Each order has the same second moment.
+pub fn variable_order<const D: usize>(
+    horizon: f64,
+    s: impl Fn(Point<D>) -> f64 + Send + Sync,
+) -> impl Kernel<D> {
+    let value = move |bond: &Bond<D>| {
+        let s = s(bond.x() + bond.offset() / 2.0);
+        (1.0 - s) * (bond.length() / horizon).powf(-(D as f64) - 2.0 * s) / horizon.powi(D as i32 + 2)
+    };
+    FromFn::new(horizon, value).unwrap().with_structure(Structure::GENERAL.symmetric())
 }
 
 /// The same mesh with its nodes, its cells and the corners of each in another order.

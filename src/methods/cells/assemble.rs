@@ -6,7 +6,6 @@ use super::{
     own_terms::OwnTerms,
     patch::{CellTerms, PatchCells, integrate_cells},
     plan::Plan,
-    recipe::Cells,
 };
 use crate::{
     error::{Result, Warning, at},
@@ -30,20 +29,6 @@ struct PatchTerms {
     /// The rank of the cell in each slot.
     ranks: Vec<u32>,
     terms: CellTerms,
-}
-
-impl<'a, const D: usize> Cells<'a, D> {
-    pub(crate) fn prepare(
-        &'a self,
-        job: &'a Job<'a, D>,
-        warnings: &mut Vec<Warning>,
-    ) -> Result<impl Integrator + use<'a, D>> {
-        let mesh = &job.dofs.mesh;
-        check::finite_jumps(job.kernel, mesh, job.boundary)?;
-        warnings.extend(check::small_horizon(job.kernel, job.dofs, job.boundary)?);
-        warnings.extend(check::declared_singularity(job.kernel, mesh)?);
-        Plan::new(self, job)
-    }
 }
 
 impl<const D: usize> Integrator for Plan<'_, D> {
@@ -108,7 +93,10 @@ impl<const D: usize> Integrator for Plan<'_, D> {
         }
         own_terms.move_to(rows, dofs, items.by_rank());
 
-        let close_cells = |cell: usize| Warning::CloseCells { at: at(&dofs.mesh.cell(cell).barycenter()) };
+        let close_cells = |cell: usize| Warning::CloseCells {
+            at: at(&dofs.mesh.cell(cell).barycenter()),
+            alternative: check::or_facets(self.job),
+        };
         warnings.extend(unresolved.map(close_cells));
         Ok(())
     }

@@ -1,13 +1,13 @@
 //! What the rules on cells cannot do, or do badly.
 
-use std::collections::BTreeMap;
-
 use crate::{
     error::{Error, Result, Warning, at, place},
-    geometry::{Vector, mean},
-    kernel::{Bond, ErasedKernel},
+    geometry::mean,
+    kernel::ErasedKernel,
+    measure::{Layer, Resolution, Unresolved},
     mesh::{Mesh, Role, boundary::Boundary},
-    space::{Space, dofs::Dofs, element::Element},
+    methods::{Job, facets::Facets},
+    space::{Space, element::Element},
 };
 
 /// The terms of an entry cancel to (δ/h)² of their size, so under this δ/h little but round-off is left.
@@ -15,6 +15,10 @@ const LEAST_RATIO: f64 = 1e-5;
 /// Under this δ/h, a rich integrand can be off by more than 5e-3: with P2 or discontinuous P1, and in 3D with
 /// a narrow Gaussian, whose rule has few points.
 const LEAST_RATIO_IF_RICH: f64 = 1.6;
+/// A rule on a large cell misses a far thinner cell at the rim of its balls. So under this δ/h, the rows of the thin one
+/// can be off as much, if it is so many times thinner. Both are for 1D, 2D and 3D.
+const LEAST_RATIO_IF_GRADED: [f64; 3] = [3.0, 1.6, 1.6];
+const GRADED: [f64; 3] = [100.0, 20.0, 20.0];
 /// A horizon that equals an edge but for round-off is not below it.
 const TIE: f64 = 1.0 - 1e-9;
 
@@ -31,12 +35,40 @@ impl Sizes {
     }
 }
 
-/// Warns of a horizon below a cell's size, within a region or across an interface.
-pub(super) fn small_horizon<const D: usize>(
-    kernel: &dyn ErasedKernel<D>,
-    dofs: &Dofs<D>,
-    boundary: &Boundary<'_, D>,
+/// The end of a message that advises finer cells: the facet assembler, if it can do this `job`.
+pub(super) fn or_facets<const D: usize>(job: &Job<'_, D>) -> &'static str {
+    if Facets::can_do(job) { ", or use the facet assembler" } else { "" }
+}
+
+/// Warns if the cells are too large for the horizon, for the kernel's shape, or for one of its `layers`.
+/// The rules act as so many Gauss `points` along a cell.
+pub(super) fn accuracy<const D: usize>(
+    job: &Job<'_, D>,
+    layers: &[Layer<'_, D>],
+    points: usize,
 ) -> Result<Option<Warning>> {
+    if let Some(warning) = small_horizon(job)? {
+        return Ok(Some(warning));
+    }
+    let mesh = &job.dofs.mesh;
+    let unresolved =
+        |kernel: &dyn ErasedKernel<D>, share: f64| Resolution { kernel, share, points }.unresolved(mesh);
+    let found = match layers {
+        [] => unresolved(job.kernel, 1.0),
+        _ => {
+            layers.iter().find_map(|layer| thin_layer(job, layer).or_else(|| unresolved(layer, layer.share)))
+        }
+    };
+    Ok(found.map(|Unresolved { at: point, edge, needed }| Warning::NarrowKernel {
+        at: at(&point),
+        edge,
+        needed,
+        alternative: or_facets(job),
+    }))
+}
+
+fn small_horizon<const D: usize>(job: &Job<'_, D>) -> Result<Option<Warning>> {
+    let Job { kernel, dofs, boundary, .. } = *job;
     let mesh = &dofs.mesh;
     let sizes = |cell: usize, region: i32| Sizes {
         horizon: kernel.horizon_between([mesh.region(cell), region]),
@@ -50,7 +82,9 @@ pub(super) fn small_horizon<const D: usize>(
         let what = format!(
             "the horizon {horizon:e} is so far below the longest edge {longest_edge:.3e} that round-off takes over"
         );
-        return Err(Error::unsupported(what, "check its unit, or use the facet assembler"));
+        let fix =
+            if Facets::can_do(job) { "check its unit, or use the facet assembler" } else { "check its unit" };
+        return Err(Error::unsupported(what, fix));
     }
     if !kernel.structure().is_translation_invariant() {
         mesh.visit_interfaces(&boundary.places(), &mut |cell, region| {
@@ -59,12 +93,43 @@ pub(super) fn small_horizon<const D: usize>(
     }
     let Sizes { horizon, longest_edge } = worst;
     let is_smooth = !kernel.structure().is_constant() && kernel.structure().singularity().is_none();
-    let is_rich = (D == 3 && is_smooth) || ![Space::P0, Space::P1].map(Element::from).contains(&dofs.element);
     Ok(match worst.ratio() {
-        ..TIE => Some(Warning::SmallHorizon { horizon, longest_edge }),
-        ratio @ ..LEAST_RATIO_IF_RICH if is_rich => Some(Warning::CoarseRules { horizon, ratio }),
+        ..TIE => Some(Warning::SmallHorizon { horizon, longest_edge, alternative: or_facets(job) }),
+        ratio @ ..LEAST_RATIO_IF_RICH if is_rich(dofs.element) || (D == 3 && is_smooth) => {
+            Some(Warning::CoarseRules { horizon, ratio })
+        }
+        ratio if ratio < LEAST_RATIO_IF_GRADED[D - 1] && is_graded(job, longest_edge) => {
+            Some(Warning::CoarseRules { horizon, ratio })
+        }
         _ => None,
     })
+}
+
+/// Whether a cell is far thinner than the `longest_edge`. With a singular kernel that does no harm, since short bonds
+/// outweigh the rim.
+fn is_graded<const D: usize>(job: &Job<'_, D>, longest_edge: f64) -> bool {
+    /// A kernel of a lower order counts as bounded.
+    const MILDEST: f64 = 0.75;
+    let mesh = &job.dofs.mesh;
+    let is_thin = |cell: usize| GRADED[D - 1] * mesh.cell(cell).least_height() < longest_edge;
+    job.kernel.structure().singularity().is_none_or(|order| order < MILDEST)
+        && mesh.cells_outside_collar().any(is_thin)
+}
+
+fn is_rich<const D: usize>(element: Element<D>) -> bool {
+    ![Space::P0, Space::P1].map(Element::from).contains(&element)
+}
+
+/// The largest cell, if a `layer` ends too soon for it, as a small horizon does.
+fn thin_layer<const D: usize>(job: &Job<'_, D>, layer: &Layer<'_, D>) -> Option<Unresolved<D>> {
+    /// A small horizon puts a layer off by some percent. With a lesser share, that is within the rules' usual error.
+    const LEAST_SHARE: f64 = 0.03;
+    let mesh = &job.dofs.mesh;
+    let cells = mesh.cells_outside_collar().map(|cell| mesh.cell(cell));
+    let largest = cells.max_by(|a, b| a.diameter().total_cmp(&b.diameter()))?;
+    let needed = layer.horizon() / if is_rich(job.dofs.element) { LEAST_RATIO_IF_RICH } else { TIE };
+    let is_thin = layer.share > LEAST_SHARE && largest.diameter() > needed;
+    is_thin.then(|| Unresolved { at: largest.barycenter(), edge: largest.diameter(), needed })
 }
 
 /// Refuses a place where functions can jump, if that gives them infinite energy.
@@ -93,46 +158,4 @@ pub(super) fn finite_jumps<const D: usize>(
         }
     }
     Ok(())
-}
-
-/// Measures how the kernel grows at r = 0 in each region, and compares that with what it declares.
-pub(super) fn declared_singularity<const D: usize>(
-    kernel: &dyn ErasedKernel<D>,
-    mesh: &Mesh<D>,
-) -> Result<Option<Warning>> {
-    /// A logarithm, or a smooth factor, adds less than this to the measured order.
-    const MARGIN: f64 = 0.2;
-    /// The lengths of two bonds that are a decade apart, in horizons.
-    const LENGTHS: [f64; 2] = [1e-5, 1e-6];
-    let direction = Vector::<D>::from_fn(|axis, _| 1.0 + axis as f64).normalize();
-
-    let mut warning = None;
-    let mut cell_of_region = BTreeMap::new();
-    for cell in mesh.cells_outside_collar() {
-        cell_of_region.entry(mesh.region(cell)).or_insert(cell);
-    }
-    for (region, cell) in cell_of_region {
-        let regions = [region; 2];
-        let [near, nearer] = LENGTHS.map(|length| {
-            let offset = direction * length * kernel.horizon_between(regions);
-            let mut entries = vec![0.0; kernel.components().pow(2)];
-            kernel.value(&Bond::new(mesh.cell(cell).barycenter(), offset, regions), &mut entries);
-            entries.iter().map(|entry| entry.abs()).sum::<f64>()
-        });
-        let order = (nearer / near).log10();
-        let declared = kernel.singularity_between(regions);
-        if !order.is_finite() || order < declared.unwrap_or(0.0) + MARGIN {
-            continue;
-        }
-        if declared.is_none() && order > D as f64 + MARGIN {
-            return Err(Error::Contract {
-                promise: "a kernel declares a singularity that is not integrable",
-                evidence: format!(
-                    "This one grows like r^(−{order:.2}) at r = 0: declare that with `singular`"
-                ),
-            });
-        }
-        warning.get_or_insert(Warning::UndeclaredSingularity { order });
-    }
-    Ok(warning)
 }

@@ -4,8 +4,8 @@
 //! terms C have one on each cell of a pair. All of it follows from the inner integrals
 //! Mₐᵦ(x) = ∫ γ φₐ(y) φᵦ(y) dy over what the ball keeps, since the basis functions sum to one.
 //!
-//! The outer points x lie across the vector lanes. `assemble` goes through the patches, and `patch`
-//! through the steps on one of them.
+//! The outer points x lie across the vector lanes. `prepare` makes the plan, `assemble` goes through the patches,
+//! and `patch` through the steps on one of them.
 
 mod assemble;
 mod bonds;
@@ -22,6 +22,7 @@ mod pairs;
 mod patch;
 mod pieces;
 mod plan;
+mod prepare;
 mod recipe;
 mod rehearsal;
 mod screen;

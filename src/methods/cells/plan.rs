@@ -10,6 +10,7 @@ use crate::{
     ball::{ApproxBall, Placement},
     error::{Error, Result},
     kernel::{Bonds, ErasedKernel, Structure},
+    measure::PairOrders,
     mesh::barriers::Barriers,
     methods::Job,
     quadrature::{
@@ -79,6 +80,8 @@ pub(super) struct Plan<'a, const D: usize> {
     pub touching_rules: Option<Arc<[TouchingRule]>>,
     /// For a singular kernel: the first node at the place of each node.
     pub places: Arc<[u32]>,
+    /// For a singular kernel: its order on each pair of cells that touch.
+    pub orders: Option<Arc<PairOrders>>,
     pub barriers: Option<Arc<Barriers<D>>>,
 
     /// The ball's distances hold for a cell's barycenter.
@@ -99,6 +102,7 @@ impl<'a, const D: usize> Plan<'a, D> {
             singularity: structure.singularity(),
             fixed_ball: recipe.ball.placement() != Placement::OuterPoint,
             longest_edge: job.dofs.mesh.longest_edge(),
+            cells_per_horizon: job.kernel.horizon() / job.dofs.mesh.mean_diameter(),
         };
         let mut outer_rules = recipe.outer.rules(&integrand)?;
         let mut inner_rules = recipe.inner.rules(&integrand)?;
@@ -131,6 +135,10 @@ impl<'a, const D: usize> Plan<'a, D> {
         let cap_rule = recipe.inner.cap_rule(&integrand);
         let is_singular = integrand.singularity.is_some();
         let touching_rules = || touching_rules(&*recipe.inner, &integrand, structure);
+        let places: Arc<[u32]> = if is_singular { job.boundary.places().into() } else { Arc::default() };
+        let orders = || {
+            PairOrders::new(job.kernel, &job.dofs.mesh, &places, &|cell| job.is_active(cell)).map(Arc::new)
+        };
         let mass = element.mass();
         Ok(Self {
             job,
@@ -154,7 +162,8 @@ impl<'a, const D: usize> Plan<'a, D> {
             caps: CapNodes::new(cap_rule)?,
             bisections: if D == 3 && !inner_is_exact { bisections(cap_rule) } else { 0 },
             touching_rules: is_singular.then(touching_rules).transpose()?,
-            places: if is_singular { job.boundary.places().into() } else { Arc::default() },
+            orders: is_singular.then(orders).transpose()?,
+            places,
             barriers: Barriers::new(job.boundary, job.reach + 2.0 * integrand.longest_edge).map(Arc::new),
             sees_barycenter: recipe.ball.sees_barycenter_only(),
             inner_is_exact,
@@ -179,6 +188,18 @@ impl<'a, const D: usize> Plan<'a, D> {
     #[inline(always)]
     pub fn basis_count<const LINEAR: bool>(&self) -> usize {
         if LINEAR { D + 1 } else { self.element.len() }
+    }
+
+    /// The number of Gauss points that the rules have along a cell, for bonds that start in it. Rules under the
+    /// default ones count as those, since who chooses them accepts their error.
+    pub fn points_along_cell(&self) -> usize {
+        /// The default rules for P1 act as so many, in 1D, 2D and 3D.
+        const FEWEST: [usize; 3] = [6, 3, 3];
+        let points = match &self.touching_rules {
+            Some(rules) => rules[D].radial_points,
+            None => self.inner_rules[0].rule.degree() / 2 + 1,
+        };
+        points.max(FEWEST[D - 1])
     }
 
     /// The length of one cell's own terms: a matrix between its functions, for each entry of γ.

@@ -4,7 +4,7 @@ use std::{fmt, sync::Arc};
 
 use crate::{
     ball::{ApproxBall, ExactCaps},
-    quadrature::{InnerQuadrature, Matched, OuterQuadrature},
+    quadrature::{InnerQuadrature, Matched, OuterQuadrature, directions::directions},
 };
 
 /// The method of [`Assembler::new`](crate::Assembler::new): pairs of cells, a ball and two quadratures.
@@ -22,6 +22,17 @@ impl<const D: usize> Cells<'_, D> {
             outer: Arc::new(Matched::default()),
             inner: Arc::new(Matched::default()),
         }
+    }
+
+    /// Whether the ball stands for the Euclidean one.
+    pub(crate) fn has_round_ball(&self) -> bool {
+        /// With so many directions and this turn, no polygon has a vertex in each.
+        const COUNT: usize = 7;
+        const TURN: f64 = 0.3;
+        const ROUND_OFF: f64 = 1e-9;
+        directions(COUNT, TURN)
+            .iter()
+            .all(|direction| (self.ball.extent(&direction.unit, 1.0) - 1.0).abs() < ROUND_OFF)
     }
 }
 

@@ -25,9 +25,10 @@ impl Facets {
         if job.boundary.has_crack() {
             return Err(refusal("a mesh with no crack"));
         }
-        warnings.extend(self.round_off(job.kernel, &job.dofs.mesh));
         let (plan, items) = rayon::join(|| Plan::new(job, self.tolerance), || facets(job));
-        Ok(FacetSum { plan: plan?, items: items? })
+        let plan = plan?;
+        warnings.extend(plan.round_off());
+        Ok(FacetSum { plan, items: items? })
     }
 }
 

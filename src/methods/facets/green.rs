@@ -92,6 +92,42 @@ impl Green {
         self.masses.at(length * length)
     }
 
+    /// About a diagonal entry for each unit of volume, on cells of this `height`.
+    ///
+    /// It is ∫ γ min(r/t, 1)² for the height t, which is largely the mass beyond one of t, t/2, t/4 and so on.
+    pub fn diagonal(&self, height: f64) -> f64 {
+        /// Only cells that are far wider than the kernel need so many.
+        const HALVINGS: i32 = 12;
+        /// The sum ends with a term that adds less than this share.
+        const ENOUGH: f64 = 0.25;
+        let mut radius = height.min(1.0);
+        let mut sum = 0.0;
+        for _ in 0..HALVINGS {
+            let term = self.mass_beyond(radius).abs() * (radius / height).powi(2);
+            sum += term;
+            if term < ENOUGH * sum {
+                break;
+            }
+            radius /= 2.0;
+        }
+        sum
+    }
+
+    /// G at this `distance`.
+    pub fn at(&self, distance: f64) -> f64 {
+        self.table.at(distance * distance)
+    }
+
+    /// ∫ G² over the ball, roughly.
+    pub fn integral_of_square(&self, dimension: usize) -> f64 {
+        /// The sum takes so many steps in each of so many octaves.
+        const STEPS: i32 = 4;
+        const OCTAVES: i32 = 40;
+        let radii = (1..=STEPS * OCTAVES).map(|step| (-f64::from(step) / f64::from(STEPS)).exp2());
+        let sum: f64 = radii.map(|r| self.at(r).powi(2) * r.powi(dimension as i32)).sum();
+        sum * sphere_area(dimension) * std::f64::consts::LN_2 / f64::from(STEPS)
+    }
+
     /// How much γ varies from `nearest` to `farthest`.
     #[inline(always)]
     pub fn variation<T: Square>(&self, nearest: T, farthest: T) -> T {

@@ -16,6 +16,7 @@ mod ladder;
 mod near;
 mod patch;
 mod plan;
+mod round_off;
 mod settings;
 mod sort;
 mod table;

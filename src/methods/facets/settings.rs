@@ -1,9 +1,10 @@
 //! What the user chooses, and what the method cannot do.
 
 use crate::{
-    error::{Error, Result, Warning, require},
+    error::{Error, Result, require},
     kernel::ErasedKernel,
     mesh::Mesh,
+    methods::Job,
     space::{Space, element::Element},
 };
 
@@ -37,7 +38,7 @@ impl Facets {
             "from 1e-9 to 1e-2",
         )?;
         if !kernel.structure().is_radial() {
-            return Err(refusal("a kernel that declares itself radial"));
+            return Err(refusal("a kernel that declares itself radial, and is so"));
         } else if element != Space::P1.into() {
             return Err(refusal("the space P1"));
         } else if mesh.is_open() {
@@ -54,24 +55,11 @@ impl Facets {
         })
     }
 
-    /// The terms of an entry are (δ/h)^(4−d−2s) times the diagonal, and a row has (δ/h)^d entries.
-    /// In a stretched cell, it is the height that makes the terms large.
-    pub(super) fn round_off<const D: usize>(
-        self,
-        kernel: &dyn ErasedKernel<D>,
-        mesh: &Mesh<D>,
-    ) -> Option<Warning> {
-        /// The relative error of a term.
-        const NOISE: f64 = 1e-15;
-        let twice_s = kernel.structure().singularity().map_or(0.0, |order| (order - D as f64).max(0.0));
-        let mut ratio: f64 = 0.0;
-        let mut estimate: f64 = 0.0;
-        for cell in mesh.cells_outside_collar().map(|cell| mesh.cell(cell)) {
-            let across = kernel.horizon() / cell.least_height();
-            let volume = cell.volume() / kernel.horizon().powi(D as i32);
-            ratio = ratio.max(across);
-            estimate = estimate.max(NOISE * volume.sqrt() * across.powf(4.0 - twice_s));
-        }
-        (estimate > self.tolerance).then_some(Warning::LargeHorizon { ratio, estimate })
+    /// Whether the method could do a `job` that another was given.
+    pub(crate) fn can_do<const D: usize>(job: &Job<'_, D>) -> bool {
+        let is_scalar = job.kernel.components() == 1 && !job.kernel.is_for_displacement();
+        is_scalar
+            && Self::STANDARD.check(job.kernel, &job.dofs.mesh, job.dofs.element).is_ok()
+            && !job.boundary.has_crack()
     }
 }

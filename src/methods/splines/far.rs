@@ -78,14 +78,33 @@ impl Product for Cross {
     }
 
     fn multiply(&self, x: &[f64], out: &mut [f64]) {
-        let mut values = self.convolution.fft.zeros();
-        self.columns.spread(x, &mut values);
-        self.rows.gather(&convolve(&self.convolution, values), out);
-        out.iter_mut().for_each(|sum| *sum *= -2.0);
+        self.apply(&self.rows, &self.columns, x, out);
+    }
+
+    /// T is symmetric.
+    fn multiply_transposed(&self, x: &[f64], out: &mut [f64]) {
+        self.apply(&self.columns, &self.rows, x, out);
+    }
+
+    fn diagonal(&self) -> Vec<f64> {
+        let fft = &self.convolution.fft;
+        let mut impulse = fft.zeros();
+        impulse[0] = -2.0;
+        let weights = convolve(&self.convolution, impulse);
+        self.rows.own_products(&|offset| weights[fft.index(offset)])
     }
 
     /// It is about (h/δ)ᵈ of that of M_ψ, which is too little to matter to a solver.
-    fn diagonal(&self) -> Vec<f64> {
+    fn rough_diagonal(&self) -> Vec<f64> {
         vec![0.0; self.rows.len()]
+    }
+}
+
+impl Cross {
+    fn apply(&self, rows: &Spreading, columns: &Spreading, x: &[f64], out: &mut [f64]) {
+        let mut values = self.convolution.fft.zeros();
+        columns.spread(x, &mut values);
+        rows.gather(&convolve(&self.convolution, values), out);
+        out.iter_mut().for_each(|sum| *sum *= -2.0);
     }
 }

@@ -7,6 +7,7 @@ use super::{
 use crate::{
     error::{Error, Result, short},
     geometry::{FACTORIAL, Point, Simplex, Vector},
+    memory,
     mesh::{Mesh, tree::Bounds},
     methods::Exterior,
     quadrature::rule::{Node, gauss_nodes},
@@ -23,10 +24,15 @@ pub(super) const TAIL: f64 = 16.0;
 const SPARSEST: f64 = 64.0;
 /// With no horizon, the grid follows a graded mesh up to this sparseness, and the near part takes the finer cells.
 const SPARSEST_FOLLOWED: f64 = 8.0;
+/// The cells' mean diameter is at most so many times the size that the grid follows, in 1D, 2D and 3D. Flat cells
+/// would otherwise get steps as short as they are thin, and each would be cut in millions of parts.
+const FLATTEST: [f64; 3] = [f64::INFINITY, 32.0, 12.0];
 
 pub(crate) struct SplineGrid<const D: usize> {
     /// The size of the median cell: the side of a cube that splits into simplices of its volume.
     pub(super) cell_size: f64,
+    /// How many times the mesh's cells would fit in its box, if they all had the median size.
+    sparseness: f64,
     pub(super) step: f64,
     origin: Point<D>,
     /// The size of the mesh, and how far a bond can go, in steps along each axis.
@@ -52,7 +58,11 @@ impl<const D: usize> SplineGrid<D> {
         if exterior != Exterior::Absent {
             median = median.max(sides.product() / (SPARSEST_FOLLOWED * mesh.cell_count() as f64));
         }
-        let cell_size = (FACTORIAL[D] * median).powf(1.0 / D as f64);
+        let sparseness = sides.product() / (median * mesh.cell_count() as f64);
+        let spanned =
+            mesh.cells().map(|cell| cell.diameter().powi(D as i32)).sum::<f64>() / mesh.cell_count() as f64;
+        let cell_size =
+            (FACTORIAL[D] * median).max(spanned / FLATTEST[D - 1].powi(D as i32)).powf(1.0 / D as f64);
         let step = STEPS[D - 1] * cell_size / settings.resolution;
 
         let extent = sides / step;
@@ -61,15 +71,14 @@ impl<const D: usize> SplineGrid<D> {
         let collar = |axis: usize| (body.low[axis] - whole.low[axis]).min(whole.high[axis] - body.high[axis]);
         let padding = Vector::from_fn(|axis, _| (reach[axis] - collar(axis) / step).max(0.0) + TAIL);
         let rule = gauss_nodes(D, DEGREES[D - 1]);
-        Self { cell_size, step, origin: whole.low.into(), extent, reach, padding, rule }
+        Self { cell_size, sparseness, step, origin: whole.low.into(), extent, reach, padding, rule }
     }
 
     /// Refuses a grid that is far finer than most of the mesh, or would pass the memory `limit`.
     pub fn check(&self, mesh: &Mesh<D>, limit: u64) -> Result<()> {
         /// A product holds so many arrays of the grid's size: the symbol, the values and their transforms.
         const ARRAYS: f64 = 5.0;
-        let room = (self.extent * (self.step / self.cell_size)).product() * FACTORIAL[D];
-        let sparseness = room / mesh.cell_count() as f64;
+        let sparseness = self.sparseness;
         if sparseness > SPARSEST {
             return Err(Splines::refusal(&format!(
                 "a mesh that one grid can follow, and this one is too graded or too sparse: its box has room for \
@@ -91,7 +100,7 @@ impl<const D: usize> SplineGrid<D> {
                 "lower the resolution, raise the memory limit, or assemble a CSR matrix in blocks of rows",
             ));
         }
-        Ok(())
+        memory::check("the FFT operator's grid", bytes as u64)
     }
 
     fn period(&self) -> Vector<D> {

@@ -39,7 +39,7 @@ impl Splines {
             |&a: &i32| regions.iter().all(|&b| kernel.horizon_between([a, b]) == kernel.horizon());
         if !kernel.structure().is_radial() || !regions.iter().all(has_one_horizon) {
             return Err(Self::refusal(
-                "a kernel that declares itself radial, and so depends on neither position nor region",
+                "a kernel that declares itself radial, and really depends on neither position nor region",
             ));
         } else if element != Space::P1.into() {
             return Err(Self::refusal("the space P1"));

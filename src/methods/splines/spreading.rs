@@ -92,6 +92,11 @@ impl Spreading {
             *out = sum;
         });
     }
+
+    /// The diagonal of Qᵀ T Q, where T has this `weight` between splines that are an offset apart. It is even in each axis.
+    pub fn own_products(&self, weight: &(dyn Fn([isize; 3]) -> f64 + Sync)) -> Vec<f64> {
+        self.footprints.par_iter().map(|footprint| footprint.own_product(weight)).collect()
+    }
 }
 
 impl Footprint {
@@ -108,6 +113,30 @@ impl Footprint {
             });
         }
         Self { window, entries: entries.into() }
+    }
+
+    /// qᵀ T q.
+    fn own_product(&self, weight: &dyn Fn([isize; 3]) -> f64) -> f64 {
+        let [width, height, _] = self.window.sides.map(|side| side as usize);
+        let position = |index: usize| [index % width, index / width % height, index / (width * height)];
+        let weights: Vec<f64> =
+            (0..self.entries.len()).map(|index| weight(position(index).map(|i| i as isize))).collect();
+        let mut sum = 0.0;
+        for (first, line) in (0..).step_by(width).zip(self.entries.chunks_exact(width)) {
+            for (other_first, other) in (0..).step_by(width).zip(self.entries.chunks_exact(width)) {
+                let [y, z] = [1, 2].map(|axis| position(first)[axis].abs_diff(position(other_first)[axis]));
+                let weights = &weights[(z * height + y) * width..];
+                for (i, entry) in line.iter().enumerate() {
+                    sum += entry
+                        * other
+                            .iter()
+                            .enumerate()
+                            .map(|(j, other)| other * weights[i.abs_diff(j)])
+                            .sum::<f64>();
+                }
+            }
+        }
+        sum
     }
 
     /// Calls `found` with the index in the `grid` at which each line starts, and its entries.

@@ -8,6 +8,7 @@ use super::{
 };
 use crate::{
     mesh::Lattice,
+    methods::convolution::Convolution,
     space::dofs::Dofs,
     sparse::{BitMatrix, Product, Split},
 };
@@ -49,6 +50,30 @@ impl GridMatrix {
         };
         lines.iter().map(on_line).sum()
     }
+
+    /// Each component of `x` on the whole grid, with zeros off these `nodes`.
+    fn on_grid(&self, nodes: &Numbering, x: &[f64]) -> impl Iterator<Item = Vec<f64>> {
+        let Weights { components: n, convolution: Convolution { fft, .. }, .. } = &*self.weights;
+        (0..*n).map(move |component| {
+            let mut values = fft.zeros();
+            for run in nodes.runs() {
+                let on_grid = &mut values[fft.index(run.position.map(|i| i as isize))..][..run.len];
+                on_grid.iter_mut().zip(run.first..).for_each(|(to, node)| *to = x[node * n + component]);
+            }
+            values
+        })
+    }
+
+    /// Writes the values that the `components` have at these `nodes`.
+    fn read_off(&self, nodes: &Numbering, components: &mut dyn Iterator<Item = Vec<f64>>, out: &mut [f64]) {
+        let Weights { components: n, convolution: Convolution { fft, .. }, .. } = &*self.weights;
+        for (component, values) in components.enumerate() {
+            for run in nodes.runs() {
+                let on_grid = &values[fft.index(run.position.map(|i| i as isize))..][..run.len];
+                on_grid.iter().zip(run.first..).for_each(|(value, node)| out[node * n + component] = *value);
+            }
+        }
+    }
 }
 
 impl Product for GridMatrix {
@@ -57,22 +82,13 @@ impl Product for GridMatrix {
     }
 
     fn multiply(&self, x: &[f64], out: &mut [f64]) {
-        let Weights { components: n, convolution, .. } = &*self.weights;
-        let fft = &convolution.fft;
-        let on_grid = |component: usize| {
-            let mut values = fft.zeros();
-            for run in self.columns.runs() {
-                let on_grid = &mut values[fft.index(run.position.map(|i| i as isize))..][..run.len];
-                on_grid.iter_mut().zip(run.first..).for_each(|(to, node)| *to = x[node * n + component]);
-            }
-            values
-        };
-        for (component, values) in convolution.apply(&mut (0..*n).map(on_grid)).enumerate() {
-            for run in self.rows.runs() {
-                let on_grid = &values[fft.index(run.position.map(|i| i as isize))..][..run.len];
-                on_grid.iter().zip(run.first..).for_each(|(value, node)| out[node * n + component] = *value);
-            }
-        }
+        let mut inputs = self.on_grid(&self.columns, x);
+        self.read_off(&self.rows, &mut self.weights.convolution.apply(&mut inputs), out);
+    }
+
+    fn multiply_transposed(&self, x: &[f64], out: &mut [f64]) {
+        let mut inputs = self.on_grid(&self.rows, x);
+        self.read_off(&self.columns, &mut self.weights.convolution.apply_transposed(&mut inputs), out);
     }
 
     fn diagonal(&self) -> Vec<f64> {

@@ -22,7 +22,7 @@ struct Row<const D: usize> {
 }
 
 impl<const D: usize> Congruent<D> {
-    /// Fills the `rows`, if all are alike. Returns whether they are.
+    /// Adds to the `rows`, if all are alike. Returns whether they are.
     pub(in crate::methods::cells) fn copy_one_row(
         &self,
         plan: &Plan<'_, D>,
@@ -41,7 +41,7 @@ impl<const D: usize> Congruent<D> {
             return Ok(false);
         }
         let row = self.row(plan, &sites);
-        rows.fill_alike(
+        rows.add_alike(
             &row.terms,
             &|from, to| row.index(difference(sites[to], sites[from])),
             plan.job.progress,

@@ -10,6 +10,7 @@ use super::{
 use crate::{
     error::Result,
     geometry::barrier::Barrier,
+    measure::Order,
     methods::cells::{pairs::CellPairs, plan::Plan, sums::PatchSums},
     quadrature::{
         Pair,
@@ -107,7 +108,10 @@ impl<const D: usize> Singular<D> {
             (Treatment::Touching(shared), Some(rules), Some(singularity)) => {
                 let horizon = (!special.is_whole).then_some(regions.horizon);
                 let is_shadowed = !special.shadow.is_empty();
-                let contact = Contact { cells, shared, origin, horizon, singularity, is_shadowed };
+                let measured =
+                    plan.orders.as_ref().and_then(|orders| orders.between(cells.map(|cell| cell.index)));
+                let order = measured.unwrap_or(Order::given(singularity));
+                let contact = Contact { cells, shared, origin, horizon, order, is_shadowed };
                 self.touching.integrate(plan, &rules[shared.count - 1], &contact, &mut self.differences)
             }
             (treatment, _, singularity) => {

@@ -12,8 +12,8 @@ use crate::{
         Point, Simplex, Vector,
         coords::{Coords, lane_of},
     },
-    methods::cells::bonds::BONDS_PER_CALL,
-    methods::cells::{cell::Cell, plan::Plan},
+    measure::Order,
+    methods::cells::{bonds::BONDS_PER_CALL, cell::Cell, plan::Plan},
     quadrature::{
         jacobi::gauss_jacobi,
         parts::separate,
@@ -30,8 +30,8 @@ pub(super) struct Contact<'a, const D: usize> {
     pub origin: &'a Point<D>,
     /// The horizon, unless the whole pair is within it.
     pub horizon: Option<f64>,
-    /// γ grows like r to minus this power.
-    pub singularity: f64,
+    /// How γ grows at r = 0 between these cells.
+    pub order: Order,
     /// Whether a barrier blocks some of the bonds.
     pub is_shadowed: bool,
 }
@@ -54,7 +54,7 @@ struct Rays<'a> {
     is_linear: bool,
 }
 
-/// The radial rules that have been needed so far.
+/// The radial rules that were needed lately.
 #[derive(Default)]
 pub(super) struct Touching {
     radial: Vec<RadialRule>,
@@ -70,9 +70,9 @@ impl Touching {
         sums: &mut Differences<D>,
     ) -> bool {
         let jumps = contact.has_jump(plan);
-        // Where the basis is continuous, each of the two differences gives a factor ξ.
-        let power =
-            (2 * D - contact.shared.count) as f64 - contact.singularity + if jumps { 0.0 } else { 2.0 };
+        // Where the basis is continuous, each difference gives a factor ξ. A one-sided kernel has a term with only one.
+        let differences = if jumps { 0 } else { 2 - usize::from(contact.order.is_one_sided) };
+        let power = (2 * D - contact.shared.count + differences) as f64 - contact.order.power;
         // The bonds that pass a crack's front are long where the jump is large.
         let power = if jumps && contact.is_shadowed { power.max(0.0) } else { power };
         let radial = self.radial_rule(rule, contact.shared.count, power);
@@ -89,7 +89,7 @@ impl Touching {
         };
 
         let cells = [0, 1].map(|side| Simplex::from_fn(|i| contact.vertex(side, i)));
-        let halving = Halving::new(D, contact.singularity);
+        let halving = Halving::new(D, contact.order.power);
         if !rule.faces.iter().any(|faces| faces.is_close(&cells, halving.trigger)) {
             add(&rule.ends, 0.0);
             return true;
@@ -100,6 +100,11 @@ impl Touching {
     }
 
     fn radial_rule(&mut self, rule: &TouchingRule, shared: usize, power: f64) -> &[(f64, f64)] {
+        /// An order that varies needs a new rule for each pair. So the list starts afresh at this length.
+        const MOST_KEPT: usize = 32;
+        if self.radial.len() == MOST_KEPT {
+            self.radial.clear();
+        }
         let known = self.radial.iter().position(|radial| radial.shared == shared && radial.power == power);
         let index = known.unwrap_or_else(|| {
             let nodes = gauss_jacobi(rule.radial_points, power);

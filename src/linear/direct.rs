@@ -51,13 +51,13 @@ fn copy(system: &Scaled<'_>, memory_limit: u64) -> Option<SparseColMat<usize, f6
 }
 
 /// A stored matrix, with its rows and its columns times `scale`.
-pub(super) fn for_faer(matrix: &dyn Product, scale: &DVector<f64>) -> Option<SparseColMat<usize, f64>> {
+pub(crate) fn for_faer(matrix: &dyn Product, scale: &DVector<f64>) -> Option<SparseColMat<usize, f64>> {
     let mut entries = Vec::with_capacity(matrix.stored_entries()?);
     matrix.visit_entries(&mut |i, j, value| entries.push(Triplet::new(i, j, scale[i] * value * scale[j])));
     SparseColMat::try_new_from_triplets(scale.len(), scale.len(), &entries).ok()
 }
 
-pub(super) fn solved(factors: &impl Solve<f64>, load: &DVector<f64>) -> DVector<f64> {
+pub(crate) fn solved(factors: &impl Solve<f64>, load: &DVector<f64>) -> DVector<f64> {
     let load = MatRef::from_column_major_slice(load.as_slice(), load.len(), 1);
     DVector::from_column_slice(factors.solve(load).col_as_slice(0))
 }

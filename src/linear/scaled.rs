@@ -2,6 +2,7 @@
 
 use nalgebra::DVector;
 
+use super::{balance::imbalance, modes::Modes, solution::Solution};
 use crate::{
     error::{Error, Result},
     sparse::Product,
@@ -29,35 +30,30 @@ pub(super) struct Scaled<'a> {
 }
 
 /// The sizes of the diagonal entries, with one in place of a zero.
-pub(super) fn usable_diagonal(matrix: &dyn Product) -> DVector<f64> {
-    DVector::from_vec(matrix.diagonal()).map(|entry| if entry.is_normal() { entry.abs() } else { 1.0 })
-}
-
-/// `vector` less its parts along an orthonormal `basis`.
-pub(super) fn without(basis: &[DVector<f64>], mut vector: DVector<f64>) -> DVector<f64> {
-    basis.iter().for_each(|along| vector.axpy(-along.dot(&vector), along, 1.0));
-    vector
+pub(crate) fn usable_diagonal(matrix: &dyn Product) -> DVector<f64> {
+    DVector::from_vec(matrix.rough_diagonal()).map(|entry| if entry.is_normal() { entry.abs() } else { 1.0 })
 }
 
 impl<'a> Scaled<'a> {
-    /// Fails if the `load` has too large a part in the `null_space`.
+    /// Fails if the `load` has too large a part in the `left_null_space`.
     pub fn new(
         matrix: &'a dyn Product,
         load: &DVector<f64>,
-        null_space: &[DVector<f64>],
+        left_null_space: &Modes,
         tolerance: f64,
     ) -> Result<Self> {
         let scale = usable_diagonal(matrix).map(|entry| entry.sqrt().recip());
         // The squares of a tiny load would underflow.
         let largest = load.component_mul(&scale).amax();
         let size = largest * (load.component_mul(&scale) / largest).norm();
-        let reachable = without(null_space, load.clone()).component_mul(&scale) / size;
-        let load = load.component_mul(&scale) / size;
-        let residual = (&load - &reachable).norm();
+        let reachable = left_null_space.removed_from(load.clone()).component_mul(&scale) / size;
+        let scaled = load.component_mul(&scale) / size;
+        let residual = (&scaled - &reachable).norm();
         if residual > tolerance.max(SMALL_RESIDUAL) {
-            return Err(Error::NoSolution { residual });
+            return Err(Error::NoSolution { residual, cause: imbalance(left_null_space, load) });
         }
-        let mut system = Self { matrix, scale, load, reachable, size, tolerance, is_symmetric: false };
+        let mut system =
+            Self { matrix, scale, load: scaled, reachable, size, tolerance, is_symmetric: false };
         system.is_symmetric = system.looks_symmetric();
         Ok(system)
     }
@@ -68,26 +64,49 @@ impl<'a> Scaled<'a> {
         product
     }
 
-    pub fn residual(&self, solution: &DVector<f64>) -> f64 {
-        (self.times(solution) - &self.load).norm()
+    /// The solution of the original system, if these scaled `values` will do. Otherwise their residual.
+    pub fn judge(&self, values: &DVector<f64>, iterations: usize) -> Result<Solution, f64> {
+        let misfit = self.times(values) - &self.load;
+        let residual = misfit.norm();
+        if !self.accepts(values, residual) {
+            return Err(residual);
+        }
+        Ok(Solution {
+            values: values.component_mul(&self.scale) * self.size,
+            iterations,
+            residual,
+            warnings: Vec::new(),
+            round_off: self.round_off(values).max(self.hidden_misfit(&misfit)),
+        })
+    }
+
+    /// Rounding a matrix with a unit diagonal changes the energy u·Au = u·b by about ε u·u.
+    fn round_off(&self, values: &DVector<f64>) -> f64 {
+        let energy = if self.is_symmetric { values.dot(&self.load).abs() } else { values.norm() };
+        f64::EPSILON * values.norm_squared() / energy.max(1.0)
+    }
+
+    /// The scaling can hide a very stiff part's whole load. This is the relative residual with no scaling, if it is
+    /// that large, and otherwise zero.
+    fn hidden_misfit(&self, misfit: &DVector<f64>) -> f64 {
+        /// It must be this large, and so many times the scaled one.
+        const LARGE: f64 = 0.1;
+        const HIDDEN: f64 = 1e3;
+        let share = misfit.component_div(&self.scale).norm() / self.load.component_div(&self.scale).norm();
+        if share > LARGE.max(HIDDEN * misfit.norm()) { share.min(1.0) } else { 0.0 }
     }
 
     /// Judges by the backward error, since round-off alone leaves a residual of ε ‖u‖.
     ///
     /// A singular system with a load that allows no solution passes that test too, with a huge u along its
     /// null space. Then the quotient u·b/u·u, an estimate of the least eigenvalue, is at round-off itself.
-    pub fn accepts(&self, solution: &DVector<f64>, residual: f64) -> bool {
+    fn accepts(&self, solution: &DVector<f64>, residual: f64) -> bool {
         let least_eigenvalue = solution.dot(&self.load).abs() / solution.norm_squared();
         let precision = self.matrix.epsilon();
         let is_regular = least_eigenvalue > BACKWARD_ERROR.max(precision)
             || residual < HARMLESS_RESIDUAL && solution.norm() * precision < 1.0;
         residual < self.tolerance.max(SMALL_RESIDUAL)
             || residual < self.tolerance + BACKWARD_ERROR * solution.norm() && is_regular
-    }
-
-    /// The solution of the original system.
-    pub fn unscaled(&self, solution: &DVector<f64>) -> DVector<f64> {
-        solution.component_mul(&self.scale) * self.size
     }
 
     /// Compares x · Ay with y · Ax for two vectors with no pattern.
