@@ -11,7 +11,7 @@ from ._functions import Data, Source
 from ._kernels import Kernel
 from ._mesh import Mesh
 from ._messages import Progress, listener, warn
-from ._model import Model, calls_python, shape_of_unknown
+from ._model import Model, is_symmetric, shape_of_unknown
 from ._rules import AnyRules, outer_and_inner
 from ._system import System, data_on
 
@@ -87,8 +87,10 @@ def assemble(
         tolerance=tolerance,
         resolution=resolution,
     )
-    if surface_correction and calls_python(recipe):
-        raise _core.Error("the surface correction cannot take FromFn: use Radial or a built-in kernel")
+    if surface_correction and not is_symmetric(recipe):
+        raise _core.Error(
+            "the surface correction cannot take FromFn unless it is symmetric: pass symmetric=True, if that holds"
+        )
 
     outer, inner = outer_and_inner("default" if rules is None else rules)
     index, blocks = block

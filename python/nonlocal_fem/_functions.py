@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,6 +20,15 @@ Datum = list[float] | Flat
 
 # With more rows than a point has coordinates, a shape tells rows from columns.
 FEWEST_ROWS = 4
+
+
+class Untouchable:
+    """An argument that fails at any use. A function that returns a value for it does not look at its points."""
+
+    def _fail(self, *_: object, **__: object) -> NoReturn:
+        raise TypeError("the function uses its argument")
+
+    __array__ = __bool__ = __eq__ = __ne__ = _fail
 
 
 @dataclass(frozen=True)
@@ -40,8 +49,12 @@ class Values:
             result = np.stack(np.broadcast_arrays(*result), axis=-1)
         values = floats(result, f"the values of {self.name}")
         expected = (rows, *self.shape)
-        if values.shape == self.shape and rows and not self._is_constant(function, arguments, result):
-            raise Error(f"{self.name} returned one value for {rows} points: reduce over each with axis=1")
+        if values.shape == self.shape and rows and not self._is_constant(function, arguments, values):
+            raise Error(
+                f"{self.name} returned one value for {rows} points, as if it were written for one. Each row of its "
+                "argument is a point: write p[:, 0] for x, reduce with axis=1, and choose with np.where in place "
+                "of if. Or wrap it, as in lambda p: [one_point(x) for x in p]"
+            )
         if values.shape == (*self.shape, rows):
             return np.moveaxis(values, -1, 0)
         if values.size == rows == np.prod(expected):
@@ -53,12 +66,25 @@ class Values:
             )
         return np.broadcast_to(values, expected)
 
+    def _is_constant(
+        self, function: Callable[..., Any], arguments: tuple[Floats, ...], values: Floats
+    ) -> bool:
+        """Whether the one value that came for all rows is also that of each row alone.
+
+        A function that was written for one point gives one value too, and may give it for any sample of rows.
+        """
+        if self._gives(values, function, *(Untouchable() for _ in arguments)):
+            return True
+        rows = zip(*(array[:, None] for array in arguments), strict=True)
+        return all(self._gives(values, function, *row) for row in rows)
+
     @staticmethod
-    def _is_constant(function: Callable[..., Any], arguments: tuple[Floats, ...], result: Any) -> bool:
-        """Whether the one value that came for all rows is also that of a few, and no comparison of NumPy's."""
-        few = np.arange(FEWEST_ROWS + (len(arguments[0]) == FEWEST_ROWS)) % len(arguments[0])
-        again = function(*(array[few] for array in arguments))
-        return not isinstance(result, np.bool_) and np.array_equal(again, result, equal_nan=True)
+    def _gives(values: Floats, function: Callable[..., Any], *arguments: object) -> bool:
+        try:
+            found = np.asarray(function(*arguments), dtype=np.float64)
+        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+            return False
+        return found.size == values.size and np.array_equal(found.ravel(), values.ravel(), equal_nan=True)
 
     def constant(self, value: ArrayLike) -> list[float]:
         """The components of one value. Zero stands for a vector of zeros."""

@@ -106,7 +106,8 @@ class Radial(Kernel):
     """γ = profile(r), for a NumPy function of an array of radii.
 
     It is tabulated here, once, and then serves every method. It is tried far below and beyond the horizon,
-    where its values need not be finite. If it grows like r^(−α) at zero, say so with `singular=α`.
+    where its values need not be finite. If it grows like r^(−α) at zero, assembly measures α. `singular=α`
+    gives it with all its digits.
     """
 
     def __init__(
@@ -131,7 +132,8 @@ class FromFn(Kernel):
 
     It returns the shape (n,), or with `matrix=True` (n, d, d) for a displacement. Some rows are padding, and
     can have x = y. The ball does the cutting off. `symmetric` promises γ(x, y) = γ(y, x), which halves the calls.
-    `translation_invariant` promises that only y − x matters. `singular` is as for `Radial`.
+    `translation_invariant` promises that only y − x matters. Assembly tests both promises, and does
+    without one that fails. The order at r = 0 may vary in space, and `singular` is an upper bound on it.
     """
 
     def __init__(
@@ -167,7 +169,10 @@ class FromFn(Kernel):
 
 
 class ByRegion(Kernel):
-    """Another kernel, with its own horizon, `between` each pair of regions' tags, in both orders."""
+    """Another kernel, with its own horizon, `between` each pair of regions' tags, in both orders.
+
+    Assembly refuses a pair that has different kernels in its two orders. `Constant(horizon, 0)` gives no bonds.
+    """
 
     def __init__(self, elsewhere: Kernel, between: Mapping[tuple[int, int], Kernel]) -> None:
         self._kernels = [elsewhere, *between.values()]
@@ -188,7 +193,10 @@ class ByRegion(Kernel):
 
 
 class Material(Described):
-    """An isotropic elastic material, with −1 < ν < 1/2. In 2D this is plane strain."""
+    """An isotropic elastic material, with −1 < ν < 1/2. In 2D this is plane strain.
+
+    In 1D it is a slab, which has no strain across and so is stiffer than a `rod`.
+    """
 
     lame: tuple[float, float]
     """Lamé's λ and the shear modulus μ, as the model sees them."""
@@ -209,6 +217,11 @@ class Material(Described):
     def plane_stress(cls, young_modulus: float, poisson_ratio: float) -> "Material":
         """A thin plate, of unit thickness."""
         return cls._made(replace(cls(young_modulus, poisson_ratio)._recipe, name="Material.plane_stress"))
+
+    @classmethod
+    def rod(cls, young_modulus: float) -> "Material":
+        """A thin rod in 1D, of unit cross-section. Its stiffness is Young's modulus."""
+        return cls._made(Recipe("Material.rod").of(young_modulus=young_modulus))
 
 
 class BondBased(Kernel):

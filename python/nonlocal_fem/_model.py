@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ._matrices import CsrArrays
 from ._recipe import Recipe
 
 
@@ -25,14 +26,25 @@ class Model:
 
 
 @dataclass(frozen=True)
+class Shift:
+    factor: float
+    mass: CsrArrays
+    mass_coupling: CsrArrays
+
+
+@dataclass(frozen=True)
 class Goal:
-    shift: float
     tolerance: float | None
     progress: Callable[[float], object] | None
 
 
 def calls_python(kernel: Recipe) -> bool:
     return kernel.function is not None or any(calls_python(part) for part in kernel.parts)
+
+
+def is_symmetric(kernel: Recipe) -> bool:
+    """Whether it declares γ(x, y) = γ(y, x), as every kernel but a user's function does."""
+    return (kernel.function is None or "symmetric" in kernel.flags) and all(map(is_symmetric, kernel.parts))
 
 
 def shape_of_unknown(kernel: Recipe, dimension: int) -> tuple[int, ...]:

@@ -10,13 +10,16 @@ pub struct Failure(PyErr);
 pub type Outcome<T> = Result<T, Failure>;
 
 /// What messages advise by its name in Rust, and its name here.
-const IN_PYTHON: [(&str, &str); 12] = [
+const IN_PYTHON: [(&str, &str); 15] = [
     ("`Assembler::new`", "method=\"cells\""),
     ("the cell assembler", "method=\"cells\""),
     ("`Assembler::facets`", "method=\"facets\""),
     ("the facet assembler", "method=\"facets\""),
     ("`Assembler::fft`", "method=\"fft\""),
     ("`Assembler::solid`", "`Solid`"),
+    ("`Assembler::surface_correction`", "surface_correction=True"),
+    ("`Material::rod`", "`Material.rod`"),
+    ("turn welding off", "weld=False"),
     ("`Dirichlet::Projected`", "dirichlet=\"projected\""),
     ("`Matched::raised`", "rules=Matched(raised)"),
     ("`Structure::symmetric`", "symmetric=True"),

@@ -4,8 +4,8 @@ use nonlocal_fem::{LANES, Lanes, kernel::Bonds, prelude::*};
 use pyo3::prelude::*;
 
 use crate::{
-    dimension::{Unknown, in_dimension, planar},
-    error::Outcome,
+    dimension::{Unknown, cast, in_dimension},
+    error::{Outcome, refusal},
     recipe::Recipe,
     work::{Caller, Function, run},
 };
@@ -75,22 +75,32 @@ pub fn kernel<const D: usize, U: WithKernels<D>>(recipe: &Recipe, caller: &Calle
 }
 
 pub fn material<const D: usize>(recipe: &Recipe) -> Outcome<Material<D>> {
-    match (recipe.name.as_str(), &recipe.numbers[..]) {
-        ("Material", &[young, poisson]) => Ok(Material::new(young, poisson)?),
-        (name @ "Material.plane_strain", &[young, poisson]) => {
-            planar(name, Material::plane_strain(young, poisson)?)
-        }
-        (name @ "Material.plane_stress", &[young, poisson]) => {
-            planar(name, Material::plane_stress(young, poisson)?)
-        }
-        _ => Err(recipe.is_no("material")),
-    }
+    let made = match (recipe.name.as_str(), &recipe.numbers[..]) {
+        ("Material", &[young, poisson]) => Some(Material::new(young, poisson)?),
+        ("Material.plane_strain", &[young, poisson]) => cast(Material::plane_strain(young, poisson)?),
+        ("Material.plane_stress", &[young, poisson]) => cast(Material::plane_stress(young, poisson)?),
+        ("Material.rod", &[young]) => cast(Material::rod(young)?),
+        _ => return Err(recipe.is_no("material")),
+    };
+    made.ok_or_else(|| {
+        let fitting = ["Material.rod", "Material.plane_strain or Material.plane_stress", "Material"][D - 1];
+        refusal(format!(
+            "{} is offered in {}D only: in {D}D use {fitting}",
+            recipe.name,
+            own_dimension(recipe)
+        ))
+    })
+}
+
+/// A dimension in which a material exists.
+fn own_dimension(recipe: &Recipe) -> usize {
+    if recipe.name == "Material.rod" { 1 } else { 2 }
 }
 
 /// Lamé's λ and μ.
 #[pyfunction]
 pub fn lame(recipe: Recipe) -> Outcome<(f64, f64)> {
-    material::<2>(&recipe).map(|material| (material.lambda(), material.mu()))
+    in_dimension!(own_dimension(&recipe), D => material::<D>(&recipe).map(|material| (material.lambda(), material.mu())))
 }
 
 /// Refuses a built-in kernel that exists in no dimension.

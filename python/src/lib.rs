@@ -1,7 +1,7 @@
 //! The compiled half of the Python package. It only carries arrays and calls between Python and the library.
 //! The Python half checks the arguments' types and shapes.
 
-#![deny(unsafe_code)]
+#![forbid(unsafe_code)]
 
 mod dimension;
 mod error;

@@ -15,7 +15,7 @@ use crate::{
     mesh::PyMesh,
     recipe::Recipe,
     rules::{ball, rules},
-    system::{AnySystem, Change, PySystem},
+    system::{Change, Half, PySystem},
     tape::{Datum, Tape, settle},
     work::{Caller, Function, run},
 };
@@ -101,11 +101,21 @@ impl Model {
         mesh: &Mesh<D>,
         data: &Change,
         caller: &Caller,
-    ) -> Outcome<Box<dyn AnySystem>> {
+    ) -> Outcome<PySystem> {
         let none = |_| U::read(&[0.0; D]);
         match self.method.as_str() {
-            "cells" => loaded(self.by_cells::<D, U>(caller)?.assemble(mesh, none, none)?, data),
-            "stencil" => loaded(self.by_cells::<D, U>(caller)?.assemble_stencil(mesh, none, none)?, data),
+            "cells" => PySystem::new(
+                self.by_cells::<D, U>(caller)?.assemble(mesh, none, none)?,
+                Half::stored,
+                data,
+                self.threads,
+            ),
+            "stencil" => PySystem::new(
+                self.by_cells::<D, U>(caller)?.assemble_stencil(mesh, none, none)?,
+                Half::applied,
+                data,
+                self.threads,
+            ),
             method if self.kernel.has("matrix") => {
                 Err(refusal(format!("method={method:?} needs a scalar radial kernel: use method=\"cells\"")))
             }
@@ -115,7 +125,7 @@ impl Model {
                 if let Some(tolerance) = self.tolerance {
                     assembler = assembler.tolerance(tolerance);
                 }
-                loaded(assembler.assemble(mesh, |_| 0.0, |_| 0.0)?, data)
+                PySystem::new(assembler.assemble(mesh, |_| 0.0, |_| 0.0)?, Half::stored, data, self.threads)
             }
             _ => {
                 let mut assembler =
@@ -123,29 +133,20 @@ impl Model {
                 if let Some(resolution) = self.resolution {
                     assembler = assembler.resolution(resolution);
                 }
-                loaded(assembler.assemble(mesh, |_| 0.0, |_| 0.0)?, data)
+                PySystem::new(assembler.assemble(mesh, |_| 0.0, |_| 0.0)?, Half::applied, data, self.threads)
             }
         }
     }
-}
-
-fn loaded<const D: usize, U: Unknown<D>>(
-    mut system: System<D, U, impl Operator + Send + 'static>,
-    data: &Change,
-) -> Outcome<Box<dyn AnySystem>> {
-    data.settle(&mut system)?;
-    Ok(Box::new(system))
 }
 
 #[pyfunction]
 pub fn assemble(py: Python<'_>, mesh: &PyMesh, model: Model, f: Datum, g: Datum) -> Outcome<PySystem> {
     let mesh = mesh.clone();
     run(py, model.threads, move |caller| {
-        let system = with_unknown!(model, mesh.dimension, {
+        with_unknown!(model, mesh.dimension, {
             let [f, g] = [f, g].map(|datum| Tape::new(datum, U::COMPONENTS, caller));
-            model.system::<D, U>(mesh.typed(), &Change::Data { f, g }, caller)?
-        });
-        Ok(PySystem::new(system, model.threads))
+            model.system::<D, U>(mesh.typed(), &Change::Data { f, g }, caller)
+        })
     })
 }
 

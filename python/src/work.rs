@@ -150,11 +150,3 @@ fn wait_for(py: Python<'_>, threads: usize, work: Box<dyn FnOnce(&Caller) + Send
     pool.retire();
     Ok(())
 }
-
-/// [`run`] for work that has no errands and must not be interrupted.
-pub fn run_to_end<R: Send>(py: Python<'_>, threads: usize, work: impl FnOnce() -> R + Send) -> PyResult<R> {
-    let pool = Pool::new(threads)?;
-    let result = py.detach(|| pool.threads.install(work));
-    pool.retire();
-    Ok(result)
-}

@@ -47,6 +47,56 @@ def test_vectors_come_as_rows_or_as_components():
         )
 
 
+@pytest.mark.parametrize(
+    "f",
+    [
+        lambda p: 1.0 if np.linalg.norm(p - 0.5) < 0.05 else 0.0,
+        lambda p: np.where(np.linalg.norm(p - 0.5) < 0.2, 1.0, 0.0),
+        lambda p: np.exp(-np.sum((p - 0.5) ** 2) / 1e-3),
+        lambda p: p[0] @ p[0],
+        lambda p: min(p[0][0], 0.1) if p.ndim == 2 else min(p[0], 0.1),
+    ],
+)
+def test_a_function_of_one_point_is_not_taken_for_a_constant(f):
+    with pytest.raises(nf.Error, match=r"as if it were written for one.*for x in p"):
+        nf.assemble(disc(), CONSTANT, f)
+    with pytest.raises(nf.Error, match="g returned one value"):
+        nf.assemble(disc(), nf.BondBased(0.25, 1), g=lambda p: (0, f(p - [0.5, 0])))
+
+
+def test_the_advice_for_such_a_function_works_and_a_constant_one_passes():
+    def one_point(x):
+        return 1.0 if x[0] > 0.5 else 0.0
+
+    line = nf.Mesh.unit_grid(20, 0.25, 1)
+    with pytest.raises(nf.Error, match="one value"):
+        nf.assemble(line, CONSTANT, one_point)
+    assert nf.assemble(line, CONSTANT, lambda p: [one_point(x) for x in p]).load.sum() == pytest.approx(0.475)
+    for f in (lambda p: 2, lambda p: 2 + 0 * p.sum()):
+        assert nf.assemble(line, CONSTANT, f).load.sum() == pytest.approx(1.9)
+
+
+def test_a_general_kernel_is_measured_and_can_be_corrected():
+    def fractional(x, y):
+        return np.linalg.norm(y - x, axis=1) ** -3.9
+
+    expected = nf.assemble(disc(), nf.PowerLaw(0.25, -3.9, 1)).matrix
+    for singular in (None, 3.99):
+        assert (
+            distance(nf.assemble(disc(), nf.FromFn(0.25, fractional, singular=singular)).matrix, expected)
+            < 1e-6
+        )
+    with pytest.warns(nf.NonlocalWarning, match="declares itself symmetric"):
+        nf.assemble(disc(), nf.FromFn(0.25, lambda x, y: 2 + x[:, 0], symmetric=True))
+
+    body = disc().with_free_surface()
+    own = nf.FromFn(0.25, lambda x, y: np.exp(-25 * ((y - x) ** 2).sum(axis=1)), symmetric=True)
+    found, expected = (
+        nf.assemble(body, k, surface_correction=True) for k in (own, nf.Gaussian(0.25, 0.2, 1))
+    )
+    assert distance(found.matrix, expected.matrix) < 1e-12
+
+
 def test_a_field_serves_as_data():
     first = nf.assemble(disc(), CONSTANT, f=1)
     u = first.solve()

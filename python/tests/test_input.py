@@ -1,6 +1,8 @@
 """Arrays of every kind, and bad input."""
 
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -74,6 +76,10 @@ BAD = {
     "between 0 and 1": lambda: nf.PowerLaw.fractional(math.inf, 1),
     "Poisson's ratio": lambda: nf.Material(1, 0.5),
     "→ `Solid`": lambda: nf.BondBased.from_material(0.1, nf.Material(1, 0.3)),
+    "name the pair once": lambda: nf.assemble(
+        GRID, nf.ByRegion(CONSTANT, {(1, 2): CONSTANT, (2, 1): nf.Constant(0.25, 1)})
+    ),
+    "folds the mesh": lambda: GRID.mapped(lambda p: abs(p - 0.5)),
     "one kind": lambda: nf.ByRegion(CONSTANT, {(1, 1): nf.BondBased(0.1, 1)}),
     "collar is 0.25 wide.*with_free_surface": lambda: nf.assemble(GRID, nf.Constant.laplacian(0.5)),
     "no method 'exact'": lambda: nf.assemble(GRID, CONSTANT, method="exact"),
@@ -134,3 +140,24 @@ def test_a_warning_points_at_the_users_line():
     with pytest.warns(nf.NonlocalWarning, match="longest edge") as caught:
         nf.assemble(GRID, nf.Constant.laplacian(0.1))
     assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it limits the address space")
+@pytest.mark.parametrize(
+    "call",
+    [
+        "mesh = nf.Mesh.unit_grid(500, 0.1)\nwhile True: mesh = mesh.refined()",
+        "nf.Mesh.grid([8000, 8000], 0, memory_limit=1e11)",
+        "nf.assemble(nf.Mesh.unit_grid(150, 1), nf.Constant.laplacian(0.5))",
+    ],
+)
+def test_running_out_of_memory_is_an_error(call):
+    program = f"""
+import resource, nonlocal_fem as nf
+nf.Mesh.unit_grid(100, 0.1).refined()
+taken = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (taken + 10**9,) * 2)
+{call}
+"""
+    ended = subprocess.run([sys.executable, "-P", "-c", program], capture_output=True, text=True, check=False)
+    assert ended.returncode == 1 and "more memory than this process can get" in ended.stderr

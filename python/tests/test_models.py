@@ -152,12 +152,13 @@ def test_all_ways_to_name_a_crack_agree():
         lambda p: np.isclose(p[:, 0], 1.2) & (p[:, 1] < 0.4),
         [],
     ):
-        system = nf.assemble(plate.with_crack(crack) if crack else plate, bonds)
+        system = nf.assemble(plate.with_crack(crack) if crack else plate, bonds, surface_correction=True)
         system.add_force("end", (1, 0))
         energies.append(system.load @ system.solve())
     assert energies[:4] == pytest.approx([energies[0]] * 4) and energies[0] > 1.5 * energies[4]
 
 
+@pytest.mark.filterwarnings("ignore:bonds (cross a slot|are missing)")
 def test_a_free_body_warns_and_has_its_rigid_motions():
     halves = nf.Mesh.grid([10, 4], math.inf, upper=(2.5, 1)).without(lambda p: abs(p[:, 0] - 1.125) < 0.125)
     for mesh, nullity in [(halves.with_free_surface(), 3), (halves.with_barrier(lambda p: True), 6)]:
@@ -174,3 +175,38 @@ def test_a_shift_adds_the_mass():
     expected = sla.spsolve(system.matrix + 7 * system.mass, system.load)
     assert distance(system.solve(system.load, shift=7), expected) < 1e-10
     assert np.array_equal(system.mesh.points[system.nodes], system.points)
+
+
+def test_a_drift_has_two_null_spaces():
+    drift = nf.FromFn(0.2, lambda x, y: 1 + 2 * (y - x)[:, 0])
+    with pytest.warns(nf.NonlocalWarning, match="singular"):
+        system = nf.assemble(nf.Mesh.grid([12, 12], 0).with_free_surface(), drift)
+    size = abs(system.matrix).max()
+    assert (
+        abs(system.matrix @ system.null_space).max()
+        < 1e-12 * size
+        < 1e-6 * abs(system.matrix @ system.left_null_space).max()
+    )
+    assert abs(system.matrix.T @ system.left_null_space).max() < 1e-12 * size
+
+
+def test_the_messages_lead_to_a_rod():
+    mesh = nf.Mesh.grid([106], 0, -0.06, 1).with_collar(lambda p: p[:, 0] < 0).with_free_surface()
+    with pytest.raises(nf.Error, match=r"in 1D use Material\.rod"):
+        nf.assemble(mesh, nf.Solid(0.03, nf.Material.plane_stress(200, 0.3)))
+    with pytest.warns(nf.NonlocalWarning, match=r"1\.346 times.*Material\.rod"):
+        nf.assemble(mesh, nf.Solid(0.03, nf.Material(200, 0.3)), surface_correction=True)
+    with pytest.warns(nf.NonlocalWarning, match="too soft.*surface_correction=True"):
+        nf.assemble(mesh, nf.Solid(0.03, nf.Material.rod(200)))
+    system = nf.assemble(mesh, nf.Solid(0.03, nf.Material.rod(200)), surface_correction=True)
+    system.add_force(lambda p: p[:, 0] > 0.999, [1])
+    assert np.ptp(system.field(system.solve())([0.2, 0.8])) == pytest.approx(0.6 / 200, rel=1e-4)
+
+
+def test_a_slender_beam_warns_of_its_residual():
+    mesh = nf.Mesh.grid([903, 3], 0, [-1, 0], [300, 1]).with_collar(lambda p: p[:, 0] < 0).with_free_surface()
+    system = nf.assemble(mesh, nf.BondBased(1, 1), f=[0, 1], surface_correction=True)
+    with pytest.warns(nf.NonlocalWarning, match="round-off leaves a residual") as caught:
+        system.solve()
+    assert system.residual > 1e-8 and caught[0].filename == __file__
+    system.solve(tolerance=1e-2)

@@ -1,12 +1,11 @@
 //! What Python does with a system, whatever its dimension, value and operator.
 
-use std::any::Any;
+use nonlocal_fem::{Preconditioner, Solution, Solver, Warning, prelude::*};
 
-use nonlocal_fem::{Preconditioner, Solution, Solver, assembly::WithMass, prelude::*};
-
+use super::half::{Shared, unused};
 use crate::{
     dimension::{Unknown, coordinates},
-    error::{Outcome, explained, refusal},
+    error::Outcome,
     field::PyField,
     selection::{Cells, TapedFacets, with_facets},
     tape::{Tape, settle},
@@ -41,12 +40,9 @@ impl Change {
         }
     }
 
-    /// Applies it to `system` until the tapes are full.
-    pub fn settle<const D: usize, U: Unknown<D>>(
-        &self,
-        system: &mut System<D, U, impl Operator>,
-    ) -> Outcome<()> {
-        settle(&self.tapes(), || match self {
+    /// One pass over the tapes.
+    fn apply<const D: usize, U: Unknown<D>>(&self, system: &mut System<D, U, Shared>) -> Result<(), Error> {
+        match self {
             Self::Data { f, g } => system.set_data_by_region(
                 |point, region| U::read(&f.at(&[point.coords.as_slice(), &[region.into()]])),
                 |point| U::on_tape(g, point),
@@ -60,24 +56,35 @@ impl Change {
             Self::Force { facets, force } => {
                 with_facets!(facets, chosen => system.add_force(chosen, U::read(&force.at(&[]))))
             }
-        })
+        }
     }
+}
+
+/// The matrices that a piece of work needs.
+pub struct Matrices {
+    pub matrix: Shared,
+    pub coupling: Shared,
+    pub shift: Option<Shift>,
+}
+
+/// A multiple of the mass matrices, as Python has them.
+pub struct Shift {
+    pub factor: f64,
+    pub mass: Csr,
+    pub mass_coupling: Csr,
 }
 
 /// How to solve.
 #[derive(pyo3::FromPyObject)]
 pub struct Goal {
-    shift: f64,
     tolerance: Option<f64>,
     progress: Option<Function>,
 }
 
+/// All of a system but its matrices, which each piece of work brings along.
 pub trait AnySystem: Send + Sync {
     fn components(&self) -> usize;
-    /// The matrix and the coupling block, if they are stored.
-    fn stored(&self) -> Option<[&Csr; 2]>;
-    /// The product with one of those two.
-    fn times(&self, half: usize, x: &DVector<f64>) -> Result<DVector<f64>, Error>;
+    /// The mass matrix in the shape of the matrix, or of the coupling block.
     fn mass(&self, half: usize) -> Csr;
     /// The coordinates of the unknowns, and of the constrained values.
     fn points(&self) -> [Vec<f64>; 2];
@@ -86,30 +93,26 @@ pub trait AnySystem: Send + Sync {
     fn load(&self) -> &DVector<f64>;
     fn constrained_values(&self) -> &DVector<f64>;
     fn null_space(&self) -> Vec<DVector<f64>>;
-    fn warnings(&self) -> Vec<String>;
-
-    /// Fills the tapes of a `change` on a stand-in, so that an exception leaves the system as it was.
-    fn rehearse(&self, change: &Change) -> Outcome<()>;
-    /// Applies a `change` whose tapes are full to this `load`.
-    fn apply(&mut self, change: &Change, load: DVector<f64>) -> Outcome<()>;
-
-    fn preconditioner(&self, shift: f64) -> Outcome<Preconditioner>;
-    fn solve(&self, load: &DVector<f64>, goal: Goal, caller: &Caller) -> Outcome<Solution>;
+    fn left_null_space(&self) -> Vec<DVector<f64>>;
+    fn warnings(&self) -> &[Warning];
     fn field(&self, values: &DVector<f64>) -> Outcome<PyField>;
-    fn reaction(&self, u: &PyField, cells: &Cells) -> Outcome<Vec<f64>>;
+
+    /// The system after a `change` to this `load`.
+    fn changed(&self, change: &Change, load: DVector<f64>, coupling: Shared) -> Outcome<Box<dyn AnySystem>>;
+    fn preconditioner(&self, matrices: Matrices) -> Outcome<Preconditioner>;
+    fn solve(
+        &self,
+        matrices: Matrices,
+        load: &DVector<f64>,
+        goal: Goal,
+        caller: &Caller,
+    ) -> Outcome<Solution>;
+    fn reaction(&self, coupling: Shared, u: &PyField, cells: &Cells) -> Outcome<Vec<f64>>;
 }
 
-impl<const D: usize, U: Unknown<D>, M: Operator + Send + 'static> AnySystem for System<D, U, M> {
+impl<const D: usize, U: Unknown<D>> AnySystem for System<D, U, Shared> {
     fn components(&self) -> usize {
         U::COMPONENTS
-    }
-
-    fn stored(&self) -> Option<[&Csr; 2]> {
-        (self as &dyn Any).downcast_ref().map(|system: &System<D, U>| [&system.matrix, &system.coupling])
-    }
-
-    fn times(&self, half: usize, x: &DVector<f64>) -> Result<DVector<f64>, Error> {
-        [&self.matrix, &self.coupling][half].times(x)
     }
 
     fn mass(&self, half: usize) -> Csr {
@@ -140,51 +143,57 @@ impl<const D: usize, U: Unknown<D>, M: Operator + Send + 'static> AnySystem for 
         self.null_space()
     }
 
-    fn warnings(&self) -> Vec<String> {
-        self.warnings().iter().map(explained).collect()
+    fn left_null_space(&self) -> Vec<DVector<f64>> {
+        self.left_null_space()
     }
 
-    fn rehearse(&self, change: &Change) -> Outcome<()> {
-        if change.tapes().iter().all(|tape| tape.is_constant()) {
-            return Ok(());
-        }
-        // It has a load of its own, and borrows the matrix.
-        let mut stand_in: System<D, U, WithMass<'_>> = self.shifted(0.0)?;
-        change.settle(&mut stand_in)
-    }
-
-    fn apply(&mut self, change: &Change, load: DVector<f64>) -> Outcome<()> {
-        self.load = load;
-        change.settle(self)
-    }
-
-    fn preconditioner(&self, shift: f64) -> Outcome<Preconditioner> {
-        Ok(if shift == 0.0 {
-            Preconditioner::new(self)?
-        } else {
-            Preconditioner::new(&self.shifted(shift)?)?
-        })
-    }
-
-    fn solve(&self, load: &DVector<f64>, goal: Goal, caller: &Caller) -> Outcome<Solution> {
-        let shifted = (goal.shift != 0.0).then(|| self.shifted(goal.shift)).transpose()?;
-        let mut solver = shifted.as_ref().map_or_else(|| Solver::new(self), Solver::new)?;
-        if let Some(tolerance) = goal.tolerance {
-            solver = solver.tolerance(tolerance);
-        }
-        Ok(solver.progress(caller.progress(goal.progress)).solve(load)?)
+    fn warnings(&self) -> &[Warning] {
+        self.warnings()
     }
 
     fn field(&self, values: &DVector<f64>) -> Outcome<PyField> {
         Ok(self.field(values)?.into())
     }
 
-    fn reaction(&self, u: &PyField, cells: &Cells) -> Outcome<Vec<f64>> {
-        let Some(system) = (self as &dyn Any).downcast_ref::<System<D, U>>() else {
-            return Err(refusal(
-                "a reaction needs a stored matrix: assemble with method=\"cells\" or \"facets\"",
-            ));
-        };
-        Ok(system.reaction(u.typed()?, cells)?.components().to_vec())
+    fn changed(&self, change: &Change, load: DVector<f64>, coupling: Shared) -> Outcome<Box<dyn AnySystem>> {
+        let changed = settle(&change.tapes(), || {
+            let mut system = self.with_matrices(unused(), coupling.clone());
+            system.load.clone_from(&load);
+            change.apply(&mut system).map(|()| system)
+        })?;
+        Ok(Box::new(changed.with_matrices(unused(), unused())))
+    }
+
+    fn preconditioner(&self, Matrices { matrix, coupling, shift }: Matrices) -> Outcome<Preconditioner> {
+        let system = self.with_matrices(matrix, coupling);
+        Ok(match shift {
+            None => Preconditioner::new(&system)?,
+            Some(Shift { factor, mass, mass_coupling }) => {
+                Preconditioner::new(&system.shifted_with(factor, mass, mass_coupling)?)?
+            }
+        })
+    }
+
+    fn solve(
+        &self,
+        matrices: Matrices,
+        load: &DVector<f64>,
+        goal: Goal,
+        caller: &Caller,
+    ) -> Outcome<Solution> {
+        let system = self.with_matrices(matrices.matrix, matrices.coupling);
+        let shifted = matrices
+            .shift
+            .map(|shift| system.shifted_with(shift.factor, shift.mass, shift.mass_coupling))
+            .transpose()?;
+        let mut solver = shifted.as_ref().map_or_else(|| Solver::new(&system), Solver::new)?;
+        if let Some(tolerance) = goal.tolerance {
+            solver = solver.tolerance(tolerance);
+        }
+        Ok(solver.progress(caller.progress(goal.progress)).solve(load)?)
+    }
+
+    fn reaction(&self, coupling: Shared, u: &PyField, cells: &Cells) -> Outcome<Vec<f64>> {
+        Ok(self.with_matrices(unused(), coupling).reaction(u.typed()?, cells)?.components().to_vec())
     }
 }
