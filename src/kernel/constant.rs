@@ -22,7 +22,8 @@ impl<const D: usize> Constant<D> {
     /// γ = `value`. Zero takes away all bonds, as between two regions of [`ByRegion`](super::ByRegion).
     ///
     /// # Errors
-    /// If the horizon is not positive, the value is negative, or either is not finite. So do the other constructors, and if c is beyond the range of `f64`.
+    /// If the horizon is not positive, the value is negative, or either is not finite. So do the other
+    /// constructors, and if c is beyond the range of `f64`.
     pub fn new(horizon: f64, value: f64) -> Result<Self> {
         Ok(Self { horizon: finite_horizon(horizon)?, value: not_negative("the kernel's scale", value)? })
     }

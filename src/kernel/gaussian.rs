@@ -23,7 +23,8 @@ impl<const D: usize> Gaussian<D> {
     /// The kernel with σ = `width` and c = `scale`.
     ///
     /// # Errors
-    /// If the horizon or σ is not positive, c is negative, or σ or c is infinite. So does [`Gaussian::laplacian`], and if c is beyond the range of `f64`.
+    /// If the horizon or σ is not positive, c is negative, or σ or c is infinite. So does
+    /// [`Gaussian::laplacian`], and if c is beyond the range of `f64`.
     pub fn new(horizon: f64, width: f64, scale: f64) -> Result<Self> {
         Ok(Self {
             horizon: any_horizon(horizon)?,

@@ -22,7 +22,8 @@ impl<const D: usize> Parabolic<D> {
     /// The kernel with c = `scale`.
     ///
     /// # Errors
-    /// If the horizon is not positive, c is negative, or either is not finite. So does [`Parabolic::laplacian`], and if c is beyond the range of `f64`.
+    /// If the horizon is not positive, c is negative, or either is not finite. So does
+    /// [`Parabolic::laplacian`], and if c is beyond the range of `f64`.
     pub fn new(horizon: f64, scale: f64) -> Result<Self> {
         Ok(Self { horizon: finite_horizon(horizon)?, scale: not_negative("the kernel's scale", scale)? })
     }

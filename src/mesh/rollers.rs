@@ -13,7 +13,8 @@ impl<const D: usize> Mesh<D> {
     /// Holds one `component` of u at that of g on the selected cells, and leaves the others free: rollers, or a
     /// layer along a plane of symmetry. Each call adds to the earlier ones.
     ///
-    /// Selected cells of the collar become a Neumann layer, and assembly warns if that splits a collar. Balls may leave the mesh through all selected cells.
+    /// Selected cells of the collar become a Neumann layer, and assembly warns if that splits a collar.
+    /// Balls may leave the mesh through all selected cells.
     ///
     /// ```
     /// use nonlocal_fem::prelude::*;

@@ -93,7 +93,8 @@ impl Spreading {
         });
     }
 
-    /// The diagonal of Qᵀ T Q, where T has this `weight` between splines that are an offset apart. It is even in each axis.
+    /// The diagonal of Qᵀ T Q, where T has this `weight` between splines that are an offset apart.
+    /// It is even in each axis.
     pub fn own_products(&self, weight: &(dyn Fn([isize; 3]) -> f64 + Sync)) -> Vec<f64> {
         self.footprints.par_iter().map(|footprint| footprint.own_product(weight)).collect()
     }
