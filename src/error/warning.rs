@@ -37,7 +37,8 @@ pub enum Warning {
     #[non_exhaustive]
     SmallHorizon { horizon: f64, longest_edge: f64, alternative: &'static str },
 
-    /// P2, discontinuous P1, steep grading, and smooth kernels in 3D feel the rules' error at a larger horizon than others do.
+    /// P2, discontinuous P1, steep grading, and smooth kernels in 3D feel the rules' error at a larger horizon
+    /// than others do.
     #[error(
         "the horizon {horizon} is only {} times the longest edge, so the default rules lose accuracy with this \
          space, kernel and mesh: refine the mesh, or raise the rules with `Matched::raised`",

@@ -165,6 +165,13 @@ fn every_method_measures_the_order() {
 }
 
 #[test]
+fn a_smooth_kernel_that_declares_a_singularity_keeps_its_warning() {
+    let mesh = Mesh::<3>::unit_grid(2, 0.9).unwrap();
+    let kernel = Declaring(Gaussian::laplacian(0.9, 0.3).unwrap(), Structure::RADIAL.singular(2.5));
+    assert!(matches!(by_cells(kernel, &mesh).warnings(), [Warning::CoarseRules { .. }]));
+}
+
+#[test]
 fn a_guard_against_division_by_zero_keeps_the_order() {
     let mesh = Mesh::<2>::unit_grid(12, 0.25).unwrap();
     let check = |order: f64, guard: f64| {

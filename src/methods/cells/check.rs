@@ -92,7 +92,7 @@ fn small_horizon<const D: usize>(job: &Job<'_, D>) -> Result<Option<Warning>> {
         });
     }
     let Sizes { horizon, longest_edge } = worst;
-    let is_smooth = !kernel.structure().is_constant() && kernel.structure().singularity().is_none();
+    let is_smooth = !kernel.structure().is_constant() && is_bounded(kernel);
     Ok(match worst.ratio() {
         ..TIE => Some(Warning::SmallHorizon { horizon, longest_edge, alternative: or_facets(job) }),
         ratio @ ..LEAST_RATIO_IF_RICH if is_rich(dofs.element) || (D == 3 && is_smooth) => {
@@ -108,12 +108,15 @@ fn small_horizon<const D: usize>(job: &Job<'_, D>) -> Result<Option<Warning>> {
 /// Whether a cell is far thinner than the `longest_edge`. With a singular kernel that does no harm, since short bonds
 /// outweigh the rim.
 fn is_graded<const D: usize>(job: &Job<'_, D>, longest_edge: f64) -> bool {
-    /// A kernel of a lower order counts as bounded.
-    const MILDEST: f64 = 0.75;
     let mesh = &job.dofs.mesh;
     let is_thin = |cell: usize| GRADED[D - 1] * mesh.cell(cell).least_height() < longest_edge;
-    job.kernel.structure().singularity().is_none_or(|order| order < MILDEST)
-        && mesh.cells_outside_collar().any(is_thin)
+    is_bounded(job.kernel) && mesh.cells_outside_collar().any(is_thin)
+}
+
+/// Whether the kernel has no singularity to speak of, even if it declares one.
+fn is_bounded<const D: usize>(kernel: &dyn ErasedKernel<D>) -> bool {
+    const MILDEST: f64 = 0.75;
+    kernel.structure().singularity().is_none_or(|order| order < MILDEST)
 }
 
 fn is_rich<const D: usize>(element: Element<D>) -> bool {
