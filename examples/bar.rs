@@ -10,7 +10,7 @@ use common::{
     picture::{self, Panel},
     timed,
 };
-use nonlocal_fem::{Solver, prelude::*};
+use nonlocal_fem::{Solver, assembly::AnyOperator, prelude::*};
 
 /// In newtons and millimetres.
 const YOUNG: f64 = 210e3;
@@ -46,8 +46,9 @@ impl Bar {
         Ok(Self { assembler, mesh, clamp })
     }
 
-    fn system(&self) -> Result<System<3, Vector<3>>, Error> {
-        let mut system = self.assembler.assemble(&self.mesh, |_| Vector::zeros(), |_| Vector::zeros())?;
+    fn system(&self) -> Result<System<3, Vector<3>, AnyOperator<3>>, Error> {
+        let mut system =
+            self.assembler.assemble_auto(&self.mesh, |_| Vector::zeros(), |_| Vector::zeros())?;
         system.add_force(|p: Point3| p.x == LENGTH, Vector::x() * FORCE)?;
         Ok(system)
     }
@@ -58,7 +59,7 @@ fn run() -> Outcome {
     let bar = Bar::new(1.0, 3.0)?;
     let (system, assembly) = timed(|| bar.system())?;
     let (solution, solving) = timed(|| Solver::new(&system)?.tolerance(1e-8).solve(&system.load))?;
-    println!("{} nodes, {} entries", bar.mesh.nodes().len(), system.matrix.nnz());
+    println!("{} nodes, by the method `{}`", bar.mesh.nodes().len(), system.method());
     println!("assembly {assembly:.1} s, solve {solving:.1} s in {} iterations", solution.iterations);
     let u = system.field(&solution.values)?;
     println!("the clamp pulls with {:.3} N", system.reaction(&u, |p: Point3| p.x < bar.clamp)?.x);

@@ -1,4 +1,4 @@
-//! Solves a problem with a known solution on a grid or a Gmsh mesh, and reports the error.
+//! Solves a problem with a known solution on a grid or a mesh from a file, and reports the error.
 
 mod common;
 
@@ -18,7 +18,7 @@ use common::{
 };
 use nonlocal_fem::{Solution, Solver, assembly::Method, io::write_whole, prelude::*};
 
-/// Solves −Lu = f on a grid or a Gmsh mesh, and reports the error where u is known.
+/// Solves −Lu = f on a grid or a mesh from a file, and reports the error where u is known.
 #[derive(Parser)]
 #[command(name = "solve")]
 struct Flags {

@@ -40,19 +40,20 @@ impl Iterate {
         }
     }
 
-    /// Goes `length` along a `direction`, whose `image` under A is known.
-    fn advance(&mut self, length: f64, direction: &DVector<f64>, image: &DVector<f64>) {
-        self.values.axpy(length, direction, 1.0);
-        self.residual.axpy(-length, image, 1.0);
+    /// u += α p, for a direction p whose `image` Ap is known.
+    fn advance(&mut self, alpha: f64, p: &DVector<f64>, image: &DVector<f64>) {
+        self.values.axpy(alpha, p, 1.0);
+        self.residual.axpy(-alpha, image, 1.0);
     }
 }
 
 impl Krylov<'_> {
-    /// Preconditioned conjugate gradients, for a symmetric matrix and a symmetric preconditioner, both positive.
-    pub fn conjugate_gradients(&self, load: &DVector<f64>) -> Result<Iterate> {
+    /// Preconditioned conjugate gradients, for a symmetric matrix and a symmetric preconditioner, both positive
+    /// (Saad, Iterative Methods for Sparse Linear Systems, section 9.2).
+    pub fn conjugate_gradients(&self, load: &DVector<f64>, start: Option<DVector<f64>>) -> Result<Iterate> {
         /// A singular matrix leaves no more negative energy than this share of p·p, if its diagonal is about one.
         const ROUND_OFF: f64 = 1e-6;
-        let mut iterate = Iterate::zero(load);
+        let mut iterate = self.first_iterate(load, start);
         let mut p = DVector::zeros(load.len());
         let mut rz_old = 1.0;
         while self.goes_on(&mut iterate)? {
@@ -72,42 +73,57 @@ impl Krylov<'_> {
         Ok(iterate)
     }
 
-    /// BiCGStab, for any matrix.
-    pub fn biconjugate_gradients(&self, load: &DVector<f64>) -> Result<Iterate> {
+    /// BiCGStab with the preconditioner on the right, for any matrix (van der Vorst, Bi-CGSTAB, 1992).
+    pub fn bicgstab(&self, load: &DVector<f64>, start: Option<DVector<f64>>) -> Result<Iterate> {
         /// The iteration starts afresh if the cosine between the residual and its shadow falls under this.
         const BREAKDOWN: f64 = 1e-14;
-        let mut iterate = Iterate::zero(load);
-        let mut shadow = load.clone();
-        let mut search = load.clone();
+        let mut iterate = self.first_iterate(load, start);
+        let mut shadow = iterate.residual.clone();
+        let mut p = iterate.residual.clone();
         while self.goes_on(&mut iterate)? {
-            let direction = (self.preconditioner)(&search);
-            let image = (self.matrix)(&direction);
-            let pivot = shadow.dot(&image);
-            let length = shadow.dot(&iterate.residual) / pivot;
-            if !length.is_finite() {
+            // A step of biconjugate gradients.
+            let y = (self.preconditioner)(&p);
+            let v = (self.matrix)(&y);
+            let pivot = shadow.dot(&v);
+            let alpha = shadow.dot(&iterate.residual) / pivot;
+            if !alpha.is_finite() {
                 break;
             }
-            iterate.advance(length, &direction, &image);
+            iterate.advance(alpha, &y, &v);
             iterate.steps += 1;
 
-            let second = (self.preconditioner)(&iterate.residual);
-            let second_image = (self.matrix)(&second);
-            let damping = second_image.dot(&iterate.residual) / second_image.norm_squared();
-            if !damping.is_normal() {
+            // A step that makes the residual least.
+            let z = (self.preconditioner)(&iterate.residual);
+            let t = (self.matrix)(&z);
+            let omega = t.dot(&iterate.residual) / t.norm_squared();
+            if !omega.is_normal() {
                 break;
             }
-            iterate.advance(damping, &second, &second_image);
+            iterate.advance(omega, &z, &t);
 
-            let size = shadow.dot(&iterate.residual);
-            if size.abs() < BREAKDOWN * shadow.norm() * iterate.residual.norm() {
+            let rho = shadow.dot(&iterate.residual);
+            if rho.abs() < BREAKDOWN * shadow.norm() * iterate.residual.norm() {
                 shadow.clone_from(&iterate.residual);
-                search.clone_from(&iterate.residual);
+                p.clone_from(&iterate.residual);
             } else {
-                search.axpy(-damping, &image, 1.0);
-                search.axpy(1.0, &iterate.residual, size / (pivot * damping));
+                // p = r + β (p − ωv)
+                p.axpy(-omega, &v, 1.0);
+                p.axpy(1.0, &iterate.residual, rho / (pivot * omega));
             }
         }
         Ok(iterate)
+    }
+
+    /// The multiple of the `start` that has the least residual. So no start is worse than zero.
+    fn first_iterate(&self, load: &DVector<f64>, start: Option<DVector<f64>>) -> Iterate {
+        let mut iterate = Iterate::zero(load);
+        let Some(start) = start else { return iterate };
+        let image = (self.matrix)(&start);
+        let factor = image.dot(load) / image.norm_squared();
+        if factor.is_finite() {
+            iterate.advance(factor, &start, &image);
+        }
+        iterate
     }
 
     /// Reports the share of the digits that are gained, and says whether more are wanted.

@@ -18,7 +18,7 @@
 //! | `solve` | `System::solve`, `Solver` and `Preconditioner`, over faer | yes |
 //! | `meshing` | `Mesh::polygon` and `Mesh::grow_collar` | yes |
 //! | `fft` | `Assembler::fft`, and `assemble_stencil` for uniform grids | yes |
-//! | `gzip` | reading `.msh.gz` files | yes |
+//! | `gzip` | reading `.msh.gz` and `.inp.gz` files | yes |
 //! | `testing` | checks and proptest strategies for plug-ins | no |
 //! | `mpi` | what the `distributed` example needs | no |
 
@@ -27,8 +27,10 @@
 
 pub mod assembly;
 pub mod ball;
+mod capabilities;
 mod compiled;
 mod error;
+mod form;
 pub mod geometry;
 pub mod io;
 pub mod kernel;
@@ -38,6 +40,8 @@ mod measure;
 mod memory;
 pub mod mesh;
 mod methods;
+mod operators;
+mod peridynamics;
 mod progress;
 pub mod quadrature;
 mod simd;
@@ -45,12 +49,13 @@ mod simd;
 mod solve;
 pub mod space;
 mod sparse;
+mod system;
 #[cfg(feature = "testing")]
 pub mod testing;
 mod value;
 
 pub use assembly::{Assembler, System};
-pub use error::{Error, Result, Warning};
+pub use error::{Error, Remedy, Result, Warning};
 #[cfg(feature = "solve")]
 pub use faer;
 pub use geometry::Point;
@@ -59,7 +64,7 @@ pub use nalgebra;
 pub use simd::{LANES, Lanes};
 pub use space::Space;
 pub use sprs;
-pub use value::Value;
+pub use value::{Quantity, Value};
 #[cfg(feature = "solve")]
 pub use {
     linear::Solution,

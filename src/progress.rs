@@ -24,6 +24,13 @@ impl<'a> Progress<'a> {
         Self { start: self.of_whole(shares.start), end: self.of_whole(shares.end), ..self }
     }
 
+    /// Splits off a stage that takes this `share` of the work that is left.
+    pub fn take(&mut self, share: f64) -> Self {
+        let stage = self.stage(0.0..share);
+        self.start = stage.end;
+        stage
+    }
+
     /// Says which share of the work is done. Fails if the callback asks to stop.
     pub fn report(self, done: f64) -> Result<()> {
         match self.callback.map(|callback| callback(self.of_whole(done))) {

@@ -6,6 +6,7 @@ mod sealed {
     pub trait Entries: Copy + Send + Sync + 'static {
         /// Whether it is a plain number. A vector with one component is not.
         const IS_SCALAR: bool = false;
+        const COUNT: usize;
 
         fn from_fn(entry: impl FnMut(usize) -> f64) -> Self;
         /// Matrices count row by row.
@@ -19,6 +20,11 @@ mod sealed {
 }
 
 pub(crate) use sealed::{Coupling, Entries};
+
+/// What a field is at a point: a [`Value`], or a matrix such as a stress. Other crates cannot add one.
+pub trait Quantity: Entries {}
+
+impl<T: Entries> Quantity for T {}
 
 /// What the solution is at a point: `f64`, or a vector such as a displacement.
 pub trait Value: Entries {
@@ -51,6 +57,7 @@ impl<const N: usize> Coupling for SMatrix<f64, N, N> {
 
 impl Entries for f64 {
     const IS_SCALAR: bool = true;
+    const COUNT: usize = 1;
 
     #[inline(always)]
     fn from_fn(mut entry: impl FnMut(usize) -> f64) -> Self {
@@ -64,6 +71,8 @@ impl Entries for f64 {
 }
 
 impl<const R: usize, const C: usize> Entries for SMatrix<f64, R, C> {
+    const COUNT: usize = R * C;
+
     #[inline(always)]
     fn from_fn(mut entry: impl FnMut(usize) -> f64) -> Self {
         Self::from_fn(|i, j| entry(i * C + j))
@@ -75,8 +84,16 @@ impl<const R: usize, const C: usize> Entries for SMatrix<f64, R, C> {
     }
 }
 
-/// A function of a point with its type erased. It writes the components of its value.
-pub(crate) type Function<'a, const D: usize> = &'a dyn Fn(nalgebra::Point<f64, D>, &mut [f64]);
+/// The components of each of the `values` in turn.
+pub(crate) fn components_of<U: Quantity>(values: &[U]) -> Vec<f64> {
+    let component = |index: usize| values[index / U::COUNT].entry(index % U::COUNT);
+    (0..values.len() * U::COUNT).map(component).collect()
+}
+
+/// The values that have these `components` in turn.
+pub(crate) fn values_from<U: Quantity>(components: &[f64]) -> Vec<U> {
+    components.chunks_exact(U::COUNT).map(|value| U::from_fn(|component| value[component])).collect()
+}
 
 /// Writes the first entries of `value` to `out`.
 #[inline]

@@ -42,6 +42,17 @@ fn directory(name: &str) -> PathBuf {
 }
 
 #[test]
+fn an_abaqus_deck_is_a_mesh() {
+    let nodes: String = (0..=12).map(|node| format!("{}, {}\n", node + 1, f64::from(node) / 10.0)).collect();
+    let lines: String = (1..=12).map(|cell| format!("{cell}, {cell}, {}\n", cell + 1)).collect();
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("rod.inp");
+    fs::write(&path, format!("*Node\n{nodes}*Element, type=T2D2\n{lines}*Elset, elset=Collar\n1, 12\n"))
+        .unwrap();
+    let json = json(&format!("--mesh {} --horizon 0.1 --problem linear", path.display()));
+    assert!(value(&json, "unknowns") == 9.0 && value(&json, "l2_error") < 1e-9);
+}
+
+#[test]
 fn the_flags_choose_the_problem() {
     assert_eq!(report("", "unknowns"), 39.0 * 39.0);
     assert!((report("--grid 20 --ball nocaps --rules paper", "l2_error") / 3.7972e-3 - 1.0).abs() < 0.01);

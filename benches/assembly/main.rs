@@ -8,6 +8,7 @@ mod plain;
 #[path = "../../examples/common/recipes.rs"]
 #[allow(dead_code, reason = "only the balls and one set of rules are timed")]
 mod recipes;
+mod space;
 mod user;
 
 use std::{hint::black_box, time::Duration};
@@ -240,6 +241,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     stencil(&mut criterion)?;
     operators::with_horizon(&mut criterion)?;
     operators::with_no_horizon(&mut criterion)?;
+    space::in_space(&mut criterion)?;
     criterion.final_summary();
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use nonlocal_fem::{assembly::Method, prelude::*};
+use nonlocal_fem::{assembly::Method, mesh::Arrays, prelude::*};
 
 use super::{
     Outcome,
@@ -12,16 +12,16 @@ use super::{
 
 #[derive(clap::Args)]
 pub struct Model {
-    /// A Gmsh file. Its dimension is read from it
+    /// A Gmsh file, or an Abaqus deck that ends in .inp. Its dimension is read from it
     #[arg(long, value_name = "FILE", conflicts_with = "grid")]
     mesh: Option<PathBuf>,
-    /// Names or tags of the collar's physical groups [default: collar, which is optional with no horizon]
+    /// Names or tags of the collar's groups [default: collar, which is optional with no horizon]
     #[arg(long, value_name = "LIST", value_delimiter = ',', requires = "mesh")]
     collar: Option<Vec<String>>,
     /// Take the whole mesh as the domain, and add a collar around it (2D)
     #[arg(long, requires = "mesh", conflicts_with = "collar")]
     grow_collar: bool,
-    /// Names or tags of physical groups of facets that no bond crosses. The solution is then not known
+    /// Names or tags of groups of facets that no bond crosses. The solution is then not known
     #[arg(long, value_name = "LIST", value_delimiter = ',', requires = "mesh")]
     crack: Option<Vec<String>>,
     /// Keep doubled nodes apart. Bonds still cross between them, unless --crack names their walls
@@ -89,9 +89,9 @@ impl Model {
             return Err(format!("--memory-limit is {}, but it must be positive", self.memory_limit).into());
         }
         rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into()).build_global()?;
-        let file = self.mesh.as_ref().map(gmsh::File::open).transpose()?.map(|file| file.weld(!self.no_weld));
+        let file = self.mesh.as_ref().map(Arrays::read).transpose()?.map(|file| file.weld(!self.no_weld));
         let asked = self.dim.map(usize::from);
-        let found = file.as_ref().map(gmsh::File::dimension);
+        let found = file.as_ref().map(Arrays::dimension);
         match (found.or(asked).unwrap_or(2), file) {
             (found, _) if asked.is_some_and(|asked| asked != found) => {
                 Err(format!("the mesh has dimension {found}: leave out --dim").into())
@@ -100,7 +100,7 @@ impl Model {
                 Err("with no horizon the mesh needs no collar: leave out --grow-collar".into())
             }
             (2, Some(file)) if self.grow_collar => {
-                self.on(task, &file.mesh()?.grow_collar(self.collar_width())?)
+                self.on(task, &Mesh::from_arrays(file)?.grow_collar(self.collar_width())?)
             }
             (1, _) if self.grow_collar => {
                 Err("the file has lines only, and only a 2D mesh can grow a collar: \
@@ -121,12 +121,12 @@ impl Model {
         (self.memory_limit * 1e9) as u64
     }
 
-    fn load<const D: usize>(&self, file: Option<gmsh::File>) -> Result<Mesh<D>, Error> {
+    fn load<const D: usize>(&self, file: Option<Arrays>) -> Result<Mesh<D>, Error> {
         let Some(file) = file else {
             // Assembly needs several times the memory of the mesh.
             return Grid::new([self.grid; D], self.collar_width()).memory_limit(self.limit() / 8).mesh();
         };
-        let mesh = file.mesh()?;
+        let mesh = Mesh::from_arrays(file)?;
         match &self.collar {
             Some(groups) => mesh.with_collar(groups.clone()),
             None if self.has_no_horizon() => Ok(mesh.clone().with_collar("collar").unwrap_or(mesh)),

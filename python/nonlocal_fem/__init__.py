@@ -15,15 +15,16 @@ from ._kernels import (
     FromFn,
     Gaussian,
     Kernel,
-    Material,
     Parabolic,
     PowerLaw,
     Radial,
     Solid,
 )
+from ._material import Material
 from ._mesh import Mesh
 from ._messages import NonlocalWarning
 from ._rules import Gauss, Matched, Rule, Rules
+from ._solver import Solver
 from ._system import System
 
 __all__ = [
@@ -53,6 +54,7 @@ __all__ = [
     "Rules",
     "Shifted",
     "Solid",
+    "Solver",
     "System",
     "assemble",
     "write_vtu",

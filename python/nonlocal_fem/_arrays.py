@@ -1,6 +1,7 @@
 """From what users pass to arrays and numbers of one type."""
 
 from collections.abc import Sequence
+from enum import Enum
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,6 +12,7 @@ from ._core import Error
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Array = TypeVar("Array", bound=NDArray[Any])
+Member = TypeVar("Member", bound=Enum)
 
 MOST_TAG = 2**31 - 1
 
@@ -58,6 +60,14 @@ def count(value: float, name: str, least: int = 0, most: int = MOST_TAG) -> int:
     return int(integers(number(value, name), name, least, most))
 
 
+def tag(value: float, name: str = "a region's tag") -> int:
+    return count(value, name, least=-MOST_TAG - 1)
+
+
+def tags(values: ArrayLike, name: str) -> NDArray[np.int32]:
+    return integers(values, name, least=-MOST_TAG - 1).astype(np.int32)
+
+
 def byte_count(value: float | None) -> int | None:
     """A memory limit, which can be infinite."""
     if value is not None and not number(value, "memory_limit") >= 0:
@@ -69,6 +79,19 @@ def choice(value: str, name: str, choices: Sequence[str]) -> str:
     if not isinstance(value, str) or value.lower() not in choices:
         raise Error(f"there is no {name} {value!r}: choose among {', '.join(choices)}")
     return value.lower()
+
+
+def member(value: str, name: str, members: type[Member]) -> Member:
+    """The member of an enum whose name the user has given, in any case."""
+    return members[choice(value, name, [each.name.lower() for each in members]).upper()]
+
+
+def vector(values: ArrayLike, name: str, shape: tuple[int, ...]) -> Floats:
+    """A value for each unknown, which may come as a row of this shape for each point."""
+    array = floats(values, name)
+    if array.shape[1:] not in ((), (1,), shape):
+        raise Error(f"the shape of {name} is {array.shape}: give one vector, or a row for each point")
+    return flat(array)
 
 
 def points(values: ArrayLike, dimension: int, name: str = "points") -> Floats:

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Floats, count, flat, floats
+from . import _core
+from ._arrays import Floats, flat, floats, tag
 from ._core import Error
 
 Data = ArrayLike | Callable[[Floats], ArrayLike]
@@ -16,10 +17,42 @@ Source = Data | Mapping[int, Data]
 """Data, or data for each region's tag with zero elsewhere."""
 Flat = Callable[[Floats], Floats]
 """A function from all arguments in one array to all values in one."""
-Datum = list[float] | Flat
+Datum = list[float] | Flat | _core.Field
+"""The components of one value, a function that takes `Samples` in one array, or a field."""
 
 # With more rows than a point has coordinates, a shape tells rows from columns.
 FEWEST_ROWS = 4
+# A message lists at most so many tags.
+MOST_LISTED = 12
+
+
+class Samples(NamedTuple):
+    """Where the compiled half wants a datum."""
+
+    points: Floats
+    regions: Floats
+    normals: Floats
+
+    @classmethod
+    def read(cls, numbers: Floats, dimension: int) -> "Samples":
+        rows = len(numbers) // (2 * dimension + 1)
+        points, regions, normals = np.split(numbers, [rows * dimension, rows * (dimension + 1)])
+        return cls(points.reshape(rows, dimension), regions, normals.reshape(rows, dimension))
+
+
+class Regions(NamedTuple):
+    """The tags for which a datum can be given by region, and what the other regions lack."""
+
+    tags: NDArray[np.int32]
+    lack: str
+
+
+class Compiled:
+    """A function that the compiled half can evaluate without Python: a field."""
+
+    _inner: _core.Field
+    _shape: tuple[int, ...]
+    _dimension: int
 
 
 class Untouchable:
@@ -95,32 +128,58 @@ class Values:
             raise Error(f"{self.name} has the shape {array.shape}: it must be {expected}, or a function")
         return [float(component) for component in np.broadcast_to(array.reshape(-1), self.shape or (1,))]
 
-    def datum(self, data: Any, *widths: int) -> Datum:
-        """For a function whose arguments have so many columns."""
+    def datum(self, data: Any, dimension: int) -> Datum:
+        """For a value, a field, or a function of points."""
+        if isinstance(data, Compiled):
+            if (data._shape, data._dimension) != (self.shape, dimension):
+                raise Error(
+                    f"{self.name} is a field in {data._dimension}D with values of shape {data._shape}: "
+                    f"it must be one in {dimension}D with values of shape {self.shape}"
+                )
+            return data._inner
         if not callable(data):
             return self.constant(data)
-        ends = np.cumsum(widths)
-        return lambda rows: flat(self.of(data, *np.hsplit(rows.reshape(-1, ends[-1]), ends[:-1])))
+        return lambda numbers: flat(self.of(data, Samples.read(numbers, dimension).points))
 
-    def source(self, source: Source, dimension: int, tags: NDArray[np.int32]) -> Datum:
-        """For rows that hold a point and the tag of its region, which is one of `tags`."""
+    def traction(self, data: Any, dimension: int) -> Datum:
+        """For a value, a field, or a function of points and normals."""
+        if isinstance(data, Compiled) or not callable(data):
+            return self.datum(data, dimension)
+
+        def of_samples(numbers: Floats) -> Floats:
+            samples = Samples.read(numbers, dimension)
+            return flat(self.of(data, samples.points, samples.normals))
+
+        return of_samples
+
+    def by_region(self, source: Source, dimension: int, regions: Callable[[], Regions]) -> Datum:
+        """For any datum, or a dict of data by tag. Only then are the `regions` asked for."""
         if not isinstance(source, Mapping):
-            return self.datum((lambda p, _: source(p)) if callable(source) else source, dimension, 1)
-        if any(isinstance(tag, str) for tag in source):
+            return self.datum(source, dimension)
+        by_tag = self._checked_tags(source, regions())
+
+        def of_samples(numbers: Floats) -> Floats:
+            samples = Samples.read(numbers, dimension)
+            values = np.zeros((len(samples.points), *self.shape))
+            for region, data in by_tag.items():
+                if (chosen := samples.regions == region).any():
+                    points = samples.points[chosen]
+                    values[chosen] = self.of(data, points) if callable(data) else self.constant(data)
+            return flat(values)
+
+        return of_samples
+
+    def _checked_tags(self, source: Mapping[int, Data], regions: Regions) -> dict[int, Data]:
+        if any(isinstance(key, str) for key in source):
             raise TypeError(f"the keys of {self.name} must be the regions' tags, not names: see Mesh.regions")
-        by_tag = {count(tag, "a region's tag", least=-(2**31)): data for tag, data in source.items()}
-        for tag in by_tag:
-            if tag not in tags:
-                known = ", ".join(f"{known:g}" for known in np.unique(tags)[:12])
-                raise Error(
-                    f"{self.name} names the region {tag}, which has no cell outside the collar: choose among {known}"
+        by_tag = {tag(key): data for key, data in source.items()}
+        known = np.unique(regions.tags)
+        for region in by_tag:
+            if region not in known:
+                fix = (
+                    f"choose among {', '.join(map(str, known[:MOST_LISTED]))}"
+                    if len(known)
+                    else "leave it out"
                 )
-
-        def by_region(points: Floats, regions: Floats) -> Floats:
-            values = np.zeros((len(points), *self.shape))
-            for tag, data in by_tag.items():
-                if (chosen := regions[:, 0] == tag).any():
-                    values[chosen] = self.of(data, points[chosen]) if callable(data) else self.constant(data)
-            return values
-
-        return self.datum(by_region, dimension, 1)
+                raise Error(f"{self.name} names the region {region}, which {regions.lack}: {fix}")
+        return by_tag

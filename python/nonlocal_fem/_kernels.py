@@ -5,101 +5,135 @@ Constructors named `laplacian` choose the factor c so that L tends to the Laplac
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Floats, count, flat, number
+from . import _descriptions as describe
+from ._arrays import Floats, flat, number, tag
+from ._described import Described, call
 from ._functions import Values
-from ._recipe import Described, Recipe
+from ._material import Material
 
-MATRIX = ("matrix",)
 EXAMPLE = "Constant.laplacian(0.1), or for a function Radial(0.1, function)"
+BuiltIn = describe.Scalar | describe.Elastic
 
 
-class Kernel(Described):
+class Kernel(Described[describe.Law]):
     """Any kernel. A horizon of `math.inf` stands for none, and then u = 0 outside the mesh."""
 
-    def _adopt(self, recipe: Recipe) -> None:
-        _core.check_kernel(recipe)
-        self._recipe = recipe
-
-    def _recipe_in(self, dimension: int) -> Recipe:
-        return self._recipe
+    _horizon: float
 
     @property
     def horizon(self) -> float:
         """δ, or the largest one if it depends on the regions."""
-        return self._recipe.numbers[0]
+        return self._horizon
+
+    def _build(self, constructor: str, kind: Callable[..., BuiltIn], **arguments: float) -> Self:
+        """Becomes a built-in kernel of this `kind`, whose `arguments` are numbers."""
+        numbers = [number(value, name) for name, value in arguments.items()]
+        return self._become(kind(*numbers), call(constructor, *numbers))
+
+    def _become(self, kernel: BuiltIn | describe.Solid, call: str) -> Self:
+        law: describe.Law
+        if isinstance(kernel, describe.Solid):
+            law = kernel
+        else:
+            law = (
+                describe.Bonds(kernel) if isinstance(kernel, describe.Elastic) else describe.Diffusion(kernel)
+            )
+        _core.check_kernel(law)
+        self._adopt(law, call)
+        self._horizon = kernel.horizon
+        return self
+
+    @classmethod
+    def _blank(cls) -> Self:
+        return cls.__new__(cls)
+
+    def _law(self, dimension: int) -> describe.Law:
+        """Its description for a mesh of this dimension."""
+        return self._description
+
+    def _shape(self, dimension: int) -> tuple[int, ...]:
+        """That of the unknown at a point."""
+        return () if isinstance(self._description, describe.Diffusion) else (dimension,)
+
+    def _calls_python(self) -> bool:
+        return False
 
 
 class Constant(Kernel):
     """γ = value."""
 
     def __init__(self, horizon: float, value: float) -> None:
-        self._adopt(Recipe("Constant").of(horizon=horizon, value=value))
+        self._build("Constant", describe.Constant, horizon=horizon, value=value)
 
     @classmethod
     def laplacian(cls, horizon: float) -> "Constant":
         """Scaled to the Laplacian."""
-        return cls._made(Recipe("Constant.laplacian").of(horizon=horizon))
+        return cls._blank()._build("Constant.laplacian", describe.Constant, horizon=horizon)
 
     @classmethod
     def laplacian_on_square(cls, horizon: float) -> "Constant":
         """Scaled to the Laplacian for the ball `Polygon.square()`."""
-        return cls._made(Recipe("Constant.laplacian_on_square").of(horizon=horizon))
+        return cls._blank()._build("Constant.laplacian_on_square", describe.ConstantOnSquare, horizon=horizon)
 
 
 class Parabolic(Kernel):
     """γ = scale · max(δ² − r², 0)."""
 
     def __init__(self, horizon: float, scale: float) -> None:
-        self._adopt(Recipe("Parabolic").of(horizon=horizon, scale=scale))
+        self._build("Parabolic", describe.Parabolic, horizon=horizon, scale=scale)
 
     @classmethod
     def laplacian(cls, horizon: float) -> "Parabolic":
         """Scaled to the Laplacian."""
-        return cls._made(Recipe("Parabolic.laplacian").of(horizon=horizon))
+        return cls._blank()._build("Parabolic.laplacian", describe.Parabolic, horizon=horizon)
 
 
 class Gaussian(Kernel):
     """γ = scale · exp(−r²/width²)."""
 
     def __init__(self, horizon: float, width: float, scale: float) -> None:
-        self._adopt(Recipe("Gaussian").of(horizon=horizon, width=width, scale=scale))
+        self._build("Gaussian", describe.Gaussian, horizon=horizon, width=width, scale=scale)
 
     @classmethod
     def laplacian(cls, horizon: float, width: float) -> "Gaussian":
         """Scaled to the Laplacian."""
-        return cls._made(Recipe("Gaussian.laplacian").of(horizon=horizon, width=width))
+        return cls._blank()._build("Gaussian.laplacian", describe.Gaussian, horizon=horizon, width=width)
 
 
 class PowerLaw(Kernel):
     """γ = scale · r^power."""
 
     def __init__(self, horizon: float, power: float, scale: float) -> None:
-        self._adopt(Recipe("PowerLaw").of(horizon=horizon, power=power, scale=scale))
+        self._build("PowerLaw", describe.PowerLaw, horizon=horizon, power=power, scale=scale)
 
     @classmethod
     def laplacian(cls, horizon: float, power: float) -> "PowerLaw":
         """Scaled to the Laplacian."""
-        return cls._made(Recipe("PowerLaw.laplacian").of(horizon=horizon, power=power))
+        return cls._blank()._build("PowerLaw.laplacian", describe.PowerLaw, horizon=horizon, power=power)
 
     @classmethod
     def inverse_distance(cls, horizon: float) -> "PowerLaw":
         """γ = c/r, scaled to the Laplacian."""
-        return cls._made(Recipe("PowerLaw.inverse_distance").of(horizon=horizon))
+        return cls._blank()._build("PowerLaw.inverse_distance", describe.InverseDistance, horizon=horizon)
 
     @classmethod
     def fractional(cls, horizon: float, s: float) -> "PowerLaw":
         """γ = c r^(−d−2s), scaled to the Laplacian. With no horizon, −L is the fractional Laplacian (−Δ)ˢ."""
-        return cls._made(Recipe("PowerLaw.fractional").of(horizon=horizon, s=s))
+        return cls._blank()._build("PowerLaw.fractional", describe.Fractional, horizon=horizon, s=s)
 
     @classmethod
     def tempered_fractional(cls, horizon: float, s: float, rate: float) -> "PowerLaw":
         """γ = c r^(−d−2s) exp(−rate · r), scaled to the Laplacian."""
-        return cls._made(Recipe("PowerLaw.tempered_fractional").of(horizon=horizon, s=s, rate=rate))
+        return cls._blank()._build(
+            "PowerLaw.tempered_fractional", describe.TemperedFractional, horizon=horizon, s=s, rate=rate
+        )
 
 
 class Radial(Kernel):
@@ -113,18 +147,25 @@ class Radial(Kernel):
     def __init__(
         self, horizon: float, profile: Callable[[Floats], ArrayLike], *, singular: float | None = None
     ) -> None:
-        with np.errstate(all="ignore"):
-            table = _core.Table(
-                number(horizon, "horizon"), lambda r: flat(Values("the profile").of(profile, r))
-            )
-        self._adopt(Recipe("Radial", singular=order(singular), table=table).of(horizon=horizon))
+        kernel = tabulated(horizon, profile, singular)
+        self._become(kernel, call("Radial", kernel.horizon))
 
     @classmethod
     def laplacian(
         cls, horizon: float, profile: Callable[[Floats], ArrayLike], *, singular: float | None = None
     ) -> "Radial":
         """Scaled to the Laplacian."""
-        return cls._made(replace(cls(horizon, profile, singular=singular)._recipe, name="Radial.laplacian"))
+        kernel = replace(tabulated(horizon, profile, singular), is_laplacian=True)
+        return cls._blank()._become(kernel, call("Radial.laplacian", kernel.horizon))
+
+
+def tabulated(
+    horizon: float, profile: Callable[[Floats], ArrayLike], singular: float | None
+) -> describe.Radial:
+    radius = number(horizon, "horizon")
+    with np.errstate(all="ignore"):
+        table = _core.Table(radius, lambda r: flat(Values("the profile").of(profile, r)))
+    return describe.Radial(radius, table, order(singular))
 
 
 class FromFn(Kernel):
@@ -152,20 +193,34 @@ class FromFn(Kernel):
             raise _core.Error(
                 f"the horizon is {horizon}, but it must be positive and finite: only Radial has none"
             )
-        options = {"symmetric": symmetric, "translation_invariant": translation_invariant, "matrix": matrix}
-        flags = tuple(name for name, is_on in options.items() if is_on)
-        self._recipe = Recipe("FromFn", flags=flags, singular=order(singular)).of(horizon=horizon)
+        self._horizon = number(horizon, "horizon")
+        self._call = call("FromFn", self._horizon)
         self._function = function
+        self._is_matrix = bool(matrix)
+        self._describe = partial(
+            describe.FromFn,
+            self._horizon,
+            symmetric=bool(symmetric),
+            translation_invariant=bool(translation_invariant),
+            singular=order(singular),
+        )
 
-    def _recipe_in(self, dimension: int) -> Recipe:
-        values = Values("the kernel", (dimension, dimension) if "matrix" in self._recipe.flags else ())
+    def _law(self, dimension: int) -> describe.Law:
+        values = Values("the kernel", 2 * self._shape(dimension))
 
         def of_ends(ends: Floats) -> Floats:
             x, y = ends.reshape(2, dimension, -1)
             with np.errstate(all="ignore"):
                 return flat(values.of(self._function, x.T, y.T))
 
-        return replace(self._recipe, function=of_ends)
+        kernel = self._describe(of_ends)
+        return describe.Bonds(kernel) if self._is_matrix else describe.Diffusion(kernel)
+
+    def _shape(self, dimension: int) -> tuple[int, ...]:
+        return (dimension,) if self._is_matrix else ()
+
+    def _calls_python(self) -> bool:
+        return True
 
 
 class ByRegion(Kernel):
@@ -175,79 +230,63 @@ class ByRegion(Kernel):
     """
 
     def __init__(self, elsewhere: Kernel, between: Mapping[tuple[int, int], Kernel]) -> None:
-        self._kernels = [elsewhere, *between.values()]
-        recipes = [Kernel._recipe_of(kernel, EXAMPLE) for kernel in self._kernels]
-        kinds = {"matrix" in recipe.flags for recipe in recipes}
-        if len(kinds) > 1 or any(isinstance(kernel, Solid) for kernel in self._kernels):
+        self._kernels = [Kernel._checked(kernel, EXAMPLE) for kernel in (elsewhere, *between.values())]
+        shapes = {kernel._shape(1) for kernel in self._kernels}
+        if len(shapes) > 1 or any(isinstance(kernel, Solid) for kernel in self._kernels):
             raise _core.Error("ByRegion cannot take a Solid, or mix scalar and matrix kernels: use one kind")
-        tags = [count(tag, "a region's tag", least=-(2**31)) for a, b in between for tag in (a, b)]
-        self._recipe = Recipe("ByRegion", tuple(tags), tuple(recipes), MATRIX if True in kinds else ())
+        self._pairs = [(tag(a), tag(b)) for a, b in between]
+        self._horizon = max(kernel.horizon for kernel in self._kernels)
+        self._call = call("ByRegion", elsewhere, dict(between))
 
-    def _recipe_in(self, dimension: int) -> Recipe:
-        return replace(self._recipe, parts=tuple(kernel._recipe_in(dimension) for kernel in self._kernels))
+    def _law(self, dimension: int) -> describe.Law:
+        laws = [kernel._law(dimension) for kernel in self._kernels]
+        elsewhere, *others = (law.kernel for law in laws if not isinstance(law, describe.Solid))
+        kernel = describe.ByRegion(elsewhere, tuple(zip(self._pairs, others, strict=True)))
+        return describe.Bonds(kernel) if self._shape(dimension) else describe.Diffusion(kernel)
 
-    @property
-    def horizon(self) -> float:
-        """The largest of the horizons."""
-        return max(kernel.horizon for kernel in self._kernels)
+    def _shape(self, dimension: int) -> tuple[int, ...]:
+        return self._kernels[0]._shape(dimension)
 
-
-class Material(Described):
-    """An isotropic elastic material, with −1 < ν < 1/2. In 2D this is plane strain.
-
-    In 1D it is a slab, which has no strain across and so is stiffer than a `rod`.
-    """
-
-    lame: tuple[float, float]
-    """Lamé's λ and the shear modulus μ, as the model sees them."""
-
-    def __init__(self, young_modulus: float, poisson_ratio: float) -> None:
-        self._adopt(Recipe("Material").of(young_modulus=young_modulus, poisson_ratio=poisson_ratio))
-
-    def _adopt(self, recipe: Recipe) -> None:
-        self.lame = _core.lame(recipe)
-        self._recipe = recipe
-
-    @classmethod
-    def plane_strain(cls, young_modulus: float, poisson_ratio: float) -> "Material":
-        """A long body that cannot stretch along its length."""
-        return cls._made(replace(cls(young_modulus, poisson_ratio)._recipe, name="Material.plane_strain"))
-
-    @classmethod
-    def plane_stress(cls, young_modulus: float, poisson_ratio: float) -> "Material":
-        """A thin plate, of unit thickness."""
-        return cls._made(replace(cls(young_modulus, poisson_ratio)._recipe, name="Material.plane_stress"))
-
-    @classmethod
-    def rod(cls, young_modulus: float) -> "Material":
-        """A thin rod in 1D, of unit cross-section. Its stiffness is Young's modulus."""
-        return cls._made(Recipe("Material.rod").of(young_modulus=young_modulus))
+    def _calls_python(self) -> bool:
+        return any(kernel._calls_python() for kernel in self._kernels)
 
 
 class BondBased(Kernel):
     """Bond-based peridynamics: γ = c z⊗z/r³ with z = y − x, for a displacement."""
 
     def __init__(self, horizon: float, shear_modulus: float) -> None:
-        self._adopt(Recipe("BondBased", flags=MATRIX).of(horizon=horizon, shear_modulus=shear_modulus))
+        self._build("BondBased", describe.BondBased, horizon=horizon, shear_modulus=shear_modulus)
 
     @classmethod
     def from_material(cls, horizon: float, material: Material) -> "BondBased":
         """For a material with ν = 1/4, or 1/3 in plane stress."""
-        return cls._made(made_of("BondBased.from_material", horizon, material))
+        kernel = describe.BondsOfMaterial(number(horizon, "horizon"), made_of(material))
+        return cls._blank()._become(kernel, call("BondBased.from_material", kernel.horizon, material))
 
 
 class Solid(Kernel):
-    """The linear peridynamic solid, for any Poisson's ratio. A collar must be twice the horizon wide."""
+    """The linear peridynamic solid, for any Poisson's ratio. A collar must be twice the horizon wide.
 
-    def __init__(self, horizon: float, material: Material) -> None:
-        self._recipe = made_of("Solid", horizon, material)
-        # Its bonds check the horizon.
-        BondBased(horizon, material.lame[1])
+    The `material` can be a dict by the regions' tags, which must have those of a collar too. No bond crosses an
+    interface then. The surface correction stands in for those bonds, so a solid of several materials always has that
+    correction, on its free surfaces too.
+    """
+
+    def __init__(self, horizon: float, material: Material | Mapping[int, Material]) -> None:
+        if not isinstance(material, Mapping):
+            solid = describe.Solid(number(horizon, "horizon"), made_of(material))
+        elif any(isinstance(key, str) for key in material):
+            raise TypeError(
+                "the keys of the materials must be the regions' tags, not names: print the mesh to see them"
+            )
+        else:
+            pairs = [(tag(region), made_of(each)) for region, each in material.items()]
+            solid = describe.Solid(number(horizon, "horizon"), pairs)
+        self._become(solid, call("Solid", solid.horizon, material))
 
 
-def made_of(name: str, horizon: float, material: Material) -> Recipe:
-    parts = (Material._recipe_of(material, "Material(210e9, 0.3)"),)
-    return Recipe(name, parts=parts, flags=MATRIX).of(horizon=horizon)
+def made_of(material: Material) -> describe.Material:
+    return Material._checked(material, "Material(210e9, 0.3)")._description
 
 
 def order(singular: float | None) -> float | None:

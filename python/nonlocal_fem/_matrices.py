@@ -35,7 +35,10 @@ def csr(arrays: CsrArrays) -> csr_array:
 def arrays_of(matrix: Any, name: str) -> CsrArrays:
     """Of any sparse or dense matrix, which stays as it is."""
     if not (issparse(matrix) or isinstance(matrix, np.ndarray)) or matrix.ndim != 2:
-        raise TypeError(f"{name} must be a sparse or a dense matrix, not {type(matrix).__name__}")
+        raise TypeError(
+            f"{name} must be a sparse or a dense matrix, not {type(matrix).__name__} of shape {np.shape(matrix)}: "
+            "scipy.sparse.diags_array makes one from a diagonal"
+        )
     rows = csr_array(matrix, copy=True)
     rows.sum_duplicates()
     return CsrArrays(

@@ -1,18 +1,20 @@
 """Meshes."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+import pathlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _core, _formats, _selection
+from . import _arrays, _core, _files, _selection
 from ._arrays import Floats, Integers, byte_count, count, flat, floats, frozen, integers, number
-from ._functions import Values
+from ._functions import Regions, Values
 from ._messages import warn
-from ._selection import CellSelection, FacetSelection, Predicate
+from ._parts import Blocks, Group, Parts, blocks_of
+from ._selection import CellSelection, FacetSelection, Held, Predicate
 
 Path = str | os.PathLike[str]
 
@@ -35,12 +37,12 @@ class Mesh:
         if corners.ndim != 2 or not 2 <= corners.shape[1] <= 4:
             raise _core.Error(
                 f"cells has the shape {corners.shape}: give a row of 2, 3 or 4 indices for each interval, "
-                "triangle or tetrahedron. Mesh.from_meshio splits other shapes"
+                "triangle or tetrahedron. Mesh.from_arrays and Mesh.from_meshio split other shapes"
             )
         dimension = corners.shape[1] - 1
         if dimension == 3 and coordinates.ndim == 2 and not coordinates[:, 2:].any():
             raise _core.Error(
-                "cells of 4 points in a plane are no tetrahedra: Mesh.from_meshio splits quadrilaterals"
+                "cells of 4 points in a plane are no tetrahedra: Mesh.from_arrays splits quadrilaterals"
             )
         coordinates = _arrays.points(coordinates, dimension)
         self._inner = _core.Mesh(dimension, flat(coordinates), flat(corners.astype(np.uintp)))
@@ -93,11 +95,56 @@ class Mesh:
         return cls._of(_core.Mesh.polygon(rings[0], rings[1:], number(size, "size")))
 
     @classmethod
+    def from_arrays(
+        cls,
+        points: ArrayLike,
+        cells: Blocks,
+        *,
+        groups: Mapping[Any, ArrayLike] | None = None,
+        facet_groups: Mapping[Any, Iterable[ArrayLike]] | None = None,
+        node_sets: Mapping[Any, ArrayLike] | None = None,
+        regions: ArrayLike | None = None,
+        weld: bool = True,
+    ) -> "Mesh":
+        """The cells of the highest dimension, split into simplices, with no collar yet.
+
+        A group is called by a name, a tag, or a pair of a tag and a name. Nodes that no cell has are dropped.
+
+        Args:
+            points: A row of coordinates for each node.
+            cells: Rows of nodes by shape, as a dict or a list of pairs. The shapes are "line", "triangle",
+                "quadrilateral", "tetrahedron", "pyramid", "wedge" and "hexahedron". A cell may repeat a node.
+            groups: The cells of each group, as indices or booleans. Cells are counted through all shapes in turn.
+            facet_groups: For each group, the corners of each facet.
+            node_sets: The nodes of each set. It selects the boundary's facets whose corners are all in it.
+            regions: A tag for each cell. By default it is that of the cell's smallest group.
+            weld: Whether nodes at one place are merged.
+        """
+        parts = Parts.of_blocks(points, blocks_of(cells))
+        node_count = len(parts.points) // 3
+        parts.groups = [Group.of_some(*item, len(parts.shapes)) for item in (groups or {}).items()]
+        parts.facet_groups = [Group.of_facets(*item) for item in (facet_groups or {}).items()]
+        parts.node_sets = [Group.of_some(*item, node_count) for item in (node_sets or {}).items()]
+        if regions is not None:
+            parts.set_regions(regions)
+        mesh = cls._of(_core.Mesh.from_parts(parts, bool(weld)))
+        warn(mesh._inner.warnings())
+        return mesh
+
+    @classmethod
     def read(cls, path: Path, *, regions: str | None = None, weld: bool = True) -> "Mesh":
-        """A Gmsh file, or any other that meshio reads, with no collar yet. See `from_meshio`."""
-        name = os.fspath(path)
-        is_native = name.lower().endswith((".msh", ".msh.gz")) and regions is None
-        mesh = cls._of(_core.Mesh.gmsh(name, None if is_native else _formats.read(name, regions), bool(weld)))
+        """A file of Gmsh, Abaqus, Exodus, VTK or Nastran, or another that meshio reads, with no collar yet.
+
+        The ending tells the format. Print the mesh to see its groups. `regions` names the cell data that hold the
+        tags, for a file that has several such arrays. Nodes at one place are merged, unless `weld` is off.
+        """
+        file = pathlib.Path(os.fsdecode(path))
+        if _files.is_for_the_library(file, regions):
+            mesh = cls._of(_core.Mesh.read(str(file), bool(weld)))
+        else:
+            parts = _files.read(file, regions)
+            mesh = cls._of(_core.Mesh.from_parts(parts, bool(weld)))
+            warn(parts.warnings)
         warn(mesh._inner.warnings())
         return mesh
 
@@ -105,13 +152,13 @@ class Mesh:
     def from_meshio(cls, mesh: Any, *, regions: str | None = None, weld: bool = True) -> "Mesh":
         """The cells of the highest dimension in a `meshio.Mesh`, split into simplices.
 
-        Its cell sets become groups, and so do the tags in the cell data named `regions`. By default those are
-        Gmsh's or the only integers. With neither, each block of cells is a group, tagged from 1. Groups one dimension lower
+        Its sets become groups, and so do the tags in the cell data named `regions`. By default those are Gmsh's or
+        the only integers. With neither, each block of cells is a group, tagged from 1. Groups one dimension lower
         select facets. Nodes at one place are merged, unless `weld` is off.
         """
         if not hasattr(mesh, "cell_sets"):
             raise TypeError(f"{type(mesh).__name__} is no meshio.Mesh: for a file, use Mesh.read")
-        made = cls._of(_core.Mesh.gmsh("the meshio mesh", _formats.as_gmsh(mesh, regions), bool(weld)))
+        made = cls._of(_core.Mesh.from_parts(_files.from_meshio(mesh, regions), bool(weld)))
         warn(made._inner.warnings())
         return made
 
@@ -142,8 +189,7 @@ class Mesh:
 
     def with_regions(self, regions: ArrayLike) -> "Mesh":
         """With a tag for each cell, in place of any groups."""
-        tags = integers(regions, "the regions' tags", least=-(2**31)).astype(np.int32)
-        return self._with(self._inner.with_regions(flat(tags)))
+        return self._with(self._inner.with_regions(flat(_arrays.tags(regions, "the regions' tags"))))
 
     def with_collar(self, cells: CellSelection) -> "Mesh":
         """With these cells as the collar, where u = g, in place of any earlier one."""
@@ -174,6 +220,23 @@ class Mesh:
     def with_rollers(self, cells: CellSelection, component: int) -> "Mesh":
         """With one component of u held at that of g on these cells. Each call adds to the earlier ones."""
         return self._with(self._inner.with_rollers(self._select(cells), count(component, "component")))
+
+    def with_support(self, facets: FacetSelection, component: Held = None) -> "Mesh":
+        """With u held at g on these facets of the boundary. A function sees their midpoints.
+
+        By default all components are held. `component` can be the index of one, a direction such as (1, 1), or
+        "normal", as for a plane of symmetry. Each call adds to the earlier ones. Assembly then needs
+        `surface_correction=True`, or a fractional kernel with s > 1/2.
+        """
+        chosen = _selection.facets(facets, self.dimension)
+        return self._with(self._inner.with_support(chosen, _selection.hold(component, self.dimension)))
+
+    def with_pin(self, point: ArrayLike, component: Held = None) -> "Mesh":
+        """With u held at g at the node that is nearest to `point`, as to stop a rigid motion. See `with_support`."""
+        place = _arrays.points(
+            floats(point, "the point").reshape(1, -1), self.dimension, "the pin's coordinates"
+        )
+        return self._with(self._inner.with_pin(place[0].tolist(), _selection.hold(component, self.dimension)))
 
     def with_crack(self, facets: FacetSelection | ArrayLike) -> "Mesh":
         """Cut along facets, so that no bond crosses them.
@@ -210,7 +273,7 @@ class Mesh:
         return self._with(self._inner.with_points(flat(moved)))
 
     def __repr__(self) -> str:
-        return f"<Mesh in {self.dimension}D: {len(self.points)} points, {len(self.cells)} cells>"
+        return f"<{self._inner}>"
 
     def _with(self, inner: _core.Mesh) -> "Mesh":
         return self._of(inner, self._is_free)
@@ -218,10 +281,19 @@ class Mesh:
     def _select(self, cells: CellSelection) -> _selection.Cells:
         return _selection.cells(cells, self.points, self.cells)
 
+    def _body_regions(self) -> Regions:
+        """Those that a source or a weight acts on."""
+        return Regions(self.regions[~self.is_collar], "has no cell outside the collar")
+
+    def _holding_regions(self) -> Regions:
+        """Those that g acts on."""
+        lack = "has no cell in the collar or on rollers, a support or a pin"
+        return Regions(self.regions[self._inner.holding_cells()], lack)
+
     def _final(self) -> _core.Mesh:
         """The library's mesh, with its free surface."""
         if self._is_free is None:
             return self._inner
-        midpoints = self._inner.boundary().reshape(-1, self.dimension)
+        midpoints = self._inner.boundary_midpoints().reshape(-1, self.dimension)
         is_free = _selection.PREDICATE.of(self._is_free, midpoints.copy()) != 0
         return self._inner.with_free_surface(flat(midpoints[is_free]))

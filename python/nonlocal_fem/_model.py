@@ -2,20 +2,54 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import StrEnum
 
+from ._descriptions import Ball, Law, Rules
+from ._kernels import Kernel
 from ._matrices import CsrArrays
-from ._recipe import Recipe
+
+
+class Method(StrEnum):
+    AUTO = "Auto"
+    CELLS = "Cells"
+    FACTORED = "Factored"
+    FACETS = "Facets"
+    FFT = "Fft"
+    STENCIL = "Stencil"
+
+
+class Elements(StrEnum):
+    P1 = "P1"
+    P2 = "P2"
+    P0 = "P0"
+    DG1 = "DiscontinuousP1"
+
+
+class Dirichlet(StrEnum):
+    NODAL = "Nodal"
+    PROJECTED = "Projected"
+
+
+class Columns(StrEnum):
+    """Which half of a system's rows is meant: the matrix, or the coupling block."""
+
+    UNKNOWNS = "Unknowns"
+    CONSTRAINED = "Constrained"
 
 
 @dataclass(frozen=True)
 class Model:
-    kernel: Recipe
-    method: str
-    ball: Recipe
-    outer: Recipe
-    inner: Recipe
-    space: str
-    dirichlet: str
+    """A setting that the user has left out is None."""
+
+    kernel: Kernel
+    """As the user gave it. The compiled half reads its law and its horizon."""
+    law: Law
+    horizon: float
+    method: Method
+    ball: Ball | None
+    rules: tuple[Rules, Rules] | None
+    space: Elements
+    dirichlet: Dirichlet
     surface_correction: bool
     tolerance: float | None
     resolution: float | None
@@ -30,22 +64,3 @@ class Shift:
     factor: float
     mass: CsrArrays
     mass_coupling: CsrArrays
-
-
-@dataclass(frozen=True)
-class Goal:
-    tolerance: float | None
-    progress: Callable[[float], object] | None
-
-
-def calls_python(kernel: Recipe) -> bool:
-    return kernel.function is not None or any(calls_python(part) for part in kernel.parts)
-
-
-def is_symmetric(kernel: Recipe) -> bool:
-    """Whether it declares γ(x, y) = γ(y, x), as every kernel but a user's function does."""
-    return (kernel.function is None or "symmetric" in kernel.flags) and all(map(is_symmetric, kernel.parts))
-
-
-def shape_of_unknown(kernel: Recipe, dimension: int) -> tuple[int, ...]:
-    return (dimension,) if "matrix" in kernel.flags else ()

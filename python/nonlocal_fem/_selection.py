@@ -1,15 +1,15 @@
-"""Choices of cells and of facets, as the compiled half reads them."""
+"""Choices of cells, of facets and of what a support holds, as the compiled half reads them."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Floats, count
+from ._arrays import Floats, count, flat, floats, tag
 from ._core import Error
-from ._functions import Datum, Values
+from ._functions import Flat, Values
 
 Predicate = Callable[[Floats], ArrayLike]
 """A function from points of shape (n, d) to n booleans."""
@@ -27,10 +27,41 @@ class Cells:
     mask: bytes = b""
 
 
+Facets = list[str] | Flat
+"""Names or tags, or a predicate that takes the coordinates of points."""
+
+
 @dataclass(frozen=True)
-class Facets:
-    groups: list[str]
-    predicate: Datum | None = None
+class Component:
+    index: int
+
+
+@dataclass(frozen=True)
+class Along:
+    direction: list[float]
+
+
+Hold = Literal["All", "Normal"] | Component | Along
+Held = int | ArrayLike | Literal["normal"] | None
+"""The index of a component, a direction, "normal", or None for all components."""
+
+
+def hold(component: Any, dimension: int) -> Hold:
+    if component is None:
+        return "All"
+    if isinstance(component, str) and component.lower() == "normal":
+        return "Normal"
+    if isinstance(component, str | bool) or np.shape(component) not in ((), (dimension,)):
+        raise Error(
+            f"a support cannot hold {component!r}: give the index of a component, a direction of {dimension} numbers, "
+            '"normal", or None for all components'
+        )
+    is_direction = np.ndim(component) == 1
+    return (
+        Along(floats(component, "the direction").tolist())
+        if is_direction
+        else Component(count(component, "component"))
+    )
 
 
 def groups(selection: Any) -> list[str]:
@@ -45,7 +76,7 @@ def groups(selection: Any) -> list[str]:
         raise TypeError(
             f"{selection!r} selects nothing: give names or tags of groups, or one function of points"
         )
-    return [str(count(float(selection), "a group's tag", least=-(2**31)))]
+    return [str(tag(float(selection), "a group's tag"))]
 
 
 def cells(selection: CellSelection, points: Floats, corners: NDArray[np.int64]) -> Cells:
@@ -61,8 +92,6 @@ def cells(selection: CellSelection, points: Floats, corners: NDArray[np.int64]) 
 
 
 def facets(selection: FacetSelection, dimension: int) -> Facets:
-    return (
-        Facets([], PREDICATE.datum(selection, dimension))
-        if callable(selection)
-        else Facets(groups(selection))
-    )
+    if not callable(selection):
+        return groups(selection)
+    return lambda coordinates: flat(PREDICATE.of(selection, coordinates.reshape(-1, dimension)))

@@ -6,23 +6,23 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator
 
 from . import _core, _matrices, _selection
-from ._arrays import Floats, Integers, flat, floats, frozen, number
+from ._arrays import Floats, Integers, floats, frozen, number, vector
 from ._field import Field
-from ._functions import Data, Datum, Source, Values
+from ._functions import Data, Datum, Regions, Source, Values
 from ._mesh import Mesh
-from ._messages import Progress, listener, warn
-from ._model import Goal, Model, Shift, calls_python, shape_of_unknown
+from ._messages import Progress, warn
+from ._model import Columns, Model, Shift
 from ._selection import CellSelection, FacetSelection
+from ._solver import Solver
 
-# The compiled half's indices of the columns of the unknowns, and of the constrained values.
-MATRIX = 0
-COUPLING = 1
-NAMES = ("matrix", "coupling")
+MATRIX = Columns.UNKNOWNS
+COUPLING = Columns.CONSTRAINED
+NAMES = {MATRIX: "matrix", COUPLING: "coupling"}
 
 
 class Loaded(NamedTuple):
@@ -30,12 +30,13 @@ class Loaded(NamedTuple):
 
     inner: _core.System
     load: Floats
+    is_heated: bool = False
 
 
-def data_on(mesh: Mesh, shape: tuple[int, ...], f: Source, g: Data) -> tuple[Datum, Datum]:
+def data_on(mesh: Mesh, shape: tuple[int, ...], f: Source, g: Source) -> tuple[Datum, Datum]:
     """f and g as the compiled half takes them, for an unknown of this shape."""
-    source = Values("f", shape).source(f, mesh.dimension, mesh.regions[~mesh.is_collar])
-    return source, Values("g", shape).datum(g, mesh.dimension)
+    source = Values("f", shape).by_region(f, mesh.dimension, mesh._body_regions)
+    return source, Values("g", shape).by_region(g, mesh.dimension, mesh._holding_regions)
 
 
 class System:
@@ -49,6 +50,8 @@ class System:
 
     mesh: Mesh
     """The mesh that it was assembled on."""
+    method: str
+    """The method that made it: "cells", "factored", "facets", "fft" or "stencil"."""
     points: Floats
     """Where the unknowns sit, in the order of the matrix's columns."""
     constrained_points: Floats
@@ -65,10 +68,12 @@ class System:
         # Changes to the data take turns. Nothing else waits for them.
         self._changing = threading.RLock()
         self._model = model
-        self._shape = shape_of_unknown(model.kernel, mesh.dimension)
-        self._identities: dict[int, object] = {}
+        self._shape = model.kernel._shape(mesh.dimension)
+        self._identities: dict[Columns, object] = {}
         self.mesh = mesh
-        self.points, self.constrained_points = (frozen(p.reshape(-1, mesh.dimension)) for p in inner.points())
+        self.method = inner.method()
+        self.points = frozen(inner.points(MATRIX).reshape(-1, mesh.dimension))
+        self.constrained_points = frozen(inner.points(COUPLING).reshape(-1, mesh.dimension))
         self.rows = range(*inner.rows())
 
     @property
@@ -79,7 +84,7 @@ class System:
     @load.setter
     def load(self, load: Floats) -> None:
         with self._changing:
-            self._loaded = Loaded(self._inner, load)
+            self._loaded = self._loaded._replace(load=load)
 
     @cached_property
     def matrix(self) -> csr_array | LinearOperator:
@@ -96,7 +101,10 @@ class System:
 
     @cached_property
     def mass(self) -> csr_array:
-        """∫ φᵢ φⱼ, in the shape of `matrix`. A shift takes it as it stands, so it can be scaled or replaced."""
+        """∫ φᵢ φⱼ, in the shape of `matrix`. A shift takes it as it stands, so it can be scaled or replaced.
+
+        Unless g is zero, do the same to `mass_coupling`.
+        """
         return _matrices.csr(self._inner.mass(MATRIX))
 
     @cached_property
@@ -105,9 +113,47 @@ class System:
         return _matrices.csr(self._inner.mass(COUPLING))
 
     @cached_property
+    def lumped_mass(self) -> Floats:
+        """The diagonal of the lumped mass matrix, for explicit steps in time. With P1 it is ∫ φᵢ."""
+        return frozen(self._inner.lumped_mass())
+
+    def weighted_mass(self, w: Source) -> csr_array:
+        """∫ w φᵢ φⱼ, in the shape of `matrix`. The weight is a scalar, and is given as f is."""
+        return _matrices.csr(self._inner.weighted_mass(self._weight(w), MATRIX))
+
+    def weighted_mass_coupling(self, w: Source) -> csr_array:
+        """∫ w φᵢ φⱼ, in the shape of `coupling`."""
+        return _matrices.csr(self._inner.weighted_mass(self._weight(w), COUPLING))
+
+    def stiffness(self) -> csr_array:
+        """The classical matrix ∫ ∇φᵢ · ∇φⱼ, in the shape of `matrix`, for P1 and P2.
+
+        For a displacement it is that of the Laplacian of each component, and not that of elasticity.
+        """
+        return _matrices.csr(self._inner.stiffness(MATRIX))
+
+    def stiffness_coupling(self) -> csr_array:
+        """∫ ∇φᵢ · ∇φⱼ, in the shape of `coupling`."""
+        return _matrices.csr(self._inner.stiffness(COUPLING))
+
+    @cached_property
     def nodes(self) -> Integers:
         """The mesh's node at each of the `points`, or −1 where there is none."""
-        return frozen(self._inner.nodes())
+        return frozen(self._inner.nodes(MATRIX))
+
+    @cached_property
+    def constrained_nodes(self) -> Integers:
+        """The mesh's node at each of the `constrained_points`, or −1 where there is none."""
+        return frozen(self._inner.nodes(COUPLING))
+
+    @cached_property
+    def is_held(self) -> NDArray[np.bool_]:
+        """Whether each unknown is held at g, as on a support. A block of rows has an entry for each of its columns.
+
+        Steps in time must start with those at g, and an explicit step must leave them there. An oblique support
+        holds no unknown outright.
+        """
+        return frozen(self._inner.is_held())
 
     @cached_property
     def null_space(self) -> Floats:
@@ -140,20 +186,25 @@ class System:
         By default the load is that of −Lu + shift · u = f with the system's data, and the tolerance is 1e-12.
         It warns if round-off keeps it from the tolerance, or from 1e-8 with the default one.
         """
-        self._check(MATRIX)
-        inner, own_load = self._loaded
-        shifted = self._shift(shift)
+        inner, own_load, _ = self._loaded
+        solver = self._solver(inner, shift, tolerance)
         if load is None:
             load = own_load
-            if shifted:
-                load = own_load - shifted.factor * (self.mass_coupling @ inner.constrained_values())
-        with listener(progress, "solving") as tell:
-            goal = Goal(None if tolerance is None else number(tolerance, "tolerance"), tell)
-            solution = inner.solve(self._vector(load, "the load"), shifted, goal)
+            if factor := number(shift, "shift"):
+                load = own_load - factor * (self.mass_coupling @ inner.constrained_values())
+        solution = solver._solution(load, None, progress)
         self.iterations = solution["iterations"]
         self.residual = solution["residual"]
         warn(solution["warnings"])
         return solution["values"]
+
+    def solver(self, shift: float = 0.0, *, tolerance: float | None = None) -> Solver:
+        """A solver for matrix + shift · mass that keeps its set-up, as for steps in time.
+
+        It takes each load as it is given. For −Lu + shift · u = f, take shift · mass_coupling @ constrained_values
+        off the system's load, as `solve` does by default.
+        """
+        return self._solver(self._inner, shift, tolerance)
 
     def preconditioner(self, shift: float = 0.0) -> LinearOperator:
         """An approximate inverse of matrix + shift · mass, with which iterations do not grow with the mesh."""
@@ -161,19 +212,21 @@ class System:
         return _matrices.Operator.of(self._inner.preconditioner(self._shift(shift)), self._size(MATRIX))
 
     def field(self, values: ArrayLike) -> Field:
-        """The function with these unknowns, and the current data on the collar."""
-        return Field(self._inner.field(self._vector(values, "the unknowns")), self.mesh, self._shape)
+        """The function with these unknowns, and the current data on the collar and on supports."""
+        inner, _, is_heated = self._loaded
+        field = Field(inner.field(vector(values, "the unknowns", self._shape)), self.mesh, self._shape)
+        field._is_heated = is_heated
+        return field
 
     def interpolate(self, u: Data) -> Floats:
         """The values of `u` at the unknowns, as for an initial condition."""
-        datum = Values("u", self._shape).datum(u, self.mesh.dimension)
-        return np.array(datum(self.points.flatten()) if callable(datum) else np.tile(datum, len(self.points)))
+        return self._inner.interpolate(Values("u", self._shape).datum(u, self.mesh.dimension))
 
-    def set_data(self, f: Source, g: Data) -> None:
-        """Replaces the load by that for other data, with no new assembly. Any tractions go too."""
+    def set_data(self, f: Source, g: Source) -> None:
+        """Replaces the load by that for other data, with no new assembly. Tractions and thermal strains go too."""
         source, held = data_on(self.mesh, self._shape, f, g)
         self._check(COUPLING)
-        self._change(lambda inner: inner.with_data(np.zeros(len(self.rows)), source, held))
+        self._change(lambda inner: inner.with_data(source, held), is_heated=False)
 
     def add_traction(
         self, facets: FacetSelection, traction: ArrayLike | Callable[[Floats, Floats], ArrayLike]
@@ -183,7 +236,7 @@ class System:
         Choose them by groups, or by a function of their midpoints. A function `traction` sees points and normals.
         """
         dimension = self.mesh.dimension
-        datum = Values("the traction", self._shape).datum(traction, dimension, dimension)
+        datum = Values("the traction", self._shape).traction(traction, dimension)
         chosen = _selection.facets(facets, dimension)
         self._change(lambda inner: inner.with_traction(self._load(), chosen, datum))
 
@@ -193,23 +246,65 @@ class System:
         chosen = _selection.facets(facets, self.mesh.dimension)
         self._change(lambda inner: inner.with_force(self._load(), chosen, total))
 
-    def reaction(self, u: Field | ArrayLike, cells: CellSelection) -> Floats:
-        """The force that the collar and the rollers on these cells exert on the body, for the solution `u`.
+    def add_thermal_strain(self, e: Source) -> None:
+        """Adds the load of a thermal strain e = α ΔT, which a free body would take along every axis with no stress.
 
-        A block of rows gives its part of the force.
+        It is a scalar, and is given as f is, on the collar too. `readings` take it off the strain.
         """
+        regions = Regions(self.mesh.regions, "the mesh lacks")
+        strain = Values("the thermal strain").by_region(e, self.mesh.dimension, lambda: regions)
+        self._check(MATRIX)
         self._check(COUPLING)
-        force = self._inner.reaction(self._as_field(u)._inner, self.mesh._select(cells))
-        return np.reshape(force, self._shape)[()]
+        self._change(lambda inner: inner.with_thermal_strain(self._load(), strain), is_heated=True)
+
+    def reaction(
+        self,
+        u: Field | ArrayLike,
+        cells: CellSelection | None = None,
+        *,
+        facets: FacetSelection | None = None,
+    ) -> Floats:
+        """The force that what holds these `cells`, or the supports on these `facets`, exert on the body.
+
+        Where two supports meet, each gets the force along what it holds. A block of rows gives its part of the force.
+        """
+        if cells is not None and facets is None:
+            place: _selection.Cells | _selection.Facets = self.mesh._select(cells)
+        elif facets is not None and cells is None:
+            place = _selection.facets(facets, self.mesh.dimension)
+        else:
+            raise TypeError("a reaction is on cells or on facets: give one of the two")
+        self._check(COUPLING)
+        return np.reshape(self._inner.reaction(self._as_field(u)._inner, place), self._shape)[()]
 
     def readings(self, u: Field | ArrayLike) -> dict[str, Field]:
-        """The fields "displacement", "dilatation", "energy_density" and "broken_share" of a solution."""
-        if not self._shape or calls_python(self._model.kernel):
+        """The fields of a solution, by name. Each side of an interface keeps its own values.
+
+        They are "displacement", the tensors "stress" and "strain" of shape (d, d), "von_mises", which counts the
+        stress across a plane, "dilatation", "energy_density" and "broken_share". Any thermal strain is taken off.
+        """
+        if not self._shape or self._model.kernel._calls_python():
             raise _core.Error("readings need a displacement and a built-in kernel: use BondBased or Solid")
         u = self._as_field(u)
-        fields = _core.readings(self.mesh.dimension, self._model, u._inner)
-        named = zip(("dilatation", "energy_density", "broken_share"), fields, strict=True)
-        return {"displacement": u} | {name: Field(field, u.mesh, ()) for name, field in named}
+        # A field from elsewhere knows nothing of this system's thermal strain.
+        own = self.field(self.interpolate(u)) if self._loaded.is_heated and not u._is_heated else u
+        fields = _core.readings(self.mesh.dimension, self._model, own._inner)
+        shapes = dict.fromkeys(("stress", "strain"), self._shape * 2)
+        return {"displacement": u} | {
+            name: Field(inner, u.mesh, shapes.get(name, ())) for name, inner in fields.items()
+        }
+
+    def energy_release_rate(self, u: Field | ArrayLike, tip: ArrayLike) -> float:
+        """G for the crack that ends at `tip`, in 2D: the energy that is set free for each length that it would grow.
+
+        The tip must be two horizons from any other surface, support or material. If a plane of symmetry goes on from
+        it, G is that of the whole body.
+        """
+        return self._release(u, tip)["energy_release_rate"]
+
+    def stress_intensity(self, u: Field | ArrayLike, tip: ArrayLike) -> float:
+        """K = √(E′G), with E′ = E in plane stress and E/(1 − ν²) in plane strain. See `energy_release_rate`."""
+        return self._release(u, tip)["stress_intensity"]
 
     def energy_error(self, u: Field | ArrayLike, exact: Data) -> float:
         """The energy norm of `exact` − `u` over the whole mesh. It costs many assemblies."""
@@ -220,16 +315,36 @@ class System:
         raise TypeError("a copy of a System would share its data: use set_data, or assemble again")
 
     def __repr__(self) -> str:
-        return f"<System of {len(self.rows)} unknowns: {self._model.kernel} by {self._model.method}>"
+        return f"<System of {len(self.rows)} unknowns: {self._model.kernel} by {self.method}>"
 
     @property
     def _inner(self) -> _core.System:
         return self._loaded.inner
 
-    def _change(self, change: Callable[[_core.System], _core.System]) -> None:
+    def _change(self, change: Callable[[_core.System], _core.System], is_heated: bool | None = None) -> None:
         with self._changing:
             inner = change(self._inner)
-            self._loaded = Loaded(inner, inner.load())
+            self._loaded = Loaded(
+                inner, inner.load(), self._loaded.is_heated if is_heated is None else is_heated
+            )
+
+    def _release(self, u: Field | ArrayLike, tip: ArrayLike) -> dict[str, float]:
+        place = floats(tip, "the tip")
+        if self.mesh.dimension != 2 or place.shape != (2,):
+            raise _core.Error(
+                "a crack's tip is offered in 2D only, and is one point there: give its two coordinates"
+            )
+        self._check(COUPLING)
+        with self._changing:
+            inner, load = self._inner, self._load()
+        return inner.release(load, self._as_field(u)._inner, place.tolist())
+
+    def _solver(self, inner: _core.System, shift: float, tolerance: float | None) -> Solver:
+        self._check(MATRIX)
+        return Solver(inner.solver(self._shift(shift)), self._shape, tolerance)
+
+    def _weight(self, w: Source) -> Datum:
+        return Values("w").by_region(w, self.mesh.dimension, self.mesh._body_regions)
 
     def _shift(self, shift: float) -> Shift | None:
         factor = number(shift, "shift")
@@ -238,11 +353,11 @@ class System:
         mass = _matrices.arrays_of(self.mass, "system.mass")
         return Shift(factor, mass, _matrices.arrays_of(self.mass_coupling, "system.mass_coupling"))
 
-    def _size(self, half: int) -> tuple[int, int]:
+    def _size(self, half: Columns) -> tuple[int, int]:
         points = self.points if half == MATRIX else self.constrained_points
         return len(self.rows), len(points) * int(np.prod(self._shape))
 
-    def _half(self, half: int) -> csr_array | LinearOperator:
+    def _half(self, half: Columns) -> csr_array | LinearOperator:
         if (arrays := self._inner.csr(half)) is not None:
             matrix = _matrices.csr(arrays)
         else:
@@ -250,16 +365,8 @@ class System:
         self._identities[half] = _matrices.identity(matrix)
         return matrix
 
-    def _vector(self, values: ArrayLike, name: str) -> Floats:
-        array = floats(values, name)
-        if array.shape[1:] not in ((), (1,), self._shape):
-            raise _core.Error(
-                f"the shape of {name} is {array.shape}: give one vector, or a row for each point"
-            )
-        return flat(array)
-
     def _load(self) -> Floats:
-        load = self._vector(self.load, "the load")
+        load = vector(self.load, "the load", self._shape)
         if len(load) != len(self.rows):
             raise _core.Error(f"the load has {len(load)} entries, but there must be {len(self.rows)}")
         return load
@@ -267,7 +374,7 @@ class System:
     def _as_field(self, u: Field | ArrayLike) -> Field:
         return u if isinstance(u, Field) else self.field(u)
 
-    def _check(self, half: int) -> None:
+    def _check(self, half: Columns) -> None:
         """The library sees a change to the values in place, and no other."""
         name = NAMES[half]
         if name in vars(self) and _matrices.identity(vars(self)[name]) != self._identities.get(half):

@@ -2,12 +2,13 @@
 
 use std::any::Any;
 
-use nonlocal_fem::{Value, prelude::*};
-
-use crate::{
-    error::{Outcome, refusal},
-    tape::Tape,
+use nonlocal_fem::{
+    Quantity, Value,
+    nalgebra::{ArrayStorage, SMatrix},
+    prelude::*,
 };
+
+use crate::error::{Outcome, refusal};
 
 /// Evaluates `$body` with the constant `$name` set to a dimension.
 macro_rules! in_dimension {
@@ -50,42 +51,52 @@ pub fn coordinates<const D: usize>(points: &[Point<D>]) -> Vec<f64> {
     points.iter().flat_map(|point| point.iter().copied()).collect()
 }
 
-/// What a solution is at a point: a number or a displacement.
-pub trait Unknown<const D: usize>: Value {
+/// What a field is at a point: a number, a vector or a matrix. Its components go row by row.
+pub trait Numbers: Quantity {
+    const NAN: Self;
+
     /// From the first of these components.
     fn read(components: &[f64]) -> Self;
-    fn components(&self) -> &[f64];
-    /// From the entries, row by row.
-    fn coupling(entries: &[f64]) -> Self::Coupling;
-
-    fn on_tape(tape: &Tape, point: Point<D>) -> Self {
-        Self::read(&tape.at(&[point.coords.as_slice()]))
-    }
+    fn components(&self) -> impl Iterator<Item = f64>;
 }
 
-impl<const D: usize> Unknown<D> for f64 {
+impl Numbers for f64 {
+    const NAN: Self = f64::NAN;
+
     fn read(components: &[f64]) -> Self {
         components[0]
     }
 
-    fn components(&self) -> &[f64] {
-        std::slice::from_ref(self)
+    fn components(&self) -> impl Iterator<Item = f64> {
+        std::iter::once(*self)
+    }
+}
+
+impl<const R: usize, const C: usize> Numbers for SMatrix<f64, R, C> {
+    const NAN: Self = Self::from_array_storage(ArrayStorage([[f64::NAN; R]; C]));
+
+    fn read(components: &[f64]) -> Self {
+        Self::from_row_slice(&components[..R * C])
     }
 
+    fn components(&self) -> impl Iterator<Item = f64> {
+        (0..R * C).map(|index| self[(index / C, index % C)])
+    }
+}
+
+/// What a solution is at a point: a number or a displacement.
+pub trait Unknown<const D: usize>: Value + Numbers {
+    /// From the entries, row by row.
+    fn coupling(entries: &[f64]) -> Self::Coupling;
+}
+
+impl<const D: usize> Unknown<D> for f64 {
     fn coupling(entries: &[f64]) -> f64 {
         entries[0]
     }
 }
 
 impl<const D: usize> Unknown<D> for Vector<D> {
-    fn read(components: &[f64]) -> Self {
-        Self::from_column_slice(&components[..D])
-    }
-
-    fn components(&self) -> &[f64] {
-        self.as_slice()
-    }
-
     fn coupling(entries: &[f64]) -> Matrix<D> {
         Matrix::from_row_slice(entries)
     }

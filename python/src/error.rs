@@ -1,5 +1,8 @@
 //! From the library's errors to exceptions.
 
+use std::fmt::Display;
+
+use nonlocal_fem::{Remedy, Warning};
 use pyo3::{create_exception, exceptions::PyValueError, prelude::*};
 
 create_exception!(nonlocal_fem, Error, PyValueError, "Bad input. The message gives the cause and the fix.");
@@ -9,33 +12,39 @@ pub struct Failure(PyErr);
 
 pub type Outcome<T> = Result<T, Failure>;
 
-/// What messages advise by its name in Rust, and its name here.
-const IN_PYTHON: [(&str, &str); 15] = [
-    ("`Assembler::new`", "method=\"cells\""),
-    ("the cell assembler", "method=\"cells\""),
-    ("`Assembler::facets`", "method=\"facets\""),
-    ("the facet assembler", "method=\"facets\""),
-    ("`Assembler::fft`", "method=\"fft\""),
-    ("`Assembler::solid`", "`Solid`"),
-    ("`Assembler::surface_correction`", "surface_correction=True"),
-    ("`Material::rod`", "`Material.rod`"),
-    ("turn welding off", "weld=False"),
-    ("`Dirichlet::Projected`", "dirichlet=\"projected\""),
-    ("`Matched::raised`", "rules=Matched(raised)"),
-    ("`Structure::symmetric`", "symmetric=True"),
-    ("widen the collar", "`Mesh.with_collar`, which a mesh from arrays or a file needs first"),
-    ("declare a free surface", "`Mesh.with_free_surface`"),
-    ("the memory limit", "`memory_limit`"),
-];
+/// How Python spells a `remedy`.
+fn in_python(remedy: Remedy) -> Option<&'static str> {
+    Some(match remedy {
+        Remedy::Cells => "method=\"cells\"",
+        Remedy::Facets => "method=\"facets\"",
+        Remedy::Fft => "method=\"fft\"",
+        Remedy::Solid => "`Solid`",
+        Remedy::Rod => "`Material.rod`",
+        Remedy::SurfaceCorrection => "surface_correction=True",
+        Remedy::SymmetricKernel => "symmetric=True",
+        Remedy::NodalData => "dirichlet=\"projected\", in place of which dirichlet=\"nodal\" is advised",
+        Remedy::RaisedRules => "rules=Matched(raised)",
+        Remedy::NoWelding => "weld=False",
+        Remedy::Collar => "`Mesh.with_collar`, which a mesh from arrays or a file needs first",
+        Remedy::FreeSurface => "`Mesh.with_free_surface`",
+        Remedy::MemoryLimit => "`memory_limit`",
+        _ => return None,
+    })
+}
 
-/// The library's `message`, and how to follow its advice in Python.
-pub fn explained(message: &impl ToString) -> String {
-    let message = message.to_string();
-    let advice = message.split_once(": ").map_or("", |parts| parts.1);
-    let mut names: Vec<_> = IN_PYTHON.iter().filter(|names| advice.contains(names.0)).collect();
-    names.dedup_by_key(|names| names.1);
-    let hints: Vec<String> = names.iter().map(|(rust, python)| format!("{rust} → {python}")).collect();
-    if hints.is_empty() { message } else { format!("{message} (in Python: {})", hints.join("; ")) }
+/// The library's `message`, and how to follow the `remedies` that it advises in Python.
+pub fn explained(message: &impl Display, remedies: &[Remedy]) -> String {
+    let hint = |&remedy: &Remedy| Some(format!("{remedy} → {}", in_python(remedy)?));
+    let hints: Vec<String> = remedies.iter().filter_map(hint).collect();
+    if hints.is_empty() {
+        message.to_string()
+    } else {
+        format!("{message} (in Python: {})", hints.join("; "))
+    }
+}
+
+pub fn warnings(warnings: &[Warning]) -> Vec<String> {
+    warnings.iter().map(|warning| explained(warning, warning.remedies())).collect()
 }
 
 pub fn refusal(message: impl Into<String>) -> Failure {
@@ -48,7 +57,7 @@ impl From<nonlocal_fem::Error> for Failure {
             nonlocal_fem::Error::Io { source, .. } => {
                 Self(std::io::Error::new(source.kind(), error.to_string()).into())
             }
-            _ => refusal(explained(&error)),
+            _ => refusal(explained(&error, error.remedies())),
         }
     }
 }

@@ -3,18 +3,24 @@
 
 #![forbid(unsafe_code)]
 
+mod choices;
+mod datum;
+mod described;
 mod dimension;
 mod error;
 mod field;
+mod field_class;
+mod interpreted;
 mod kernel;
+mod material;
 mod mesh;
 mod model;
 mod operator;
-mod recipe;
+mod parts;
 mod rules;
 mod selection;
+mod solver;
 mod system;
-mod tape;
 mod work;
 
 #[pyo3::pymodule]
@@ -22,12 +28,14 @@ mod _core {
     #[pymodule_export]
     use super::{
         error::Error,
-        field::{PyField, write_vtu},
-        kernel::{check_kernel, lame},
+        field::write_vtu,
+        field_class::PyField,
+        kernel::{Table, check_kernel},
+        material::lame,
         mesh::PyMesh,
         model::{assemble, energy_error, readings},
         operator::PyOperator,
-        recipe::Table,
+        solver::PySolver,
         system::PySystem,
     };
 }

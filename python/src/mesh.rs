@@ -1,16 +1,16 @@
 //! Meshes of any dimension.
 
-use std::{any::Any, cell::RefCell, collections::HashSet, path::PathBuf, sync::Arc};
+use std::{any::Any, collections::HashSet, path::PathBuf, sync::Arc};
 
-use nonlocal_fem::prelude::*;
+use nonlocal_fem::{mesh::Arrays, prelude::*};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 
 use crate::{
     dimension::{coordinates, in_dimension, planar, points},
-    error::{Outcome, explained},
-    selection::{Cells, Facets, TapedFacets, with_facets},
-    tape::settle,
+    error::{Outcome, warnings},
+    parts::Parts,
+    selection::{Cells, Facets, Hold, with_facets},
     work::run,
 };
 
@@ -31,6 +31,10 @@ impl<const D: usize> From<Mesh<D>> for PyMesh {
 impl PyMesh {
     pub fn typed<const D: usize>(&self) -> &Mesh<D> {
         self.mesh.downcast_ref().expect("D is the mesh's dimension")
+    }
+
+    fn of_arrays(arrays: Arrays) -> Outcome<Self> {
+        in_dimension!(arrays.dimension(), D => Ok(Mesh::<D>::from_arrays(arrays)?.into()))
     }
 }
 
@@ -100,14 +104,19 @@ impl PyMesh {
         run(py, 0, move |_| Ok(Mesh::polygon(&points(&outline), &holes, size)?.into()))
     }
 
-    /// From a Gmsh file, or from the `contents` of one.
+    /// From a Gmsh file or an Abaqus deck.
     #[staticmethod]
-    fn gmsh(py: Python<'_>, path: PathBuf, contents: Option<Vec<u8>>, weld: bool) -> Outcome<Self> {
-        run(py, 0, move |_| {
-            let file =
-                contents.map_or_else(|| gmsh::File::open(&path), |bytes| gmsh::File::parse(&bytes, &path))?;
-            in_dimension!(file.dimension(), D => Ok(file.weld(weld).mesh::<D>()?.into()))
-        })
+    fn read(py: Python<'_>, path: PathBuf, weld: bool) -> Outcome<Self> {
+        run(py, 0, move |_| Self::of_arrays(Arrays::read(&path)?.weld(weld)))
+    }
+
+    #[staticmethod]
+    fn from_parts(py: Python<'_>, parts: Parts, weld: bool) -> Outcome<Self> {
+        run(py, 0, move |_| Self::of_arrays(parts.into_arrays()?.weld(weld)))
+    }
+
+    fn __str__(&self) -> String {
+        with_mesh!(self, mesh => mesh.to_string())
     }
 
     fn points<'py>(&self, py: Python<'py>) -> Array<'py> {
@@ -129,23 +138,18 @@ impl PyMesh {
         with_mesh!(self, mesh => PyArray1::from_iter(py, (0..mesh.cell_count()).map(|cell| mesh.role(cell) == Role::Collar)))
     }
 
-    fn warnings(&self) -> Vec<String> {
-        with_mesh!(self, mesh => mesh.warnings().iter().map(explained).collect())
+    fn holding_cells<'py>(&self, py: Python<'py>) -> Array<'py, bool> {
+        with_mesh!(self, mesh => mesh.holding_cells()).into_pyarray(py)
     }
 
-    /// The midpoints of the facets on the boundary, which are what a barrier's predicate sees.
-    fn boundary<'py>(&self, py: Python<'py>) -> Outcome<Array<'py>> {
+    fn warnings(&self) -> Vec<String> {
+        with_mesh!(self, mesh => warnings(mesh.warnings()))
+    }
+
+    fn boundary_midpoints<'py>(&self, py: Python<'py>) -> Outcome<Array<'py>> {
         let any = self.clone();
-        let midpoints = run(py, 0, move |_| {
-            with_mesh!(any, mesh => {
-                let seen = RefCell::new(Vec::new());
-                mesh.clone().with_barrier(|point: Point<D>| {
-                    seen.borrow_mut().push(point);
-                    true
-                })?;
-                Ok(coordinates(&seen.take()))
-            })
-        })?;
+        let midpoints =
+            run(py, 0, move |_| with_mesh!(any, mesh => Ok(coordinates(&mesh.boundary_midpoints()?))))?;
         Ok(midpoints.into_pyarray(py))
     }
 
@@ -194,6 +198,18 @@ impl PyMesh {
         changed!(py, self, |mesh, _| mesh.with_rollers(&cells, component))
     }
 
+    fn with_support(&self, py: Python<'_>, facets: Facets, hold: Hold) -> Outcome<Self> {
+        changed!(
+            py,
+            self,
+            |mesh, caller| with_facets!(&facets, caller, chosen => mesh.with_support(chosen, hold.build()))
+        )
+    }
+
+    fn with_pin(&self, py: Python<'_>, point: Vec<f64>, hold: Hold) -> Outcome<Self> {
+        changed!(py, self, |mesh, _| mesh.with_pin(points(&point)[0], hold.build()))
+    }
+
     fn without(&self, py: Python<'_>, cells: Cells) -> Outcome<Self> {
         changed!(py, self, |mesh, _| mesh.without(&cells))
     }
@@ -203,10 +219,7 @@ impl PyMesh {
     }
 
     fn with_crack(&self, py: Python<'_>, facets: Facets) -> Outcome<Self> {
-        changed!(py, self, |mesh, caller| {
-            let facets = TapedFacets::new(facets, caller);
-            settle(&[&facets.predicate], || with_facets!(facets, chosen => mesh.clone().with_crack(chosen)))
-        })
+        changed!(py, self, |mesh, caller| with_facets!(&facets, caller, chosen => mesh.with_crack(chosen)))
     }
 
     fn with_segment_as_crack(&self, py: Python<'_>, ends: [[f64; 2]; 2]) -> Outcome<Self> {
@@ -215,9 +228,6 @@ impl PyMesh {
     }
 
     fn with_barrier(&self, py: Python<'_>, facets: Facets) -> Outcome<Self> {
-        changed!(py, self, |mesh, caller| {
-            let facets = TapedFacets::new(facets, caller);
-            settle(&[&facets.predicate], || with_facets!(facets, chosen => mesh.clone().with_barrier(chosen)))
-        })
+        changed!(py, self, |mesh, caller| with_facets!(&facets, caller, chosen => mesh.with_barrier(chosen)))
     }
 }

@@ -8,146 +8,135 @@ use nonlocal_fem::{
 use pyo3::prelude::*;
 
 use crate::{
-    dimension::{Unknown, cast, in_dimension},
+    choices::{Method, Model},
+    datum::Given,
+    dimension::{Unknown, in_dimension},
     error::{Outcome, refusal},
-    field::PyField,
-    kernel::{WithKernels, kernel, material},
+    field_class::PyField,
+    kernel::Law,
     mesh::PyMesh,
-    recipe::Recipe,
-    rules::{ball, rules},
     system::{Change, Half, PySystem},
-    tape::{Datum, Tape, settle},
-    work::{Caller, Function, run},
+    work::{Caller, run},
 };
 
-/// The choices of `assemble`. Python has checked the names, and which choices go with the method.
-#[derive(FromPyObject)]
-pub struct Model {
-    kernel: Recipe,
-    method: String,
-    ball: Recipe,
-    outer: Recipe,
-    inner: Recipe,
-    space: String,
-    dirichlet: String,
-    surface_correction: bool,
-    tolerance: Option<f64>,
-    resolution: Option<f64>,
-    block: (usize, usize),
-    memory_limit: Option<u64>,
-    threads: usize,
-    progress: Option<Function>,
-}
-
-/// Evaluates `$body` with `D` as the dimension, and `U` as the unknown of the model.
-macro_rules! with_unknown {
-    ($model:expr, $dimension:expr, $body:expr) => {
-        in_dimension!($dimension, D => if $model.kernel.has("matrix") {
-            type U = Vector<D>;
-            $body
-        } else {
-            type U = f64;
-            $body
+/// Evaluates `$body` with `D` as the dimension, and `$assembler` as the model's cell assembler.
+macro_rules! with_cell_assembler {
+    ($model:expr, $dimension:expr, $caller:expr, $assembler:ident => $body:expr) => {
+        in_dimension!($dimension, D => match &$model.law {
+            Law::Diffusion { kernel } => {
+                let $assembler = $model.by_cells(Assembler::new(kernel.build::<D, f64>($caller)?), $caller)?;
+                $body
+            }
+            _ => {
+                let $assembler = $model.for_displacement::<D>($caller)?;
+                $body
+            }
         })
     };
 }
 
 impl Model {
-    fn by_cells<const D: usize, U: WithKernels<D>>(
+    fn for_displacement<const D: usize>(&self, caller: &Caller) -> Outcome<Assembler<'static, D, Vector<D>>> {
+        let assembler = match &self.law {
+            Law::Bonds { kernel } => Assembler::new(kernel.build::<D, Vector<D>>(caller)?),
+            Law::Solid { horizon, material } => material.solid(*horizon)?,
+            Law::Diffusion { .. } => {
+                return Err(refusal("this needs a displacement: use BondBased or Solid"));
+            }
+        };
+        self.by_cells(assembler, caller)
+    }
+
+    fn scalar_kernel<const D: usize>(&self, caller: &Caller) -> Outcome<Box<dyn Kernel<D>>> {
+        match &self.law {
+            Law::Diffusion { kernel } => kernel.build(caller),
+            Law::Bonds { .. } | Law::Solid { .. } => unreachable!("the table has refused a displacement"),
+        }
+    }
+
+    /// Gives a cell `assembler` all the choices.
+    fn by_cells<const D: usize, U: Value>(
         &self,
+        mut assembler: Assembler<'static, D, U>,
         caller: &Caller,
     ) -> Outcome<Assembler<'static, D, U>> {
-        let mut assembler =
-            match (self.kernel.name.as_str(), &self.kernel.numbers[..], &self.kernel.parts[..]) {
-                ("Solid", &[horizon], [made_of]) => {
-                    cast(Assembler::<D, Vector<D>>::solid(horizon, material(made_of)?)?)
-                        .ok_or_else(|| self.kernel.is_no("scalar kernel"))?
-                }
-                _ => Assembler::new(kernel::<D, U>(&self.kernel, caller)?),
-            };
         if self.surface_correction {
             assembler = assembler.surface_correction();
         }
-        let outer: Box<dyn OuterQuadrature<D>> = rules(&self.outer)?;
-        let inner: Box<dyn InnerQuadrature<D>> = rules(&self.inner)?;
-        Ok(self.with_options(assembler.ball(ball(&self.ball)?).outer(outer).inner(inner), caller))
+        if let Some(ball) = &self.ball {
+            assembler = assembler.ball(ball.build()?);
+        }
+        if let Some([outer, inner]) = &self.rules {
+            let outer: Box<dyn OuterQuadrature<D>> = outer.build()?;
+            let inner: Box<dyn InnerQuadrature<D>> = inner.build()?;
+            assembler = assembler.outer(outer).inner(inner);
+        }
+        Ok(self.with_options(assembler, caller))
     }
 
+    /// Gives an `assembler` the choices that every method takes.
     fn with_options<const D: usize, U: Value, M>(
         &self,
         mut assembler: Assembler<'static, D, U, M>,
         caller: &Caller,
     ) -> Assembler<'static, D, U, M> {
-        let space = match self.space.as_str() {
-            "p0" => Space::P0,
-            "p2" => Space::P2,
-            "dg1" => Space::DiscontinuousP1,
-            _ => Space::P1,
-        };
-        if self.dirichlet == "projected" {
-            assembler = assembler.dirichlet(Dirichlet::Projected);
-        }
         if let Some(bytes) = self.memory_limit {
             assembler = assembler.memory_limit(bytes);
         }
         assembler
-            .space(space)
+            .space(self.space())
+            .dirichlet(self.dirichlet())
             .block(self.block.0, self.block.1)
             .progress(caller.progress(self.progress.clone()))
     }
 
-    fn system<const D: usize, U: WithKernels<D>>(
-        &self,
-        mesh: &Mesh<D>,
-        data: &Change,
-        caller: &Caller,
-    ) -> Outcome<PySystem> {
-        let none = |_| U::read(&[0.0; D]);
-        match self.method.as_str() {
-            "cells" => PySystem::new(
-                self.by_cells::<D, U>(caller)?.assemble(mesh, none, none)?,
-                Half::stored,
-                data,
-                self.threads,
-            ),
-            "stencil" => PySystem::new(
-                self.by_cells::<D, U>(caller)?.assemble_stencil(mesh, none, none)?,
-                Half::applied,
-                data,
-                self.threads,
-            ),
-            method if self.kernel.has("matrix") => {
-                Err(refusal(format!("method={method:?} needs a scalar radial kernel: use method=\"cells\"")))
-            }
-            "facets" => {
-                let mut assembler =
-                    self.with_options(Assembler::facets(kernel::<D, f64>(&self.kernel, caller)?), caller);
-                if let Some(tolerance) = self.tolerance {
-                    assembler = assembler.tolerance(tolerance);
-                }
-                PySystem::new(assembler.assemble(mesh, |_| 0.0, |_| 0.0)?, Half::stored, data, self.threads)
-            }
-            _ => {
-                let mut assembler =
-                    self.with_options(Assembler::fft(kernel::<D, f64>(&self.kernel, caller)?), caller);
-                if let Some(resolution) = self.resolution {
-                    assembler = assembler.resolution(resolution);
-                }
-                PySystem::new(assembler.assemble(mesh, |_| 0.0, |_| 0.0)?, Half::applied, data, self.threads)
-            }
-        }
+    /// The system with no data.
+    fn system(&self, mesh: &PyMesh, caller: &Caller) -> Outcome<PySystem> {
+        let Self { threads, tolerance, resolution, .. } = *self;
+        Ok(match self.checked_method()? {
+            Method::Auto => with_cell_assembler!(self, mesh.dimension, caller, assembler => {
+                PySystem::new(assembler.assemble_auto(mesh.typed::<D>(), zero, zero)?, Half::either, threads)
+            }),
+            Method::Cells => with_cell_assembler!(self, mesh.dimension, caller, assembler => {
+                PySystem::new(assembler.assemble(mesh.typed::<D>(), zero, zero)?, Half::stored, threads)
+            }),
+            Method::Factored => with_cell_assembler!(self, mesh.dimension, caller, assembler => {
+                PySystem::new(assembler.assemble_factored(mesh.typed::<D>(), zero, zero)?, Half::either, threads)
+            }),
+            Method::Stencil => with_cell_assembler!(self, mesh.dimension, caller, assembler => {
+                PySystem::new(assembler.assemble_stencil(mesh.typed::<D>(), zero, zero)?, Half::applied, threads)
+            }),
+            Method::Facets => in_dimension!(mesh.dimension, D => {
+                let assembler = self.with_options(Assembler::facets(self.scalar_kernel::<D>(caller)?), caller);
+                let assembler = with_setting(assembler, tolerance, Assembler::tolerance);
+                PySystem::new(assembler.assemble(mesh.typed(), zero, zero)?, Half::stored, threads)
+            }),
+            Method::Fft => in_dimension!(mesh.dimension, D => {
+                let assembler = self.with_options(Assembler::fft(self.scalar_kernel::<D>(caller)?), caller);
+                let assembler = with_setting(assembler, resolution, Assembler::resolution);
+                PySystem::new(assembler.assemble(mesh.typed(), zero, zero)?, Half::applied, threads)
+            }),
+        })
+    }
+}
+
+fn zero<const D: usize, U: Unknown<D>>(_: Point<D>) -> U {
+    U::read(&[0.0; D])
+}
+
+/// Calls `set` with a `setting`, if the user has given it.
+fn with_setting<A>(assembler: A, setting: Option<f64>, set: fn(A, f64) -> A) -> A {
+    match setting {
+        Some(value) => set(assembler, value),
+        None => assembler,
     }
 }
 
 #[pyfunction]
-pub fn assemble(py: Python<'_>, mesh: &PyMesh, model: Model, f: Datum, g: Datum) -> Outcome<PySystem> {
+pub fn assemble(py: Python<'_>, mesh: &PyMesh, model: Model, f: Given, g: Given) -> Outcome<PySystem> {
     let mesh = mesh.clone();
-    run(py, model.threads, move |caller| {
-        with_unknown!(model, mesh.dimension, {
-            let [f, g] = [f, g].map(|datum| Tape::new(datum, U::COMPONENTS, caller));
-            model.system::<D, U>(mesh.typed(), &Change::Data { f, g }, caller)
-        })
-    })
+    let system = run(py, model.threads, move |caller| model.system(&mesh, caller))?;
+    system.changed(py, None, Change::Data { f, g })
 }
 
 #[pyfunction]
@@ -156,25 +145,39 @@ pub fn energy_error(
     dimension: usize,
     model: Model,
     u: PyField,
-    exact: Datum,
+    exact: Given,
 ) -> Outcome<f64> {
     run(py, model.threads, move |caller| {
-        with_unknown!(model, dimension, {
-            let assembler = model.by_cells::<D, U>(caller)?;
-            let u = u.typed::<D, U>()?;
-            let exact = Tape::new(exact, U::COMPONENTS, caller);
-            settle(&[&exact], || assembler.energy_error(u, |point| U::on_tape(&exact, point)))
+        with_cell_assembler!(model, dimension, caller, assembler => {
+            Ok(assembler.energy_error_from(u.typed()?, &exact.asked_of(caller))?)
         })
     })
 }
 
-/// The dilatation, the energy density and the share of broken bonds.
+/// All but the displacement.
+#[derive(IntoPyObject)]
+pub struct Readings {
+    stress: PyField,
+    strain: PyField,
+    von_mises: PyField,
+    dilatation: PyField,
+    energy_density: PyField,
+    broken_share: PyField,
+}
+
 #[pyfunction]
-pub fn readings(py: Python<'_>, dimension: usize, model: Model, u: PyField) -> Outcome<[PyField; 3]> {
+pub fn readings(py: Python<'_>, dimension: usize, model: Model, u: PyField) -> Outcome<Readings> {
     run(py, model.threads, move |caller| {
         in_dimension!(dimension, D => {
-            let readings = model.by_cells::<D, Vector<D>>(caller)?.readings(u.typed()?)?;
-            Ok([readings.dilatation, readings.energy_density, readings.broken_share].map(PyField::from))
+            let readings = model.for_displacement::<D>(caller)?.readings(u.typed()?)?;
+            Ok(Readings {
+                stress: readings.stress.into(),
+                strain: readings.strain.into(),
+                von_mises: readings.von_mises.into(),
+                dilatation: readings.dilatation.into(),
+                energy_density: readings.energy_density.into(),
+                broken_share: readings.broken_share.into(),
+            })
         })
     })
 }

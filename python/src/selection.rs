@@ -1,9 +1,16 @@
-//! Choices of cells and of facets.
+//! Choices of cells and of facets, and of what a support holds there.
 
-use nonlocal_fem::prelude::*;
+use nonlocal_fem::{
+    mesh::{self, InBatches},
+    prelude::*,
+};
 use pyo3::prelude::*;
 
-use crate::tape::{Datum, Tape};
+use crate::{
+    described::described,
+    dimension::coordinates,
+    work::{Caller, Function},
+};
 
 #[derive(FromPyObject)]
 pub struct Cells {
@@ -22,38 +29,56 @@ impl<const D: usize> Selection<D> for &Cells {
 }
 
 #[derive(FromPyObject)]
-pub struct Facets {
-    /// Names or tags, if there is no predicate.
-    pub groups: Vec<String>,
-    pub predicate: Option<Datum>,
+pub enum Facets {
+    /// Names or tags.
+    Groups(Vec<String>),
+    /// It takes the coordinates of points, and returns zero where it does not hold.
+    Predicate(Function),
 }
 
-/// [`Facets`], ready for a pass.
-pub struct TapedFacets {
-    pub groups: Vec<String>,
-    pub predicate: Tape,
-}
-
-impl TapedFacets {
-    pub fn new(facets: Facets, caller: &crate::work::Caller) -> Self {
-        let predicate = facets.predicate.unwrap_or(Datum::Constant(Vec::new()));
-        Self { groups: facets.groups, predicate: Tape::new(predicate, 1, caller) }
-    }
-
-    pub fn holds<const D: usize>(&self, point: Point<D>) -> bool {
-        self.predicate.at(&[point.coords.as_slice()])[0] != 0.0
+described! {
+    pub enum Hold {
+        All,
+        Component { index: usize },
+        Along { direction: Vec<f64> },
+        Normal,
     }
 }
 
-/// Evaluates `$body` with `$name` as the library's selection for some [`TapedFacets`].
+impl Hold {
+    pub fn build<const D: usize>(&self) -> mesh::Hold<D> {
+        match self {
+            Self::All => mesh::Hold::All,
+            Self::Component { index } => mesh::Hold::Component(*index),
+            Self::Along { direction } => mesh::Hold::Along(Vector::from_column_slice(direction)),
+            Self::Normal => mesh::Hold::Normal,
+        }
+    }
+}
+
+/// A Python `predicate` as the library's. With the caller gone it holds nowhere.
+pub fn asked<const D: usize>(
+    predicate: &Function,
+    caller: &Caller,
+) -> InBatches<impl Fn(&[Point<D>], &mut [bool])> {
+    InBatches(|points: &[Point<D>], out: &mut [bool]| {
+        let answers = caller.ask(predicate, coordinates(points)).unwrap_or_default();
+        out.iter_mut().zip(answers).for_each(|(holds, answer)| *holds = answer != 0.0);
+    })
+}
+
+/// Evaluates `$body` with `$name` as the library's selection for some [`Facets`], in the dimension `D`.
 macro_rules! with_facets {
-    ($facets:expr, $name:ident => $body:expr) => {
-        if $facets.predicate.is_constant() {
-            let $name = $facets.groups.clone();
-            $body
-        } else {
-            let $name = |point: Point<D>| $facets.holds(point);
-            $body
+    ($facets:expr, $caller:expr, $name:ident => $body:expr) => {
+        match $facets {
+            $crate::selection::Facets::Groups(groups) => {
+                let $name = groups.clone();
+                $body
+            }
+            $crate::selection::Facets::Predicate(predicate) => {
+                let $name = $crate::selection::asked::<D>(predicate, $caller);
+                $body
+            }
         }
     };
 }

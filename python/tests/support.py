@@ -38,3 +38,18 @@ def from_reference(system, name):
     """The distance from the matrix that another program has computed on the disc."""
     order = in_order(system, np.loadtxt(DATA / "reference" / "nodes.csv", delimiter=",", skiprows=1))
     return distance(system.matrix[order][:, order], scipy.io.mmread(DATA / "reference" / f"{name}.mtx"))
+
+
+def body(cells, upper=1.0, kept=lambda p: False):
+    """A free box, whose nodes are moved at random but for their coordinates on its sides and where `kept`."""
+    upper = np.broadcast_to(upper, len(cells))
+
+    def shaken(p):
+        is_free = (p > 1e-9) & (p < upper - 1e-9) & ~np.asarray(kept(p))
+        return p + 0.2 * upper / cells * np.random.default_rng(0).uniform(-1, 1, p.shape) * is_free
+
+    return nf.Mesh.grid(cells, 0, 0, upper).mapped(shaken).with_free_surface()
+
+
+def plane(axis, place):
+    return lambda p: abs(p[:, axis] - place) < 1e-9

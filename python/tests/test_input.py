@@ -109,6 +109,12 @@ BAD = {
     "entries in the load": lambda: system().solve([1, 2]),
     "3 values": lambda: system().field([1, 2, 3]),
     "shift": lambda: system().solve(shift=-1),
+    "entries in the start": lambda: system().solver().solve(system().load, start=[1, 2]),
+    "a row for each node": lambda: nf.Field.of(GRID, system().solve()),
+    "field is not finite": lambda: nf.Field.of(GRID, np.full(len(GRID.points), np.nan)),
+    "no cell in the collar.*among 2": lambda: nf.assemble(GRID, CONSTANT, g={1: 1}),
+    "weight is not finite": lambda: system().weighted_mass(np.nan),
+    "no classical stiffness": lambda: nf.assemble(GRID, CONSTANT, space="p0").stiffness(),
     "readings need": lambda: system().readings(system().solve()),
 }
 

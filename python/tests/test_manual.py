@@ -2,6 +2,7 @@
 
 import re
 import runpy
+import shutil
 
 import matplotlib
 import pytest
@@ -20,6 +21,7 @@ PROGRAMS = {
 def test_a_program_prints_what_its_comments_say(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "program.py").write_text(PROGRAMS[name])
+    shutil.copy(ROOT / "examples" / "link.msh", tmp_path)
     runpy.run_path("program.py")
     promised = re.findall(r"print\(.*\)  # (.*)", PROGRAMS[name])
     assert promised and capsys.readouterr().out.splitlines() == promised

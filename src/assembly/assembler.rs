@@ -3,25 +3,27 @@
 use std::{fmt, ops::ControlFlow, sync::Arc};
 
 use super::{
-    assembled::Assembled,
-    method::{AsChosen, Method},
+    method::{Method, standard_recipe},
     pipeline,
-    request::{Options, Request, RowShare},
-    system::System,
+    request::Request,
 };
 use crate::{
     ball::ApproxBall,
     compiled::compiled,
-    error::{Error, Result},
+    error::Result,
+    form::{Options, RowShare, Term, Terms},
     geometry::Point,
     kernel::{Erased, Kernel},
     mesh::Mesh,
-    methods::{Exterior, cells::Cells, facets::Facets},
+    methods::{cells::Cells, facets::Facets},
+    operators::Compressed,
+    peridynamics::SurfaceCorrection,
     progress::{Callback, Progress},
     quadrature::{InnerQuadrature, OuterQuadrature},
     simd::InstructionSet,
     space::{Csr, Dirichlet, Space},
-    sparse::Scalar,
+    sparse::{BitMatrix, Scalar},
+    system::{Assembled, System},
     value::Value,
 };
 
@@ -46,38 +48,43 @@ use crate::{
 pub struct Assembler<'a, const D: usize, U: Value = f64, M = Cells<'a, D>> {
     kernel: Arc<dyn Kernel<D, U> + 'a>,
     pub(super) method: M,
-    pub(super) options: Options<D>,
+    /// What the form has beside the bonds of the kernel.
+    pub(super) terms: Terms<D>,
+    options: Options<D>,
     progress: Option<Arc<Callback<'a>>>,
 }
 
 impl<'a, const D: usize, U: Value> Assembler<'a, D, U> {
     /// The cell assembler, with exact caps, the default rules and P1.
     pub fn new(kernel: impl Kernel<D, U> + 'a) -> Self {
-        Self::with_method(Arc::new(kernel), compiled!(Cells::standard as fn() -> Cells<'static, D>)())
+        Self::with_method(Arc::new(kernel), standard_recipe())
     }
 
     /// Chooses the approximate ball.
     pub fn ball(mut self, ball: impl ApproxBall<D> + 'a) -> Self {
         self.method.ball = Arc::new(ball);
+        self.method.is_chosen = true;
         self
     }
 
     /// Chooses the rules for the outer integral.
     pub fn outer(mut self, rules: impl OuterQuadrature<D> + 'a) -> Self {
         self.method.outer = Arc::new(rules);
+        self.method.is_chosen = true;
         self
     }
 
     /// Chooses the rules for the inner integral.
     pub fn inner(mut self, rules: impl InnerQuadrature<D> + 'a) -> Self {
         self.method.inner = Arc::new(rules);
+        self.method.is_chosen = true;
         self
     }
 
     /// Makes up for the bonds that are missing near free surfaces and cracks, so that a uniform stress has its
     /// classical strain up to them. No bond crosses a free surface then. It needs P1 and a symmetric kernel.
     pub fn surface_correction(mut self) -> Self {
-        self.options.corrects_surface = true;
+        self.terms.insert(compiled!(SurfaceCorrection::term as fn() -> Arc<dyn Term<D>>)());
         self
     }
 }
@@ -111,16 +118,7 @@ impl<'a, const D: usize> Assembler<'a, D, f64, Facets> {
 
 impl<'a, const D: usize, U: Value, M> Assembler<'a, D, U, M> {
     pub(super) fn with_method(kernel: Arc<dyn Kernel<D, U> + 'a>, method: M) -> Self {
-        let options = Options {
-            element: Space::default().into(),
-            dirichlet: Dirichlet::default(),
-            share: RowShare::ALL,
-            memory_limit: 8_000_000_000,
-            instruction_set: InstructionSet::default(),
-            solid: None,
-            corrects_surface: false,
-        };
-        Self { kernel, method, options, progress: None }
+        Self { kernel, method, terms: Terms::default(), options: Options::default(), progress: None }
     }
 
     /// Chooses the finite element space.
@@ -152,7 +150,7 @@ impl<'a, const D: usize, U: Value, M> Assembler<'a, D, U, M> {
     }
 
     /// Calls `progress` now and then with the share of the work that is done, from 0 to 1.
-    /// If it breaks, assembly stops with [`Error::Cancelled`].
+    /// If it breaks, assembly stops with [`Error::Cancelled`](crate::Error::Cancelled).
     pub fn progress(mut self, progress: impl Fn(f64) -> ControlFlow<()> + Send + Sync + 'a) -> Self {
         self.progress = Some(Arc::new(progress));
         self
@@ -165,24 +163,16 @@ impl<'a, const D: usize, U: Value, M> Assembler<'a, D, U, M> {
         self
     }
 
-    /// Calls `work` with all choices, for matrices of `T`.
-    pub(super) fn with_request<T: Scalar, R>(
-        &self,
-        mesh: &Mesh<D>,
-        work: impl FnOnce(&Request<'_, D>) -> R,
-    ) -> R
-    where
-        M: AsChosen<D>,
-    {
-        work(&Request {
+    /// All choices with their types erased.
+    pub(super) fn request<'b>(&'b self, mesh: &'b Mesh<D>, recipe: Cells<'b, D>) -> Request<'b, D> {
+        Request {
             mesh,
-            kernel: &Erased::new(&*self.kernel),
-            exterior: Exterior::Absent,
-            method: self.method.chosen(),
+            kernel: Box::new(Erased::new(&*self.kernel)),
+            recipe,
+            terms: &self.terms,
             options: self.options,
-            precision: T::PRECISION,
             progress: Progress::new(self.progress.as_deref()),
-        })
+        }
     }
 }
 
@@ -212,14 +202,10 @@ impl<const D: usize, U: Value, M: Method<D, U>> Assembler<'_, D, U, M> {
         f: impl Fn(Point<D>) -> U,
         g: impl Fn(Point<D>) -> U,
     ) -> Result<System<D, U, Csr<T>>> {
-        if D == 3 && self.options.element.degree == 2 {
-            let what = "P2 is not offered in 3D, where cut cells are exact to degree 2 only";
-            return Err(Error::unsupported(what, "use P1"));
-        }
-        let assemble =
-            compiled!(pipeline::measure_and_assemble as fn(&Request<'_, D>) -> Result<Assembled<D>>);
-        let assembled = self.with_request::<T, _>(mesh, assemble)?;
-        System::new(assembled.map(T::csr), self.options.dirichlet, f, g)
+        let run =
+            compiled!(pipeline::run as fn(&Request<'_, D>, &Compressed) -> Result<Assembled<D, BitMatrix>>);
+        let storage = Compressed { integration: self.method.integration(), precision: T::PRECISION };
+        System::new(run(&self.request(mesh, self.method.recipe()), &storage)?.map(T::csr), f, g)
     }
 }
 
@@ -228,6 +214,7 @@ impl<const D: usize, U: Value, M> fmt::Debug for Assembler<'_, D, U, M> {
         let mut assembler = f.debug_struct("Assembler");
         assembler
             .field("horizon", &self.kernel.horizon())
+            .field("terms", &self.terms)
             .field("options", &self.options)
             .finish_non_exhaustive()
     }

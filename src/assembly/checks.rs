@@ -1,90 +1,65 @@
-//! What no method can do.
+//! Checks of a problem's numbers and of its mesh. The table of what works is in `capabilities`.
 
 use std::collections::BTreeSet;
 
-use super::request::{Request, RowShare};
 use crate::{
     error::{Error, Result, Warning, positive, require},
+    form::{Form, Problem, RowShare},
     kernel::ErasedKernel,
-    mesh::{Mesh, boundary::Boundary},
-    methods::Exterior,
-    space::{Dirichlet, Space},
+    mesh::{Hold, Mesh},
+    space::constraints::Exterior,
 };
 
-/// Refuses choices that do not work together. Returns the distance past which cells do not interact.
-pub(super) fn choices<const D: usize>(request: &Request<'_, D>) -> Result<f64> {
-    let Request { mesh, kernel, method, options, .. } = *request;
-    let RowShare { index, count } = options.share;
+/// Refuses a block, a component or a direction that does not exist.
+pub(super) fn ranges<const D: usize>(problem: &Problem<'_, D>) -> Result<()> {
+    let RowShare { index, count } = problem.options.share;
     require(
         "the block's index",
         index as f64,
         index < count,
         &format!("under the number of blocks, {count}"),
     )?;
-    let order = kernel.structure().singularity();
-    if !options.element.continuous && order.is_some_and(|order| order >= (D + 1) as f64) {
-        let what = "with s ≥ 1/2, a function that jumps has infinite energy";
-        return Err(Error::unsupported(what, "use a continuous space, P1 or P2"));
+    let components = problem.kernel.components();
+    if let Some(last) = problem.mesh().all_rollers().last() {
+        let requirement = format!("under the number of components, {components}");
+        require("the component that rollers hold", last as f64, last < components, &requirement)?;
     }
-    mechanics(request)?;
-    method.check(kernel, mesh, options.element)?;
-    positive("the ball's reach", method.reach(kernel.horizon()))
+    for support in problem.mesh().supports_and_pins() {
+        match support.hold {
+            Hold::Component(index) => {
+                let requirement = format!("under the number of components, {components}");
+                require(
+                    "the component that a support or a pin holds",
+                    index as f64,
+                    index < components,
+                    &requirement,
+                )?;
+            }
+            Hold::Along(_) | Hold::Normal if components != D => {
+                let what = "a support or a pin holds a direction, but the unknown is no displacement";
+                return Err(Error::unsupported(what, "let it hold all components, or one"));
+            }
+            _ => {}
+        }
+    }
+    Ok(())
 }
 
-/// Refuses what the solid, the surface correction and rollers cannot work with.
-fn mechanics<const D: usize>(request: &Request<'_, D>) -> Result<()> {
-    let Request { mesh, kernel, method, options, .. } = *request;
-    let is_linear = options.element == Space::P1.into();
-    if options.solid.is_some() && !is_linear {
-        return Err(Error::unsupported(
-            "the linear peridynamic solid needs the space P1",
-            "use P1, or `BondBased`",
-        ));
+/// Checks that the mesh ends where the form needs it to, and that the kernel suits its regions.
+pub(super) fn mesh<const D: usize>(form: &Form<'_, D>, warnings: &mut Vec<Warning>) -> Result<()> {
+    let boundary = form.problem.boundary;
+    let bonds = form.bonds_in_reach();
+    let extent = |regions, direction: &_| bonds * form.extent(regions, direction);
+    match form.exterior() {
+        Exterior::Absent => boundary.check_collar(bonds * form.reach, &extent, warnings)?,
+        Exterior::Zero => boundary.check_outline()?,
     }
-    if options.solid.is_some() && !method.is_round() {
-        let what = "the linear peridynamic solid needs a round ball, or it is another material";
-        return Err(Error::unsupported(what, "use exact caps, or `BondBased` with a modulus for this shape"));
-    }
-    if options.corrects_surface && !(is_linear && kernel.structure().is_symmetric()) {
-        let what = "the surface correction needs the space P1, and a kernel that declares itself symmetric and is so";
-        return Err(Error::unsupported(what, "use those, or leave it out"));
-    }
-    let held = (0..mesh.cell_count()).fold(0, |all, cell| all | mesh.rollers(cell));
-    let Some(last) = held.checked_ilog2() else { return Ok(()) };
-    if options.dirichlet == Dirichlet::Projected {
-        return Err(Error::unsupported("rollers take g at the nodes", "leave out `Dirichlet::Projected`"));
-    }
-    let requirement = format!("under the number of components, {}", kernel.components());
-    require(
-        "the component that rollers hold",
-        last.into(),
-        (last as usize) < kernel.components(),
-        &requirement,
-    )
-    .map(drop)
-}
-
-/// Checks that the mesh ends where the problem needs it to, for bonds of this `reach`.
-pub(super) fn boundary<'a, const D: usize>(
-    request: &Request<'a, D>,
-    reach: f64,
-    warnings: &mut Vec<Warning>,
-) -> Result<Boundary<'a, D>> {
-    let Request { mesh, kernel, method, exterior, options, .. } = *request;
-    let bonds = options.bonds_in_reach();
-    let extent = |regions, direction: &_| bonds * method.extent(direction, kernel.horizon_between(regions));
-    match exterior {
-        Exterior::Absent => mesh.check_collar(bonds * reach, &extent, warnings),
-        Exterior::Zero { .. } => mesh.check_outline(),
-    }
+    unused_regions(form.kernel(), boundary.mesh, warnings);
+    regions(form.kernel(), boundary.mesh, form.reach)
 }
 
 /// Warns of regions that the kernel names and the mesh lacks.
-pub(super) fn unused_regions<const D: usize>(
-    kernel: &dyn ErasedKernel<D>,
-    mesh: &Mesh<D>,
-    warnings: &mut Vec<Warning>,
-) {
+fn unused_regions<const D: usize>(kernel: &dyn ErasedKernel<D>, mesh: &Mesh<D>, warnings: &mut Vec<Warning>) {
     let regions = mesh.region_tags();
     let named: BTreeSet<i32> = kernel.named_regions().into_iter().collect();
     let unused = named.into_iter().filter(|region| regions.binary_search(region).is_err());
@@ -92,15 +67,11 @@ pub(super) fn unused_regions<const D: usize>(
 }
 
 /// Checks what the kernel says about each pair of regions within `reach` of each other.
-pub(super) fn regions<const D: usize>(
-    kernel: &dyn ErasedKernel<D>,
-    mesh: &Mesh<D>,
-    reach: f64,
-) -> Result<()> {
+fn regions<const D: usize>(kernel: &dyn ErasedKernel<D>, mesh: &Mesh<D>, reach: f64) -> Result<()> {
     let most_horizon = kernel.horizon();
     let most_order = kernel.structure().singularity();
     let between = |regions| (kernel.horizon_between(regions), kernel.singularity_between(regions));
-    mesh.try_region_pairs(reach, &mut |[a, b]| {
+    for [a, b] in mesh.region_pairs(reach) {
         let there @ (horizon, order) = between([a, b]);
         let back = between([b, a]);
         positive("the horizon between two regions", horizon)?;
@@ -110,6 +81,6 @@ pub(super) fn regions<const D: usize>(
                 evidence: format!("Regions {a} and {b} have {there:?}, and in the other order {back:?}"),
             });
         }
-        Ok(())
-    })
+    }
+    Ok(())
 }

@@ -1,21 +1,24 @@
 //! The error in the energy norm.
 
-use super::{
-    assembled::Assembled,
-    assembler::Assembler,
-    method::Chosen,
-    pipeline::assemble,
-    request::{Request, RowShare},
-    size,
-};
+use super::{assembler::Assembler, method::ErasedMethod, pipeline, request::Request};
 use crate::{
+    capabilities::{Feature, MethodKind},
     compiled::compiled,
-    error::{Error, Result, at},
+    error::{Error, Result},
+    form::RowShare,
     geometry::Point,
-    measure::Measured,
-    methods::cells::Cells,
-    space::{Field, dofs::Dofs, element::Element, nodal::Nodal},
-    value::{Function, Value, write_entries},
+    methods::{Integration, cells::Cells},
+    operators::{Compressed, size::Size},
+    space::{
+        Datum, Field, Sample,
+        datum::{ErasedDatum, Purpose, of_points},
+        dofs::Dofs,
+        element::Element,
+        nodal::Nodal,
+    },
+    sparse::Compiled,
+    system::Assembled,
+    value::Value,
 };
 
 /// The share of the sizes of its terms by which round-off may move the energy.
@@ -32,53 +35,54 @@ impl<const D: usize, U: Value> Assembler<'_, D, U> {
     /// # Errors
     /// As for [`assemble`](Self::assemble). Also if the error is not finite, or the form is negative on it.
     pub fn energy_error(&self, field: &Field<D, U>, exact: impl Fn(Point<D>) -> U) -> Result<f64> {
+        self.energy_error_from(field, &of_points(exact))
+    }
+
+    /// [`energy_error`](Self::energy_error) for any [`Datum`].
+    ///
+    /// # Errors
+    /// As for `energy_error`.
+    pub fn energy_error_from(&self, field: &Field<D, U>, exact: &impl Datum<D, U>) -> Result<f64> {
         let energy_error =
-            compiled!(energy_error as fn(&Request<'_, D>, &Nodal<D>, Function<'_, D>) -> Result<f64>);
-        let exact = |point, out: &mut [f64]| write_entries(exact(point), out);
-        self.with_request::<f64, _>(field.mesh(), |request| energy_error(request, &field.nodal, &exact))
+            compiled!(energy_error as fn(Request<'_, D>, &Nodal<D>, &ErasedDatum<'_, D>) -> Result<f64>);
+        energy_error(self.request(field.mesh(), self.method.recipe()), &field.nodal, &ErasedDatum::new(exact))
     }
 }
 
 fn energy_error<const D: usize>(
-    request: &Request<'_, D>,
+    request: Request<'_, D>,
     field: &Nodal<D>,
-    exact: Function<'_, D>,
+    exact: &ErasedDatum<'_, D>,
 ) -> Result<f64> {
-    if request.options.dilating().is_some() || request.options.corrects_surface {
-        let what = "the energy norm is not offered for the solid or with the surface correction";
-        return Err(Error::unsupported(what, "measure with a `BondBased` assembler that has no correction"));
-    }
-    if request.kernel.horizon() == f64::INFINITY {
-        let what = "the energy norm is not offered with no horizon";
-        return Err(Error::unsupported(
-            what,
-            "for g = 0, its square is ∫ f u less the load times the unknowns",
-        ));
-    }
+    let mut features: Vec<Feature> = request.terms.features().chain([Feature::EnergyNorm]).collect();
+    features.extend((request.kernel.horizon() == f64::INFINITY).then_some(Feature::NoHorizon));
+    MethodKind::Cells.check(&features)?;
+
+    // The same form on a finer space in which nothing is held, with rules that suit that space.
     let Element { degree, continuous } = field.dofs.element;
     let mesh = if degree == 2 { request.mesh.refined()? } else { request.mesh.clone() };
     let mesh = mesh.with_unknowns_on(&|_| true);
-    // The user's ball, with rules that suit the finer space.
-    let mut method = Cells::standard();
-    if let Chosen::Cells(chosen) = request.method {
-        method.ball = chosen.ball.clone();
-    }
-    let kernel = Measured::new(request.kernel, &mesh, &mut Vec::new())?;
-    let mut request = Request { mesh: &mesh, kernel: &kernel, method: Chosen::Cells(&method), ..*request };
+    let recipe = Cells { ball: request.recipe.ball.clone(), ..Cells::standard() };
+    // The table has refused a solid that has a dilatation, so one that comes this far is its bonds alone.
+    let terms = request.terms.without(Feature::Solid);
+    let mut request = Request { mesh: &mesh, recipe, terms: &terms, ..request };
     request.options.element = Element { degree: (degree + 1).min(2), continuous };
-    request.options.solid = None;
-    let reach = request.method.reach(request.kernel.horizon());
-    let count = 1 + (size::matrix_bytes(&request, reach) / BLOCK_BYTES) as usize;
+    let storage = Compressed { integration: Integration::Cells, precision: f64::PRECISION };
+    let size = Size {
+        mesh: &mesh,
+        element: request.options.element,
+        reach: request.recipe.ball.reach(request.kernel.horizon()),
+        bytes_per_pair: Size::<D>::bytes_per_pair(field.components, storage.precision),
+    };
+    let count = 1 + (size.bytes() / BLOCK_BYTES) as usize;
 
     let mut energy = 0.0;
     let mut round_off = 0.0;
     for index in 0..count {
         request.options.share = RowShare { index, count };
-        let Assembled { halves, dofs, wanted, .. } = assemble(&request)?;
-        let error = error_at_nodes(&dofs, field, exact)?;
-        for (row, own) in
-            error[wanted.start * field.components..wanted.end * field.components].iter().enumerate()
-        {
+        let Assembled { halves, setup, .. } = pipeline::run(&request, &storage)?;
+        let error = error_at_nodes(&setup.space.dofs, field, exact)?;
+        for (row, own) in error[setup.space.rows()].iter().enumerate() {
             let terms = || halves.matrix.row(row).map(|(column, value)| value * error[column]);
             energy += own * terms().sum::<f64>();
             round_off += ROUND_OFF * own.abs() * terms().map(f64::abs).sum::<f64>();
@@ -100,31 +104,20 @@ fn energy_error<const D: usize>(
 fn error_at_nodes<const D: usize>(
     fine: &Dofs<D>,
     field: &Nodal<D>,
-    exact: Function<'_, D>,
+    exact: &ErasedDatum<'_, D>,
 ) -> Result<Vec<f64>> {
+    const ERROR: Purpose = Purpose {
+        name: "the exact solution, or the field,",
+        fix: "define it on the whole mesh, the collar too",
+    };
     let coarse = &field.dofs.mesh;
     let children = fine.mesh.cell_count() / coarse.cell_count();
-    let mut error = vec![0.0; fine.len() * field.components];
-    let mut is_done = vec![false; fine.len()];
-    for cell in 0..fine.mesh.cell_count() {
-        let parent = cell / children;
-        for dof in fine.of_cell(cell).iter().map(|&dof| dof as usize) {
-            if std::mem::replace(&mut is_done[dof], true) {
-                continue;
-            }
-            let point = fine.points[dof];
-            let lambda = coarse.cell(parent).barycentric(&point);
-            let value = &mut error[dof * field.components..][..field.components];
-            exact(point, value);
-            value.iter_mut().enumerate().for_each(|(c, value)| *value -= field.in_cell(parent, &lambda, c));
-            if value.iter().any(|value| !value.is_finite()) {
-                return Err(Error::NotFinite {
-                    what: "the exact solution, or the field,".into(),
-                    at: at(&point),
-                    fix: "define it on the whole mesh, the collar too",
-                });
-            }
-        }
-    }
+    let samples: Vec<Sample<D>> = (fine.first_cells().into_iter().zip(&fine.points))
+        .map(|(cell, &point)| Sample::new(coarse, cell as usize / children, point))
+        .collect();
+    let exact = exact.at(&mut samples.iter().copied());
+    let error: Vec<f64> =
+        exact.iter().zip(field.at_samples(&samples)).map(|(exact, found)| exact - found).collect();
+    ERROR.check_finite(&error, |index| fine.points[index / field.components])?;
     Ok(error)
 }

@@ -2,50 +2,36 @@
 //!
 //! [`Assembler::new`] integrates over pairs of cells, by any of the cookbook's recipes.
 //! [`Assembler::facets`] integrates over pairs of facets, and needs no ball. Both give a [`System`].
-//! So does `Assembler::fft`, which stores no matrix.
+//! So does `Assembler::fft`, which stores no matrix. [`Assembler::assemble_auto`] chooses among them, and
+//! [`MethodKind::supports`] tells what each can do.
 
-mod assembled;
 mod assembler;
+mod auto;
 mod checks;
 mod energy;
 #[cfg(feature = "fft")]
 mod fft;
-mod forces;
-mod form;
-mod gradient;
 mod method;
-mod no_horizon;
-mod null_space;
-mod operator;
 mod pipeline;
 mod pitfalls;
-mod readings;
 mod request;
-mod rollers;
-mod size;
 mod solid;
-#[cfg(feature = "fft")]
-mod stencil;
-mod system;
-mod with_mass;
 
 pub use assembler::Assembler;
-#[cfg(feature = "fft")]
-pub use fft::FftOperator;
+pub use auto::AnyOperator;
 pub use method::Method;
-pub use operator::Operator;
-pub use readings::Readings;
-#[cfg(feature = "fft")]
-pub use stencil::Stencil;
-pub use system::System;
-pub use with_mass::WithMass;
-#[cfg(feature = "solve")]
-pub(crate) use {operator::AsProduct, system::Outline};
 
 #[cfg(feature = "fft")]
-pub use crate::methods::splines::Splines;
+pub use crate::operators::{
+    splines::{FftOperator, Splines},
+    stencil::Stencil,
+};
 pub use crate::{
+    capabilities::{Feature, MethodKind},
     methods::{cells::Cells, facets::Facets},
+    operators::{Factored, Operator, WithMass},
+    peridynamics::Readings,
     simd::InstructionSet,
     sparse::Scalar,
+    system::System,
 };

@@ -11,7 +11,7 @@ use crate::{
         coords::{Coords, lane_of},
         disc::{Caps, cut_interval, cut_triangle},
         distance::is_within,
-        inscribed::polyhedron,
+        inscribed::{Refinement, polyhedron},
         piece::Sink,
         rim::cut_usual,
         sphere::Tetrahedron,
@@ -91,9 +91,10 @@ fn cut<const D: usize>(
         _ if whole => {}
         Caps::Exact => pieces.lump(Tetrahedron::new(cell, horizon).cut(centres, true)),
         Caps::Triangles(count) => {
-            let exact = (count > 0).then(|| Tetrahedron::new(cell, horizon));
-            if count > MOST_ON_LANES || cut_usual(cell, centres, horizon, exact.as_ref(), true, pieces) {
-                cut_by_hull(cell, centre, horizon, count, pieces);
+            let refinement = Refinement::new(cell, horizon, count);
+            let refinement = refinement.as_ref();
+            if count > MOST_ON_LANES || cut_usual(cell, centres, horizon, refinement, true, pieces) {
+                cut_by_hull(cell, centre, horizon, refinement, pieces);
             }
         }
     }
@@ -115,22 +116,29 @@ fn cut_batches<const D: usize>(cell: &Simplex<D>, horizon: f64, caps: Caps, batc
             });
         }
         Caps::Triangles(count @ ..=MOST_ON_LANES) => {
-            let exact = (count > 0).then(|| Tetrahedron::new(cell, horizon));
+            let refinement = Refinement::new(cell, horizon, count);
+            let refinement = refinement.as_ref();
             let mut pieces = Vec::new();
             cut_lanes!(cell, batches, |batch, centres| {
                 let whole = is_within(cell, centres, horizon);
-                for lane in
-                    lanes_in(Wide::bits(cut_usual(cell, centres, horizon, exact.as_ref(), !whole, batch)))
-                {
+                let unusual = cut_usual(cell, centres, horizon, refinement, !whole, batch);
+                for lane in lanes_in(Wide::bits(unusual)) {
                     pieces.clear();
-                    cut_by_hull(cell, &lane_of(&batch.centres, lane), horizon, count, &mut pieces);
+                    cut_by_hull(cell, &lane_of(&batch.centres, lane), horizon, refinement, &mut pieces);
                     batch.put(lane, &pieces);
                 }
                 whole
             });
         }
-        Caps::Triangles(_) => {
-            Batch::cut_each(batches, |centre, pieces| cut(cell, centre, horizon, caps, pieces))
+        Caps::Triangles(count) => {
+            let refinement = Refinement::new(cell, horizon, count);
+            Batch::cut_each(batches, |centre, pieces| {
+                let whole = is_within(cell, Coords::from(*centre), horizon);
+                if !whole {
+                    cut_by_hull(cell, centre, horizon, refinement.as_ref(), pieces);
+                }
+                Kept::new(whole, pieces)
+            });
         }
     }
 }
@@ -140,11 +148,11 @@ fn cut_by_hull<const D: usize>(
     cell: &Simplex<D>,
     centre: &Point<D>,
     horizon: f64,
-    count: usize,
+    refinement: Option<&Refinement<D>>,
     pieces: &mut Vec<Piece<D>>,
 ) {
     if cell.distance(centre) < horizon {
-        pieces.extend(polyhedron(cell, centre, horizon, count).into_iter().map(Piece::Simplex));
+        pieces.extend(polyhedron(cell, centre, horizon, refinement).into_iter().map(Piece::Simplex));
     }
 }
 

@@ -80,8 +80,9 @@ impl Polygon {
 
     /// Clips `cell` side by side, and returns the lanes in which it is whole.
     ///
-    /// A side leaves of a triangle a quadrilateral, which may be flat. Its two triangles go on to
-    /// the next side. That keeps every lane on one path.
+    /// It clips by one half-plane after another, like Sutherland and Hodgman, Comm. ACM 17 (1974), but keeps triangles
+    /// in place of one polygon. Clipping a triangle leaves a quadrilateral, which may be flat, and its two triangles
+    /// go on to the next side. That keeps every lane on one path.
     #[inline(always)]
     fn clip<T: Real>(
         &self,

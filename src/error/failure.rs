@@ -2,7 +2,10 @@
 
 use std::{fmt, path::PathBuf};
 
-use super::words::{place, short, written};
+use super::{
+    remedy::Remedy,
+    words::{place, short, written},
+};
 
 /// The result of everything here that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -86,9 +89,9 @@ pub enum Error {
     ThinCollar { at: Vec<f64>, width: f64, needed: f64 },
 
     /// The choices do not work together.
-    #[error("{what}: {fix}")]
+    #[error("{what}: {}", [&[*fix], &other_fixes[..]].concat().join(", or "))]
     #[non_exhaustive]
-    Unsupported { what: String, fix: &'static str },
+    Unsupported { what: String, fix: &'static str, other_fixes: Vec<&'static str>, remedies: Vec<Remedy> },
 
     /// The result would pass a limit on its size.
     #[error(
@@ -126,7 +129,7 @@ pub enum Error {
     /// The linear system has no solution that could be found.
     #[error("the solver stopped at a relative residual of {residual:.1e}: {cause}")]
     #[non_exhaustive]
-    NoSolution { residual: f64, cause: String },
+    NoSolution { residual: f64, cause: String, remedies: Vec<Remedy> },
 
     /// The operating system would not give the memory.
     #[error(
@@ -144,8 +147,38 @@ impl fmt::Debug for Error {
 }
 
 impl Error {
+    /// The parts of the library that the message advises.
+    pub fn remedies(&self) -> &[Remedy] {
+        match self {
+            Self::Unsupported { remedies, .. } | Self::NoSolution { remedies, .. } => remedies,
+            Self::ThinCollar { .. } => &[Remedy::Collar, Remedy::FreeSurface],
+            Self::TooLarge { .. } => &[Remedy::MemoryLimit],
+            _ => &[],
+        }
+    }
+
     pub(crate) fn unsupported(what: impl Into<String>, fix: &'static str) -> Self {
-        Self::Unsupported { what: what.into(), fix }
+        Self::Unsupported { what: what.into(), fix, other_fixes: Vec::new(), remedies: Vec::new() }
+    }
+
+    pub(crate) fn no_solution(residual: f64, cause: impl Into<String>) -> Self {
+        Self::NoSolution { residual, cause: cause.into(), remedies: Vec::new() }
+    }
+
+    /// Adds another way out to an `Unsupported` error.
+    pub(crate) fn or(mut self, fix: &'static str) -> Self {
+        if let Self::Unsupported { other_fixes, .. } = &mut self {
+            other_fixes.push(fix);
+        }
+        self
+    }
+
+    /// Records what the message of an `Unsupported` or a `NoSolution` error advises.
+    pub(crate) fn advising(mut self, advised: impl IntoIterator<Item = Remedy>) -> Self {
+        if let Self::Unsupported { remedies, .. } | Self::NoSolution { remedies, .. } = &mut self {
+            remedies.extend(advised);
+        }
+        self
     }
 }
 

@@ -1,6 +1,9 @@
 //! What the user should know about a result.
 
-use super::words::{percent, place, short, tags};
+use super::{
+    remedy::Remedy,
+    words::{percent, place, short, tags},
+};
 
 /// Something that did not stop the work, but that the user should know.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -194,6 +197,36 @@ pub enum Warning {
     )]
     #[non_exhaustive]
     MissedTolerance { tolerance: f64, residual: f64, estimate: f64 },
+
+    /// A file has elements that are no part of the mesh.
+    #[error(
+        "passed over {cells} elements of {kind}: if they are a part of the body, mesh it with one kind of cell"
+    )]
+    #[non_exhaustive]
+    PassedOver { cells: usize, kind: String },
+}
+
+impl Warning {
+    /// The parts of the library that the message advises.
+    pub fn remedies(&self) -> &[Remedy] {
+        match self {
+            Self::SmallHorizon { alternative, .. }
+            | Self::CloseCells { alternative, .. }
+            | Self::NarrowKernel { alternative, .. }
+                if !alternative.is_empty() =>
+            {
+                &[Remedy::Facets]
+            }
+            Self::ThinCells { alternative, .. } if !alternative.is_empty() => &[Remedy::Fft],
+            Self::LargeHorizon { .. } | Self::LargeCells { .. } => &[Remedy::Cells],
+            Self::CoarseRules { .. } => &[Remedy::RaisedRules],
+            Self::Welded { .. } => &[Remedy::NoWelding],
+            Self::FilledHole { .. } => &[Remedy::FreeSurface],
+            Self::SoftSurface { .. } => &[Remedy::SurfaceCorrection],
+            Self::NoStrainAcross { .. } => &[Remedy::Rod],
+            _ => &[],
+        }
+    }
 }
 
 /// What lies between two walls that are `width` apart.

@@ -72,7 +72,7 @@ impl<T: Real> Stretch<T> {
     pub fn angles(&self, side: T, depth: T) -> Angles<T> {
         let sine = side * self.length;
         let cosine = side.times_plus(side, self.t_product);
-        // Van Oosterom and Strackee's tangent of half the solid angle.
+        // The tangent of half the solid angle, by Van Oosterom and Strackee, IEEE Trans. Biomed. Eng. 30 (1983).
         let lifted = depth.times_plus(self.distance_sum + depth, cosine + self.distance_product);
         Angles {
             plane: Turn { cosine, sine },

@@ -45,7 +45,7 @@ struct Chord<T: Real, const D: usize> {
     present: T::Mask,
     /// The entry lies strictly between the vertices, and so on the circle.
     enters: T::Mask,
-    /// So does the exit.
+    /// The exit lies strictly between the vertices, and so on the circle.
     exits: T::Mask,
 }
 

@@ -35,8 +35,8 @@ pub(crate) fn gap<const D: usize>(from: &[Point<D>], to: &[Point<D>]) -> (Vector
 
 /// Whether two simplices are more than `distance` apart. A near tie may go either way.
 ///
-/// This is Gilbert's algorithm. It shortens a vector from one to the other, which bounds their distance
-/// from above, while the gap along that vector bounds it from below.
+/// This is Gilbert's algorithm, SIAM J. Control 4 (1966). It shortens a vector from one to the other, which
+/// bounds their distance from above, while the gap along that vector bounds it from below.
 pub(crate) fn are_apart<const D: usize>(from: &[Point<D>], to: &[Point<D>], distance: f64) -> bool {
     /// Enough to come within a percent of the distance, on all but freak pairs.
     const STEPS: usize = 8;

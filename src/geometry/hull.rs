@@ -33,6 +33,8 @@ impl Face {
 }
 
 /// A hull that grows point by point. Each point adds a tetrahedron on every face that it sees.
+///
+/// This is the beneath-beyond method, as in Edelsbrunner, Algorithms in Combinatorial Geometry (1987).
 pub(crate) struct Hull<const D: usize> {
     cell: Simplex<D>,
     gradients: [Vector<D>; 4],

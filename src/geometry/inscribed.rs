@@ -10,15 +10,29 @@ use super::{
     sphere::Tetrahedron,
 };
 
+/// What it takes to give a cell's polyhedra more vertices on the sphere. One serves every centre.
+pub(crate) struct Refinement<const D: usize> {
+    points_per_arc: usize,
+    /// Gives the volume of the exact cut, by which a polyhedron is judged.
+    pub exact: Tetrahedron<D>,
+}
+
+impl<const D: usize> Refinement<D> {
+    /// There is none if `points_per_arc` is zero.
+    pub fn new(cell: &Simplex<D>, radius: f64, points_per_arc: usize) -> Option<Self> {
+        (points_per_arc > 0).then(|| Self { points_per_arc, exact: Tetrahedron::new(cell, radius) })
+    }
+}
+
 /// The hull of the vertices in the ball and of the points where edges cross the sphere.
 ///
-/// With `points_per_arc` > 0 it also takes points on the sphere, until it misses at most half of
+/// With a `refinement` it also takes points on the sphere, until it misses at most half of
 /// the volume that it missed without them.
 pub(crate) fn polyhedron<const D: usize>(
     cell: &Simplex<D>,
     centre: &Point<D>,
     radius: f64,
-    points_per_arc: usize,
+    refinement: Option<&Refinement<D>>,
 ) -> Vec<Simplex<D>> {
     let mut hull = Hull::within(cell);
     for &[a, b] in edges(3) {
@@ -34,10 +48,8 @@ pub(crate) fn polyhedron<const D: usize>(
             hull.add(&(start + edge * last.min(1.0)));
         }
     }
-    if points_per_arc == 0 {
-        return hull.tetrahedra;
-    }
-    let exact = Tetrahedron::new(cell, radius).cut((*centre).into(), true).volume;
+    let Some(Refinement { points_per_arc, exact }) = refinement else { return hull.tetrahedra };
+    let exact = exact.cut((*centre).into(), true).volume;
     let goal = (exact + hull.volume()) / 2.0 - SLACK * cell.volume().min(radius.powi(3));
     // Each round about doubles the points along an arc, and quarters what is missed.
     for round in 0..5 {

@@ -1,5 +1,7 @@
 //! Points and vectors, and facts about simplices of any dimension.
 
+use crate::simd::Real;
+
 /// A position in `D` dimensions.
 pub type Point<const D: usize> = nalgebra::Point<f64, D>;
 /// A displacement in `D` dimensions.
@@ -19,20 +21,36 @@ pub(crate) fn sphere_area(dimension: usize) -> f64 {
     [2.0, 2.0 * PI, 4.0 * PI][dimension - 1]
 }
 
+/// The ends of each edge of a tetrahedron. Those of an interval and of a triangle come first.
+pub(super) const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]];
+
 /// The edges of a simplex of `dimension`, as pairs of its vertices.
 #[inline(always)]
 pub(crate) fn edges(dimension: usize) -> &'static [[usize; 2]] {
-    const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]];
     &EDGES[..dimension * (dimension + 1) / 2]
 }
 
 /// The ends of the longest edge of the simplex on `vertices`.
-pub(crate) fn longest_edge<const D: usize>(vertices: &[Point<D>]) -> [usize; 2] {
-    /// Among edges of one length, round-off must not choose.
+fn longest_edge<const D: usize>(vertices: &[Point<D>]) -> [usize; 2] {
+    /// An edge must be this much longer to win, so the first of equal edges is taken whatever the round-off.
     const LONGER: f64 = 1.0 + 2e-9;
     let square = |[a, b]: [usize; 2]| (vertices[a] - vertices[b]).norm_squared();
     let longer = |best, &edge| if square(edge) > square(best) * LONGER { edge } else { best };
     edges(vertices.len() - 1).iter().fold([0, 0], longer)
+}
+
+/// Longest-edge bisection of the simplex on the first `dimension` + 1 of `vertices`: the vertices of both halves.
+pub(crate) fn bisect<const D: usize, const N: usize>(
+    vertices: [Point<D>; N],
+    dimension: usize,
+) -> [[Point<D>; N]; 2] {
+    let ends = longest_edge(&vertices[..=dimension]);
+    let middle = mean(&ends.map(|end| vertices[end]));
+    ends.map(|moved| {
+        let mut half = vertices;
+        half[moved] = middle;
+        half
+    })
 }
 
 /// The vector of `length` along the first axis.
@@ -41,13 +59,24 @@ pub(crate) fn along_first_axis<const D: usize>(length: f64) -> Vector<D> {
 }
 
 /// The mean of `points`.
+#[inline(always)]
 pub(crate) fn mean<const D: usize>(points: &[Point<D>]) -> Point<D> {
-    points[0] + points.iter().map(|p| p - points[0]).sum::<Vector<D>>() / points.len() as f64
+    let first = points[0];
+    let mut sum = Vector::zeros();
+    for point in &points[1..] {
+        sum += point - first;
+    }
+    first + sum / points.len() as f64
 }
 
 /// The largest distance from `centre` to any of `points`.
+#[inline(always)]
 pub(crate) fn radius<const D: usize>(points: &[Point<D>], centre: &Point<D>) -> f64 {
-    points.iter().map(|p| (p - centre).norm_squared()).fold(0.0, f64::max).sqrt()
+    let mut square = 0.0;
+    for point in points {
+        square = Real::max(square, (point - centre).norm_squared());
+    }
+    square.sqrt()
 }
 
 /// `point` with its coordinates cut off, or padded with zeros, to `N` of them.

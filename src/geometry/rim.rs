@@ -8,10 +8,10 @@
 use super::{
     coords::Coords,
     distance::{facet, from_face},
+    inscribed::Refinement,
     piece::Sink,
     points::{SLACK, edges},
     simplex::Simplex,
-    sphere::Tetrahedron,
 };
 use crate::simd::Real;
 
@@ -36,13 +36,13 @@ const OPPOSITE: usize = 2;
 
 /// Emits the polyhedra of the usual ones among the `wanted` lanes, for `D` = 3. Returns the other lanes that may have one.
 ///
-/// With `exact`, each arc gets its midpoint, and a lane that then misses too much of the exact cut is not usual.
+/// With a `refinement`, each arc gets its midpoint, and a lane that then misses too much of the exact cut is not usual.
 #[inline(always)]
 pub(crate) fn cut_usual<T: Real, const D: usize>(
     cell: &Simplex<D>,
     centre: Coords<T, D>,
     radius: f64,
-    exact: Option<&Tetrahedron<D>>,
+    refinement: Option<&Refinement<D>>,
     wanted: T::Mask,
     sink: &mut impl Sink<T, D>,
 ) -> T::Mask {
@@ -56,7 +56,7 @@ pub(crate) fn cut_usual<T: Real, const D: usize>(
     let crossed = Crossed::new(vertices, squares, centre, radius);
     let plain = crossed.lid(&crossed.corners);
 
-    if let Some(exact) = exact {
+    if let Some(Refinement { exact, .. }) = refinement {
         let mut rim = [centre; 8];
         for (side, &corner) in crossed.corners.iter().enumerate() {
             rim[2 * side] = corner;
@@ -131,7 +131,7 @@ impl<T: Real, const D: usize> Crossed<T, D> {
     fn new(mut vertices: [Coords<T, D>; 4], mut squares: [T; 4], centre: Coords<T, D>, radius: f64) -> Self {
         const SORTING_NETWORK: [[usize; 2]; 5] = [[0, 1], [2, 3], [0, 2], [1, 3], [1, 2]];
         for [a, b] in SORTING_NETWORK {
-            // Among equal distances, round-off must not choose.
+            // The slack keeps vertices at equal distances in their order, whatever the round-off.
             let swap = (squares[b] + SLACK).below(squares[a]);
             [vertices[a], vertices[b]] =
                 [Coords::pick(swap, vertices[b], vertices[a]), Coords::pick(swap, vertices[a], vertices[b])];
@@ -182,7 +182,7 @@ impl<T: Real, const D: usize> Crossed<T, D> {
         Coords::pick(chord.norm_squared().over(0.0), crossing(middle, toward, centre, radius), from)
     }
 
-    /// By dynamic programming over the runs of the `rim`.
+    /// The triangulation of the `rim` that holds the most volume, by dynamic programming over its runs.
     #[inline(always)]
     fn lid<const N: usize>(&self, rim: &[Coords<T, D>; N]) -> Lid<T, N> {
         let zero = self.sense.zero();
@@ -305,7 +305,9 @@ fn emit_if_solid<T: Real, const D: usize>(
 mod tests {
     use super::cut_usual;
     use crate::geometry::{
-        Piece, Point, Simplex, distance::is_within, inscribed::polyhedron, sphere::Tetrahedron,
+        Piece, Point, Simplex,
+        distance::is_within,
+        inscribed::{Refinement, polyhedron},
     };
 
     #[test]
@@ -318,12 +320,14 @@ mod tests {
             let centre = Point::from([2.0, 3.0, 5.0].map(|root| 5.0 * spread(root) - 2.0));
             let radius = cell.distance(&centre) + spread(7.0);
             for count in [0, 1].into_iter().filter(|_| !is_within(&cell, centre.into(), radius)) {
-                let exact = (count > 0).then(|| Tetrahedron::new(&cell, radius));
+                let refinement = Refinement::new(&cell, radius, count);
                 let mut pieces: Vec<Piece<3>> = Vec::new();
-                if !cut_usual(&cell, centre.into(), radius, exact.as_ref(), true, &mut pieces) {
+                if !cut_usual(&cell, centre.into(), radius, refinement.as_ref(), true, &mut pieces) {
                     let found: f64 = pieces.iter().map(|piece| piece.moments().volume).sum();
-                    let hull: f64 =
-                        polyhedron(&cell, &centre, radius, count).iter().map(Simplex::volume).sum();
+                    let hull: f64 = polyhedron(&cell, &centre, radius, refinement.as_ref())
+                        .iter()
+                        .map(Simplex::volume)
+                        .sum();
                     approx::assert_abs_diff_eq!(found, hull, epsilon = 1e-11);
                     compared += 1;
                 }

@@ -2,7 +2,7 @@
 
 use super::{
     coords::Coords,
-    points::{FACTORIAL, Point, Vector, edges, longest_edge, mean, resized},
+    points::{FACTORIAL, Point, Vector, bisect, edges, mean, resized},
 };
 use crate::simd::Real;
 
@@ -94,9 +94,7 @@ impl<const D: usize> Simplex<D> {
 
     /// The two halves, across the longest edge.
     pub(crate) fn halves(&self) -> [Self; 2] {
-        let ends = longest_edge(self.vertices());
-        let middle = mean(&ends.map(|end| self.vertices[end]));
-        ends.map(|moved| Self::from_fn(|i| if i == moved { middle } else { self.vertices[i] }))
+        bisect(self.vertices, D).map(|half| Self::from_fn(|i| half[i]))
     }
 
     /// The 2^`times` parts from halving again and again.

@@ -13,15 +13,13 @@ use super::{
     angles::{Angles, Stretch, Turn},
     coords::Coords,
     moments::{Lump, Sums},
-    points::Point,
+    points::{EDGES, Point},
     simplex::Simplex,
 };
 use crate::simd::{Real, unrolled};
 
-/// The ends of each edge.
-const EDGES: [[usize; 2]; 6] = [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]];
-/// The edges of the face opposite to each vertex.
-const EDGES_OF_FACES: [[usize; 3]; 4] = [[3, 4, 5], [1, 2, 5], [0, 2, 4], [0, 1, 3]];
+/// The edges of the face opposite to each vertex, as indices into [`EDGES`].
+const EDGES_OF_FACES: [[usize; 3]; 4] = [[1, 4, 5], [2, 3, 5], [0, 3, 4], [0, 1, 2]];
 
 /// What a cut needs of the tetrahedron and the radius, for any centre.
 ///
@@ -100,7 +98,7 @@ impl<const D: usize> Tetrahedron<D> {
             let outward = -gradients[opposite].normalize();
             let across = |edge: usize| {
                 let [a, b] = EDGES[edge];
-                // That of the fourth vertex, as the four indices sum to 6.
+                // The gradient for the face's vertex that is not on the edge. The four indices sum to 6.
                 let inward = gradients[6 - opposite - a - b];
                 (outward * inward.dot(&outward) - inward).normalize().into()
             };

@@ -6,15 +6,15 @@ use std::{
     path::Path,
 };
 
-use super::file::write_whole;
+use super::{families::Families, file::write_whole};
 use crate::{
-    assembly::Readings,
     compiled::compiled,
     error::{Error, Result},
     geometry::resized,
     mesh::{Mesh, Role},
+    peridynamics::Readings,
     space::{Field, element::Element, nodal::Nodal},
-    value::Value,
+    value::Quantity,
 };
 
 struct NamedField<'a, const D: usize> {
@@ -25,8 +25,9 @@ struct NamedField<'a, const D: usize> {
 /// A mesh and fields on it, to write as a `.vtu` file for ParaView or meshio.
 ///
 /// Cells carry `region`, and `role`: 0 in the domain, 1 in the collar and 2 in a Neumann layer. Each named
-/// group is an entry of field data that holds its tag. P2 gives quadratic cells, and a discontinuous
-/// field gives each cell its own points. Every cell is written with a positive orientation.
+/// group is an entry of field data that holds its tag. If groups overlap, or there are groups of facets, cells also
+/// carry `family`, and field data list the families of each such group. Python reads them all back. P2 gives quadratic
+/// cells, and a discontinuous field gives each cell its own points. Every cell is written with a positive orientation.
 ///
 /// ```no_run
 /// # use nonlocal_fem::prelude::*;
@@ -48,11 +49,12 @@ impl<'a, const D: usize> Vtu<'a, D> {
         Self { mesh, element: Element { degree: 1, continuous: true }, fields: Vec::new() }
     }
 
-    /// Adds a field. Vectors of two components get a third that is zero.
+    /// Adds a field. Vectors of two components get a third that is zero. A stress or a strain has the nine
+    /// components of a tensor in 3D, with what acts across a plane.
     ///
     /// # Errors
     /// If the field is on another mesh, or the name is taken.
-    pub fn field<U: Value>(mut self, name: &str, field: &'a Field<D, U>) -> Result<Self> {
+    pub fn field<U: Quantity>(mut self, name: &str, field: &'a Field<D, U>) -> Result<Self> {
         if !self.mesh.has_cells_of(field.mesh()) {
             return Err(Error::unsupported(
                 format!("the field {name:?} is on another mesh"),
@@ -66,16 +68,20 @@ impl<'a, const D: usize> Vtu<'a, D> {
         }
         self.element.degree = self.element.degree.max(field.nodal.dofs.element.degree);
         self.element.continuous &= field.nodal.dofs.element.continuous;
-        self.fields.push(NamedField { name: name.into(), nodal: &field.nodal });
+        self.fields
+            .push(NamedField { name: name.into(), nodal: field.in_space.as_deref().unwrap_or(&field.nodal) });
         Ok(self)
     }
 
-    /// Adds the fields `displacement`, `dilatation`, `energy_density` and `broken_share`.
+    /// Adds each of the `readings`, under its name.
     ///
     /// # Errors
     /// As for [`field`](Self::field).
     pub fn readings(self, readings: &'a Readings<D>) -> Result<Self> {
         self.field("displacement", &readings.displacement)?
+            .field("stress", &readings.stress)?
+            .field("strain", &readings.strain)?
+            .field("von_mises", &readings.von_mises)?
             .field("dilatation", &readings.dilatation)?
             .field("energy_density", &readings.energy_density)?
             .field("broken_share", &readings.broken_share)
@@ -104,11 +110,21 @@ impl<'a, const D: usize> Vtu<'a, D> {
             }
         }
 
+        // A mirror exchanges the first two corners.
+        let corner = |cell: usize, corner: usize| match corner {
+            0 | 1 if mesh.cell(cell).determinant() < 0.0 => 1 - corner,
+            _ => corner,
+        };
+        let families = Families::new(mesh, &corner);
+
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
         writeln!(out, r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian">"#)?;
         writeln!(out, "<UnstructuredGrid>\n<FieldData>")?;
-        for (name, tag) in mesh.groups().iter().filter_map(|group| Some((group.name.as_deref()?, group.tag)))
-        {
+        for list in families.iter().flat_map(|families| &families.lists) {
+            array(out, "Int64", &list.name, 1, list.numbers.iter())?;
+        }
+        let listed = mesh.groups().iter().filter(|group| group.is_listed);
+        for (name, tag) in listed.filter_map(|group| Some((group.name.as_deref()?, group.tag))) {
             array(out, "Int32", name, 1, [tag].into_iter())?;
         }
         writeln!(
@@ -134,6 +150,9 @@ impl<'a, const D: usize> Vtu<'a, D> {
             Role::Neumann => 2,
         };
         array(out, "UInt8", "role", 1, cells.map(role))?;
+        if let Some(families) = &families {
+            array(out, "Int32", "family", 1, families.of_cells.iter())?;
+        }
 
         writeln!(out, "</CellData>\n<PointData>")?;
         for NamedField { name, nodal } in &self.fields {

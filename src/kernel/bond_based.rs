@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     compiled::compiled,
-    error::{Error, Result, Warning, not_negative},
+    error::{Error, Remedy, Result, Warning, not_negative},
     geometry::{Matrix, Vector, coords::Coords},
     simd::{Lanes, Real, vectorize},
 };
@@ -20,8 +20,8 @@ use crate::{
 pub struct BondBased<const D: usize> {
     horizon: f64,
     scale: f64,
-    /// See [`Material::stiffening`]. It serves a warning alone.
-    stiffening: Option<f64>,
+    /// A kernel that is zero has none.
+    material: Option<Material<D>>,
 }
 
 impl<const D: usize> PartialEq for BondBased<D> {
@@ -32,17 +32,18 @@ impl<const D: usize> PartialEq for BondBased<D> {
 
 impl<const D: usize> BondBased<D> {
     /// The kernel for which Lu tends to μ (Δu + 2 ∇div u), with μ = `shear_modulus`:
-    /// c = 3μ/δ², 12μ/(πδ³) or 15μ/(πδ⁴).
+    /// c = 3μ/δ², 12μ/(πδ³) or 15μ/(πδ⁴). Readings take it as a rod in 1D, and as plane stress in 2D.
     ///
     /// # Errors
     /// If the horizon is not positive, μ is negative, either is not finite, or c is beyond the range of `f64`.
     pub fn new(horizon: f64, shear_modulus: f64) -> Result<Self> {
         let unit = laplacian_scale(D, horizon, -1.0) * (D + 2) as f64;
         let scale = match not_negative("the shear modulus", shear_modulus)? {
-            0.0 => 0.0 * derived_scale(horizon, unit)?,
+            // A kernel that is zero must have a usable horizon all the same.
+            0.0 => derived_scale(horizon, unit).and(Ok(0.0))?,
             modulus => derived_scale(horizon, modulus * unit)?,
         };
-        Ok(Self { horizon, scale, stiffening: None })
+        Ok(Self { horizon, scale, material: (scale > 0.0).then(|| Material::of_bonds(shear_modulus)) })
     }
 
     /// The kernel for a `material` whose Poisson's ratio is the one that bonds have: 1/4, or 1/3 in plane stress.
@@ -52,24 +53,22 @@ impl<const D: usize> BondBased<D> {
     pub fn from_material(horizon: f64, material: Material<D>) -> Result<Self> {
         if material.beyond_bonds() != 0.0 {
             let tied = if material.across == Across::NoStress { "1/3 in plane stress" } else { "1/4" };
-            return Err(Error::unsupported(
-                format!(
-                    "the bond-based kernel is tied to Poisson's ratio {tied}, not {}",
-                    material.poisson_ratio
-                ),
-                if D == 1 {
-                    "use `Material::rod`"
-                } else {
-                    "use that ratio, or `Assembler::solid`, which takes any"
-                },
-            ));
+            let what = format!(
+                "the bond-based kernel is tied to Poisson's ratio {tied}, not {}",
+                material.poisson_ratio
+            );
+            return Err(match D {
+                1 => Error::unsupported(what, "use `Material::rod`").advising([Remedy::Rod]),
+                _ => Error::unsupported(what, "use that ratio, or `Assembler::solid`, which takes any")
+                    .advising([Remedy::Solid]),
+            });
         }
         Self::bonds_of(horizon, material)
     }
 
     /// The bonds that give a `material` its shear modulus.
     pub(crate) fn bonds_of(horizon: f64, material: Material<D>) -> Result<Self> {
-        Ok(Self { stiffening: material.stiffening(), ..Self::new(horizon, material.mu())? })
+        Ok(Self { material: Some(material), ..Self::new(horizon, material.mu())? })
     }
 
     #[inline(always)]
@@ -92,7 +91,12 @@ impl<const D: usize> Kernel<D, Vector<D>> for BondBased<D> {
     }
 
     fn objections(&self, _: &[Bond<D>]) -> Result<Vec<Warning>> {
-        Ok(self.stiffening.map(|factor| Warning::NoStrainAcross { factor }).into_iter().collect())
+        let stiffening = self.material.and_then(|material| material.stiffening());
+        Ok(stiffening.map(|factor| Warning::NoStrainAcross { factor }).into_iter().collect())
+    }
+
+    fn material(&self, _: i32) -> Option<Material<D>> {
+        self.material
     }
 
     fn has_symmetric_values(&self) -> bool {

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use super::{
     bond::{Bond, BondLanes, Bonds},
     interface::Kernel,
+    material::Material,
     structure::Structure,
 };
 use crate::{
@@ -50,6 +51,10 @@ pub(crate) trait ErasedKernel<const D: usize>: Sync {
 
     fn objections(&self, _bonds: &[Bond<D>]) -> Result<Vec<Warning>> {
         Ok(Vec::new())
+    }
+
+    fn material(&self, _region: i32) -> Option<Material<D>> {
+        None
     }
 
     fn has_symmetric_values(&self) -> bool {
@@ -137,6 +142,10 @@ impl<const D: usize, U: Value, K: Kernel<D, U> + ?Sized> ErasedKernel<D> for Era
 
     fn named_regions(&self) -> Vec<i32> {
         self.kernel.named_regions()
+    }
+
+    fn material(&self, region: i32) -> Option<Material<D>> {
+        self.kernel.material(region)
     }
 
     fn objections(&self, bonds: &[Bond<D>]) -> Result<Vec<Warning>> {

@@ -2,6 +2,7 @@
 
 use super::{
     bond::{Bond, Bonds},
+    material::Material,
     structure::Structure,
 };
 use crate::{
@@ -66,6 +67,12 @@ pub trait Kernel<const D: usize, U: Value = f64>: Send + Sync {
         Ok(Vec::new())
     }
 
+    /// The isotropic material that these bonds stand for in a region. Thermal strains, energy release rates and the
+    /// stress across a plane need it. The default states none.
+    fn material(&self, _region: i32) -> Option<Material<D>> {
+        None
+    }
+
     /// Whether each value is a symmetric matrix, as z⊗z is. Then only one triangle of it is integrated.
     fn has_symmetric_values(&self) -> bool {
         false
@@ -118,6 +125,10 @@ impl<const D: usize, U: Value, K: Kernel<D, U> + ?Sized> Kernel<D, U> for Box<K>
 
     fn objections(&self, bonds: &[Bond<D>]) -> Result<Vec<Warning>> {
         (**self).objections(bonds)
+    }
+
+    fn material(&self, region: i32) -> Option<Material<D>> {
+        (**self).material(region)
     }
 
     fn has_symmetric_values(&self) -> bool {

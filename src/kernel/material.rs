@@ -1,6 +1,9 @@
 //! Isotropic elastic materials.
 
-use crate::error::{Result, positive, require};
+use crate::{
+    error::{Result, positive, require},
+    geometry::Matrix,
+};
 
 /// An isotropic elastic material, as a model in `D` dimensions sees it.
 ///
@@ -50,11 +53,55 @@ impl<const D: usize> Material<D> {
         self.mu
     }
 
+    /// The material that bonds alone make, with no stress across a plane or a rod.
+    pub(super) fn of_bonds(mu: f64) -> Self {
+        Self { lambda: mu, mu, poisson_ratio: [0.0, 1.0 / 3.0, 0.25][D - 1], across: Across::NoStress }
+    }
+
+    /// Hooke's law.
+    pub(crate) fn stress(&self, strain: &Matrix<D>) -> Matrix<D> {
+        strain * (2.0 * self.mu) + Matrix::identity() * (self.lambda * strain.trace())
+    }
+
+    /// The strain along each of the model's axes at which a `thermal` strain causes no stress along them. In plane strain
+    /// it is 1 + ν times that, since the body cannot expand across the plane.
+    pub(crate) fn free_strain(&self, thermal: f64) -> f64 {
+        match self.across {
+            Across::NoStress => thermal,
+            Across::NoStrain => {
+                thermal * ((3.0 * self.lambda + 2.0 * self.mu) / (D as f64 * self.lambda + 2.0 * self.mu))
+            }
+        }
+    }
+
+    /// The stress along each axis that the model leaves out, for the `stress` along its own and a `thermal` strain.
+    pub(crate) fn stress_across(&self, stress: &Matrix<D>, thermal: f64) -> f64 {
+        let nu = self.poisson_ratio;
+        match self.across {
+            Across::NoStress => 0.0,
+            Across::NoStrain => {
+                (nu * stress.trace() - self.young() * thermal) / (1.0 - (2.0 - D as f64) * nu)
+            }
+        }
+    }
+
+    /// The strain along those axes, less the thermal one.
+    pub(crate) fn strain_across(&self, stress: &Matrix<D>, thermal: f64) -> f64 {
+        match self.across {
+            Across::NoStress => -self.poisson_ratio * stress.trace() / self.young(),
+            Across::NoStrain => -thermal,
+        }
+    }
+
+    /// Young's modulus. This is not a rod's, but that has no Poisson's ratio and so never needs it.
+    fn young(&self) -> f64 {
+        2.0 * self.mu * (1.0 + self.poisson_ratio)
+    }
+
     /// For a slab in 1D, its stiffness λ + 2μ over Young's modulus.
     pub(super) fn stiffening(&self) -> Option<f64> {
-        let young = 2.0 * self.mu * (1.0 + self.poisson_ratio);
         let is_slab = D == 1 && self.across == Across::NoStrain && self.poisson_ratio != 0.0;
-        is_slab.then(|| (self.lambda + 2.0 * self.mu) / young)
+        is_slab.then(|| (self.lambda + 2.0 * self.mu) / self.young())
     }
 
     /// λ − μ, or zero if they differ by round-off alone.

@@ -40,7 +40,7 @@ impl Structure {
         Self { symmetric: true, ..self }
     }
 
-    /// Adds that γ depends on y − x alone, and not on the regions, as the FFT operator needs.
+    /// Adds that γ depends on y − x alone, and not on the regions, as the stencil needs.
     #[must_use]
     pub const fn translation_invariant(self) -> Self {
         Self { translation_invariant: true, ..self }

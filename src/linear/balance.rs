@@ -6,17 +6,16 @@ use super::modes::Modes;
 use crate::error::short;
 
 /// A load from data, and what quadrature may have got wrong in it.
-#[derive(Clone, Copy)]
-pub(crate) struct LoadError<'a> {
-    pub load: &'a DVector<f64>,
+pub(crate) struct LoadError {
+    pub load: DVector<f64>,
     /// The difference between two rules, entry by entry.
-    pub entries: &'a DVector<f64>,
+    pub entries: DVector<f64>,
 }
 
-impl LoadError<'_> {
+impl LoadError {
     /// A `given` load, less each imbalance along the `modes` that it has from this one, and that the error explains.
     /// It has that if it is a multiple of this load, or this load plus one that balances.
-    pub(super) fn balanced(self, modes: &Modes, given: &DVector<f64>) -> DVector<f64> {
+    pub(super) fn balanced(&self, modes: &Modes, given: &DVector<f64>) -> DVector<f64> {
         /// Two imbalances are the same if they differ by this share, since a small one has few digits.
         const SAME: f64 = 1e-3;
         let mut balanced = given.clone();
@@ -24,7 +23,7 @@ impl LoadError<'_> {
             return balanced;
         }
         for part in &modes.parts {
-            let [given, load, errors] = [given, self.load, self.entries].map(|whole| part.gather(whole));
+            let [given, load, errors] = [given, &self.load, &self.entries].map(|whole| part.gather(whole));
             let multiple = given.dot(&load) / load.norm_squared();
             for mode in &part.vectors {
                 let imbalance = mode.dot(&given);

@@ -47,7 +47,7 @@ fn fits(system: &Scaled<'_>, fill: usize, memory_limit: u64) -> Option<()> {
 
 fn copy(system: &Scaled<'_>, memory_limit: u64) -> Option<SparseColMat<usize, f64>> {
     fits(system, 0, memory_limit)?;
-    for_faer(system.matrix, &system.scale)
+    for_faer(system.matrix, system.scale)
 }
 
 /// A stored matrix, with its rows and its columns times `scale`.

@@ -16,6 +16,6 @@ mod strategy;
 pub(crate) use balance::LoadError;
 pub(crate) use modes::{Modes, Part};
 pub(crate) use null_vectors::right_null_space;
-pub(crate) use scaled::usable_diagonal;
+pub(crate) use scaled::{Scaling, usable_diagonal};
 pub use solution::Solution;
 pub(crate) use strategy::Strategy;

@@ -2,7 +2,11 @@
 
 use nalgebra::DVector;
 
-use super::{modes::Modes, scaled::usable_diagonal, strategy::Strategy};
+use super::{
+    modes::Modes,
+    scaled::{Scaling, usable_diagonal},
+    strategy::Strategy,
+};
 use crate::sparse::Product;
 
 /// A product with a null vector may leave so many roundings of its terms.
@@ -44,7 +48,9 @@ fn null_vector(
     if tolerance >= 1.0 {
         return start;
     }
-    match Strategy::new(matrix, left, tolerance).solve(&load) {
+    match Scaling::new(matrix)
+        .and_then(|scaling| Strategy::new(matrix, &scaling, left, tolerance).solve(&load))
+    {
         Ok(solution) => start + solution.values,
         Err(_) => start,
     }

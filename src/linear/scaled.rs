@@ -4,7 +4,7 @@ use nalgebra::DVector;
 
 use super::{balance::imbalance, modes::Modes, solution::Solution};
 use crate::{
-    error::{Error, Result},
+    error::{Error, Result, length},
     sparse::Product,
 };
 
@@ -15,11 +15,28 @@ const BACKWARD_ERROR: f64 = 1e-13;
 /// Up to this residual, a large solution of a nearly singular `f64` system has digits to spare.
 const HARMLESS_RESIDUAL: f64 = 1e-6;
 
+/// What is found out about a matrix once, for all of its loads.
+pub(crate) struct Scaling {
+    /// The diagonal S for which S A S has a unit diagonal.
+    scale: DVector<f64>,
+    is_symmetric: bool,
+}
+
+impl Scaling {
+    /// Fails if the `matrix` is not square.
+    pub fn new(matrix: &dyn Product) -> Result<Self> {
+        let (rows, columns) = matrix.size();
+        length("rows in the matrix", rows, columns)?;
+        let scale = usable_diagonal(matrix).map(|entry| entry.sqrt().recip());
+        Ok(Self { is_symmetric: looks_symmetric(matrix, &scale), scale })
+    }
+}
+
 /// S A S u = b, where the diagonal S gives the matrix a unit diagonal, and b has the norm one.
 /// So no tolerance depends on units.
 pub(super) struct Scaled<'a> {
     pub matrix: &'a dyn Product,
-    pub scale: DVector<f64>,
+    pub scale: &'a DVector<f64>,
     pub load: DVector<f64>,
     /// The load less its part in the null space, which is within the tolerance.
     pub reachable: DVector<f64>,
@@ -38,30 +55,31 @@ impl<'a> Scaled<'a> {
     /// Fails if the `load` has too large a part in the `left_null_space`.
     pub fn new(
         matrix: &'a dyn Product,
+        scaling: &'a Scaling,
         load: &DVector<f64>,
         left_null_space: &Modes,
         tolerance: f64,
     ) -> Result<Self> {
-        let scale = usable_diagonal(matrix).map(|entry| entry.sqrt().recip());
+        let Scaling { ref scale, is_symmetric } = *scaling;
         // The squares of a tiny load would underflow.
-        let largest = load.component_mul(&scale).amax();
-        let size = largest * (load.component_mul(&scale) / largest).norm();
-        let reachable = left_null_space.removed_from(load.clone()).component_mul(&scale) / size;
-        let scaled = load.component_mul(&scale) / size;
+        let largest = load.component_mul(scale).amax();
+        let size = largest * (load.component_mul(scale) / largest).norm();
+        let reachable = left_null_space.removed_from(load.clone()).component_mul(scale) / size;
+        let scaled = load.component_mul(scale) / size;
         let residual = (&scaled - &reachable).norm();
         if residual > tolerance.max(SMALL_RESIDUAL) {
-            return Err(Error::NoSolution { residual, cause: imbalance(left_null_space, load) });
+            return Err(Error::no_solution(residual, imbalance(left_null_space, load)));
         }
-        let mut system =
-            Self { matrix, scale, load: scaled, reachable, size, tolerance, is_symmetric: false };
-        system.is_symmetric = system.looks_symmetric();
-        Ok(system)
+        Ok(Self { matrix, scale, load: scaled, reachable, size, tolerance, is_symmetric })
+    }
+
+    /// Some `values` of the original unknowns, in these units.
+    pub fn scaled(&self, values: &DVector<f64>) -> DVector<f64> {
+        values.component_div(self.scale) / self.size
     }
 
     pub fn times(&self, x: &DVector<f64>) -> DVector<f64> {
-        let mut product = self.matrix.times(&x.component_mul(&self.scale));
-        product.component_mul_assign(&self.scale);
-        product
+        scaled_product(self.matrix, self.scale, x)
     }
 
     /// The solution of the original system, if these scaled `values` will do. Otherwise their residual.
@@ -72,7 +90,7 @@ impl<'a> Scaled<'a> {
             return Err(residual);
         }
         Ok(Solution {
-            values: values.component_mul(&self.scale) * self.size,
+            values: values.component_mul(self.scale) * self.size,
             iterations,
             residual,
             warnings: Vec::new(),
@@ -92,7 +110,7 @@ impl<'a> Scaled<'a> {
         /// It must be this large, and so many times the scaled one.
         const LARGE: f64 = 0.1;
         const HIDDEN: f64 = 1e3;
-        let share = misfit.component_div(&self.scale).norm() / self.load.component_div(&self.scale).norm();
+        let share = misfit.component_div(self.scale).norm() / self.load.component_div(self.scale).norm();
         if share > LARGE.max(HIDDEN * misfit.norm()) { share.min(1.0) } else { 0.0 }
     }
 
@@ -108,12 +126,21 @@ impl<'a> Scaled<'a> {
         residual < self.tolerance.max(SMALL_RESIDUAL)
             || residual < self.tolerance + BACKWARD_ERROR * solution.norm() && is_regular
     }
+}
 
-    /// Compares x · Ay with y · Ax for two vectors with no pattern.
-    fn looks_symmetric(&self) -> bool {
-        let [x, y] = [0.754_877_666, 0.569_840_291]
-            .map(|step| DVector::from_fn(self.scale.len(), |i, _| ((i * i + 1) as f64 * step).sin()));
-        let image = self.times(&y);
-        (x.dot(&image) - y.dot(&self.times(&x))).abs() <= 1e-10 * image.norm()
-    }
+/// S A S x.
+fn scaled_product(matrix: &dyn Product, scale: &DVector<f64>, x: &DVector<f64>) -> DVector<f64> {
+    let mut product = matrix.times(&x.component_mul(scale));
+    product.component_mul_assign(scale);
+    product
+}
+
+/// Compares x · Ay with y · Ax for two vectors with no pattern.
+fn looks_symmetric(matrix: &dyn Product, scale: &DVector<f64>) -> bool {
+    /// Two irrational steps, so that the vectors have no period.
+    const STEPS: [f64; 2] = [0.754_877_666, 0.569_840_291];
+    const ROUND_OFF: f64 = 1e-10;
+    let [x, y] = STEPS.map(|step| DVector::from_fn(scale.len(), |i, _| ((i * i + 1) as f64 * step).sin()));
+    let image = scaled_product(matrix, scale, &y);
+    (x.dot(&image) - y.dot(&scaled_product(matrix, scale, &x))).abs() <= ROUND_OFF * image.norm()
 }

@@ -4,9 +4,14 @@ use nalgebra::DVector;
 
 #[cfg(feature = "solve")]
 use super::direct;
-use super::{balance::LoadError, modes::Modes, scaled::Scaled, solution::Solution};
+use super::{
+    balance::LoadError,
+    modes::Modes,
+    scaled::{Scaled, Scaling},
+    solution::Solution,
+};
 use crate::{
-    error::{Error, Result, length, require},
+    error::{Error, Remedy, Result, length, require},
     krylov::{Iterate, Krylov},
     progress::Progress,
     sparse::Product,
@@ -33,11 +38,14 @@ const INDEFINITE: &str = "the matrix is indefinite, as when the kernel changes s
 
 pub(crate) struct Strategy<'a> {
     pub matrix: &'a dyn Product,
+    pub scaling: &'a Scaling,
     /// With none, the diagonal serves.
     pub preconditioner: Option<&'a dyn Product>,
     /// What no product can reach, as far as it is known.
     pub left_null_space: &'a Modes,
-    pub load_error: Option<LoadError<'a>>,
+    pub load_error: Option<&'a LoadError>,
+    /// Where the first iteration starts, if not at zero.
+    pub start: Option<&'a DVector<f64>>,
     pub tolerance: f64,
     pub memory_limit: u64,
     pub progress: Progress<'a>,
@@ -45,12 +53,19 @@ pub(crate) struct Strategy<'a> {
 
 impl<'a> Strategy<'a> {
     /// With the diagonal as the preconditioner, and a load that is exact.
-    pub fn new(matrix: &'a dyn Product, left_null_space: &'a Modes, tolerance: f64) -> Self {
+    pub fn new(
+        matrix: &'a dyn Product,
+        scaling: &'a Scaling,
+        left_null_space: &'a Modes,
+        tolerance: f64,
+    ) -> Self {
         Self {
             matrix,
+            scaling,
             preconditioner: None,
             left_null_space,
             load_error: None,
+            start: None,
             tolerance,
             memory_limit: MEMORY_LIMIT,
             progress: Progress::new(None),
@@ -58,9 +73,12 @@ impl<'a> Strategy<'a> {
     }
 
     pub fn solve(&self, load: &DVector<f64>) -> Result<Solution> {
-        let (rows, columns) = self.matrix.size();
-        length("rows in the matrix", rows, columns)?;
-        length("entries in the load", load.len(), rows)?;
+        length("entries in the load", load.len(), self.matrix.size().0)?;
+        if let Some(start) = self.start {
+            length("entries in the start", start.len(), load.len())?;
+            let size = start.norm();
+            require("the norm of the start", size, size.is_finite(), "finite")?;
+        }
         require(
             "the tolerance",
             self.tolerance,
@@ -80,14 +98,21 @@ impl<'a> Strategy<'a> {
                 round_off: 0.0,
             });
         }
-        let solution =
-            self.first_to_succeed(&Scaled::new(self.matrix, &load, self.left_null_space, self.tolerance)?)?;
+        let solution = self.first_to_succeed(&Scaled::new(
+            self.matrix,
+            self.scaling,
+            &load,
+            self.left_null_space,
+            self.tolerance,
+        )?)?;
         self.progress.report(1.0)?;
         Ok(solution)
     }
 
     fn first_to_succeed(&self, system: &Scaled<'_>) -> Result<Solution> {
-        let first = self.iterate(system, self.preconditioner, FIRST_ITERATIONS)?;
+        // With no part along the null space in the start, a singular system gets the solution that it would from zero.
+        let start = self.start.map(|start| system.scaled(&self.left_null_space.removed_from(start.clone())));
+        let first = self.iterate(system, start, self.preconditioner, FIRST_ITERATIONS)?;
         let mut least = match system.judge(&first.values, first.steps) {
             Ok(solution) => return Ok(solution),
             Err(residual) => residual,
@@ -102,27 +127,28 @@ impl<'a> Strategy<'a> {
         }
         if !was_factorised {
             // In exact arithmetic one iteration for each row would do.
-            let second = self.iterate(system, None, FIRST_ITERATIONS + 4 * system.load.len())?;
+            let second = self.iterate(system, None, None, FIRST_ITERATIONS + 4 * system.load.len())?;
             match system.judge(&second.values, first.steps + second.steps) {
                 Ok(solution) => return Ok(solution),
                 Err(residual) => least = least.min(residual),
             }
         }
-        let cause = if first.is_indefinite && !was_factorised { INDEFINITE } else { SINGULAR };
-        Err(Error::NoSolution { residual: least, cause: cause.into() })
+        Err(match first.is_indefinite && !was_factorised {
+            true => Error::no_solution(least, INDEFINITE).advising([Remedy::Facets, Remedy::Cells]),
+            false => Error::no_solution(least, SINGULAR),
+        })
     }
 
     /// At most `most_steps` towards the scaled solution.
     fn iterate(
         &self,
         system: &Scaled<'_>,
+        start: Option<DVector<f64>>,
         preconditioner: Option<&dyn Product>,
         most_steps: usize,
     ) -> Result<Iterate> {
         let precondition = |residual: &DVector<f64>| match preconditioner {
-            Some(inverse) => {
-                inverse.times(&residual.component_div(&system.scale)).component_div(&system.scale)
-            }
+            Some(inverse) => inverse.times(&residual.component_div(system.scale)).component_div(system.scale),
             None => residual.clone(),
         };
         let krylov = Krylov {
@@ -133,8 +159,8 @@ impl<'a> Strategy<'a> {
             progress: self.progress,
         };
         match system.is_symmetric {
-            true => krylov.conjugate_gradients(&system.reachable),
-            false => krylov.biconjugate_gradients(&system.reachable),
+            true => krylov.conjugate_gradients(&system.reachable, start),
+            false => krylov.bicgstab(&system.reachable, start),
         }
     }
 }
@@ -161,11 +187,12 @@ mod tests {
         let matrix = second_difference(size);
         let load = DVector::repeat(size, 2.0);
         let none = Modes::default();
-        let system = Scaled::new(&matrix, &load, &none, 1e-14).unwrap();
+        let scaling = Scaling::new(&matrix).unwrap();
+        let system = Scaled::new(&matrix, &scaling, &load, &none, 1e-14).unwrap();
         for factorise in [direct::by_cholesky, direct::by_qr] {
             assert!(factorise(&system, 10_000).is_none() && factorise(&system, MEMORY_LIMIT).is_some());
         }
-        let strategy = Strategy { memory_limit: 10_000, ..Strategy::new(&matrix, &none, 1e-14) };
+        let strategy = Strategy { memory_limit: 10_000, ..Strategy::new(&matrix, &scaling, &none, 1e-14) };
         let exact = DVector::from_fn(size, |i, _| ((i + 1) * (size - i)) as f64);
         assert!((strategy.solve(&load).unwrap().values - &exact).norm() < 1e-8 * exact.norm());
     }

@@ -65,10 +65,6 @@ impl<const D: usize> ErasedKernel<D> for Layer<'_, D> {
         if self.inner.is_none() { self.kernel.structure() } else { Structure::RADIAL }
     }
 
-    fn has_symmetric_values(&self) -> bool {
-        self.kernel.has_symmetric_values()
-    }
-
     fn wants_large_batches(&self) -> bool {
         self.kernel.wants_large_batches()
     }

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     error::{Result, Warning},
-    kernel::{Bond, Bonds, ErasedKernel, Structure, validate},
+    kernel::{Bond, Bonds, ErasedKernel, Material, Structure, validate},
     mesh::Mesh,
     simd::Lanes,
 };
@@ -113,6 +113,10 @@ impl<const D: usize> ErasedKernel<D> for Measured<'_, D> {
 
     fn named_regions(&self) -> Vec<i32> {
         self.kernel.named_regions()
+    }
+
+    fn material(&self, region: i32) -> Option<Material<D>> {
+        self.kernel.material(region)
     }
 
     fn wants_large_batches(&self) -> bool {

@@ -43,6 +43,7 @@ impl PairOrders {
         /// The kernel is called for the pairs of so many cells at a time.
         const BATCH: usize = 512;
         if kernel.structure().is_translation_invariant() {
+            // `Measured` passes on only the power, and the kernel may be a layer of the one that it measured.
             return uniform_order(kernel, mesh).map(Self::Uniform);
         }
         let contacts = Contacts::new(mesh, places);

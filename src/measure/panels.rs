@@ -16,6 +16,7 @@ pub(crate) fn panel_ends(profile: &Profile<'_>, points: usize) -> Vec<f64> {
     let radius = |step: usize| profile.horizon * (-(step as f64) / PER_OCTAVE as f64).exp2();
     let mut radii: Vec<f64> = (0..=PER_OCTAVE * OCTAVES).map(radius).chain(jumps.iter().copied()).collect();
     radii.sort_by(|a, b| b.total_cmp(a));
+    radii.dedup();
 
     let fine = gauss_jacobi(LANES, 0.0);
     let coarse = gauss_jacobi(points, 0.0);

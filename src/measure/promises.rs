@@ -1,4 +1,7 @@
 //! Whether a kernel has the structure that it declares.
+//!
+//! Every assembly runs this, so it forgives single precision and only withdraws a false declaration, with a warning.
+//! `testing::check_kernel` is the strict test for a kernel's author: it takes random bonds, and fails.
 
 use crate::{
     error::{Warning, at},

@@ -27,7 +27,7 @@ impl<const D: usize> Barriers<D> {
     /// Those that a bond of up to this `length` can cross, if there are any.
     pub fn new(boundary: &Boundary<'_, D>, length: f64) -> Option<Self> {
         let mesh = boundary.mesh;
-        let marked = &mesh.marks.barriers;
+        let marked = &mesh.conditions.barriers;
         if marked.is_empty() {
             return None;
         }

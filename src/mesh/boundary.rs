@@ -1,9 +1,13 @@
 //! The facets that have one cell only, and where they lie against each other.
 
-use std::sync::OnceLock;
+use std::{collections::BTreeMap, sync::OnceLock};
+
+use rayon::prelude::*;
 
 use super::{
     cells::Mesh,
+    conditions::Role,
+    disjoint_sets::DisjointSets,
     side::Side,
     tree::{Bounds, Sphere, Tree},
     weld::first_at_place,
@@ -47,14 +51,38 @@ impl<const D: usize> Surface<D> {
 pub(crate) struct Boundary<'a, const D: usize> {
     pub mesh: &'a Mesh<D>,
     pub(super) exposed: Surface<D>,
+    /// The exposed facets that have no twin.
+    pub(super) outside: Vec<Side>,
+    /// The sides of the domain's cells at which its region or the domain itself ends.
+    pub(super) rim: Vec<Side>,
     /// For each cell, one cell of the part that shared facets tie it to.
     parts: OnceLock<Vec<u32>>,
 }
 
 impl<'a, const D: usize> Boundary<'a, D> {
+    /// Fails if cells overlap.
+    pub fn new(mesh: &'a Mesh<D>) -> Result<Self> {
+        Self::visiting(mesh, &mut |_| ())
+    }
+
     /// Also calls `shared` with each facet that two cells have.
-    pub fn new(mesh: &'a Mesh<D>, shared: &mut dyn FnMut([Side; 2])) -> Result<Self> {
-        Ok(Self { mesh, exposed: Surface::new(mesh, mesh.facets(shared)?), parts: OnceLock::new() })
+    pub(super) fn visiting(mesh: &'a Mesh<D>, shared: &mut dyn FnMut([Side; 2])) -> Result<Self> {
+        let in_domain = |side: &Side| mesh.role(side.cell()) == Role::Domain;
+        let kind = |side: &Side| (in_domain(side), mesh.region(side.cell()));
+        let mut rim = Vec::new();
+        let exposed = mesh.facets(&mut |sides| {
+            if kind(&sides[0]) != kind(&sides[1]) {
+                rim.extend(sides.into_iter().filter(in_domain));
+            }
+            shared(sides);
+        })?;
+        let exposed = Surface::new(mesh, exposed);
+        rim.extend(exposed.sides.iter().copied().filter(in_domain));
+
+        let mut boundary = Self { mesh, exposed, outside: Vec::new(), rim, parts: OnceLock::new() };
+        let sides = boundary.exposed.sides.par_iter().copied();
+        boundary.outside = sides.filter(|&side| boundary.twin(side).is_none()).collect();
+        Ok(boundary)
     }
 
     /// For each node, the first one at its place. They differ where nodes are doubled.
@@ -68,8 +96,9 @@ impl<'a, const D: usize> Boundary<'a, D> {
         self.exposed.sides.iter().flat_map(|&side| self.mesh.facet_nodes(side)).collect()
     }
 
-    pub fn has_crack(&self) -> bool {
-        self.exposed.sides.iter().any(|&side| self.twin(side).is_some())
+    /// Whether two facets have their corners at the same places, as along a crack or a seam that was not welded.
+    pub fn has_doubled_facets(&self) -> bool {
+        self.outside.len() < self.exposed.sides.len()
     }
 
     /// The pairs of facets that lie on each other. A function can jump there.
@@ -125,38 +154,21 @@ impl<'a, const D: usize> Boundary<'a, D> {
                 .is_some_and(|other| self.facing(side, CONTACT).is_some() || is_other_part(other))
     }
 
-    /// For each part of the mesh, whether it has a cell of the collar.
-    #[cfg(feature = "fft")]
-    pub fn parts_are_held(&self) -> Vec<bool> {
-        let mut are_held = std::collections::BTreeMap::new();
+    /// Whether the mesh is in several parts, of which one has no cell of the collar.
+    pub fn has_loose_part_among_others(&self) -> bool {
+        let mut is_held = BTreeMap::new();
         for (cell, &part) in self.parts().iter().enumerate() {
-            *are_held.entry(part).or_default() |= self.mesh.role(cell) == super::cells::Role::Collar;
+            *is_held.entry(part).or_default() |= self.mesh.role(cell) == Role::Collar;
         }
-        are_held.into_values().collect()
+        is_held.len() > 1 && is_held.values().any(|&is_held: &bool| !is_held)
     }
 
-    /// Disjoint sets, in which each cell points to an earlier one.
     fn parts(&self) -> &[u32] {
         self.parts.get_or_init(|| {
-            let mut parents: Vec<u32> = (0..self.mesh.cell_count() as u32).collect();
+            let mut parts = DisjointSets::new(self.mesh.cell_count());
             // An overlap would have stopped `new`.
-            _ = self.mesh.facets(&mut |sides| {
-                let [a, b] = sides.map(|side| root(&mut parents, side.cell() as u32));
-                parents[a.max(b) as usize] = a.min(b);
-            });
-            for cell in 0..parents.len() {
-                parents[cell] = parents[parents[cell] as usize];
-            }
-            parents
+            _ = self.mesh.facets(&mut |[a, b]| parts.join(a.cell() as u32, b.cell() as u32));
+            parts.into_roots()
         })
     }
-}
-
-/// The end of the chain of `parents`, which is halved on the way.
-pub(super) fn root(parents: &mut [u32], mut item: u32) -> u32 {
-    while parents[item as usize] != item {
-        parents[item as usize] = parents[parents[item as usize] as usize];
-        item = parents[item as usize];
-    }
-    item
 }

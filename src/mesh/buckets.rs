@@ -1,7 +1,7 @@
 //! A counting sort, for lists by node.
 
 /// Items in order of a small key. Those of one key keep their order.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Buckets<T> {
     items: Vec<T>,
     ends: Vec<u32>,
@@ -28,6 +28,12 @@ impl<T: Copy + Default> Buckets<T> {
         self.ends.push(self.items.len() as u32);
     }
 
+    /// The items of all keys in turn.
+    pub fn items_mut(&mut self) -> &mut [T] {
+        &mut self.items
+    }
+
+    #[inline]
     pub fn of(&self, key: usize) -> &[T] {
         let start = key.checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.items[start as usize..self.ends[key] as usize]

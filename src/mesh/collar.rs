@@ -1,10 +1,9 @@
 //! Distances to the mesh's boundary: is the collar wide enough, and which cells would make one?
 
-use rayon::prelude::*;
-
 use super::{
     boundary::{Boundary, CONTACT, ROUNDING, SLIVER, Surface},
-    cells::{Mesh, Role},
+    cells::Mesh,
+    conditions::Role,
     side::Side,
 };
 use crate::{
@@ -51,7 +50,7 @@ impl<const D: usize> Mesh<D> {
 
     fn with_rim_as_collar(self, width: f64) -> Result<Self> {
         let width = positive("the collar's width", width)? * (1.0 - ROUNDING / 2.0);
-        let boundary = Boundary::new(&self, &mut |_| ())?;
+        let boundary = Boundary::new(&self)?;
         let is_close = |cell: Simplex<D>| {
             let close = |side: Side| {
                 let near = |vertex| gap(&facet(&cell, vertex), &self.facet(side)).0.norm() < width;
@@ -62,64 +61,35 @@ impl<const D: usize> Mesh<D> {
         let selected: Vec<bool> = self.cells().map(is_close).collect();
         Ok(self.with_role(Role::Collar, &selected))
     }
+}
 
+impl<const D: usize> Boundary<'_, D> {
     /// Checks that the ball about each point of the domain lies in the mesh, but for free surfaces.
     /// `extent` is at most `reach`.
-    pub(crate) fn check_collar(
-        &self,
-        reach: f64,
-        extent: Extent<'_, D>,
-        warnings: &mut Vec<Warning>,
-    ) -> Result<Boundary<'_, D>> {
+    pub fn check_collar(&self, reach: f64, extent: Extent<'_, D>, warnings: &mut Vec<Warning>) -> Result<()> {
         // Each region has its own horizon, so the rim goes around each region of the domain.
-        let in_domain = |side: &Side| self.role(side.cell()) == Role::Domain;
-        let kind = |side: &Side| (in_domain(side), self.region(side.cell()));
-        let mut rim = Vec::new();
-        let boundary = Boundary::new(self, &mut |sides| {
-            if kind(&sides[0]) != kind(&sides[1]) {
-                rim.extend(sides.into_iter().filter(in_domain));
-            }
-        })?;
-        rim.extend(boundary.exposed.sides.iter().copied().filter(in_domain));
-        let rim = Surface::new(self, rim);
-
-        let sides = boundary.exposed.sides.par_iter().copied();
-        let outside: Vec<Side> = sides.filter(|&side| boundary.twin(side).is_none()).collect();
-        let (free, walls): (Vec<Side>, Vec<Side>) = outside.iter().partition(|&&side| self.is_free(side));
-        if let Some(thinnest) = boundary.thinnest(&walls, &rim, reach, extent)? {
+        let rim = Surface::new(self.mesh, self.rim.clone());
+        let (free, walls): (Vec<Side>, Vec<Side>) =
+            self.outside.iter().partition(|&&side| self.mesh.is_free(side));
+        if let Some(thinnest) = self.thinnest(&walls, &rim, reach, extent)? {
             let Shortfall { width, needed, .. } = thinnest;
             if thinnest.share() < 1.0 - SAG - ROUNDING {
                 return Err(Error::ThinCollar { at: at(&thinnest.at), width, needed });
             }
             warnings.push(Warning::SaggingCollar { at: at(&thinnest.at), width, needed });
         }
-        warnings.extend(boundary.check_free(&free)?);
-        Ok(boundary)
+        warnings.extend(self.check_free(&free)?);
+        Ok(())
     }
 
     /// Checks that the mesh's boundary is that of the body, so that u can be held at zero on all of it.
-    pub(crate) fn check_outline(&self) -> Result<Boundary<'_, D>> {
-        let boundary = Boundary::new(self, &mut |_| ())?;
-        if boundary.has_crack() {
-            let fix = "weld its nodes, widen it to a slit, or give the kernel a horizon";
-            return Err(Error::unsupported("with no horizon, the mesh can have no crack", fix));
-        }
-        match boundary.check_free(&boundary.exposed.sides)? {
+    pub fn check_outline(&self) -> Result<()> {
+        match self.check_free(&self.exposed.sides)? {
             Some(Warning::OpenInterface { at }) => Err(Error::NonMatchingInterface { at }),
-            _ => Ok(boundary),
+            _ => Ok(()),
         }
     }
 
-    /// Whether balls may leave the mesh through `side`.
-    pub(super) fn is_free(&self, side: Side) -> bool {
-        self.role(side.cell()) == Role::Neumann
-            || self.is_barrier(side)
-            || self.rollers(side.cell()) != 0
-            || self.free_surface.as_ref().is_some_and(|is_free| is_free(mean(&self.facet(side))))
-    }
-}
-
-impl<const D: usize> Boundary<'_, D> {
     /// Where the `walls` come nearest to the `rim`, relative to the ball, if a ball passes them.
     fn thinnest(
         &self,

@@ -3,8 +3,9 @@
 use std::{collections::HashMap, sync::Arc};
 
 use super::{
-    boundary::{Boundary, root},
+    boundary::Boundary,
     cells::Mesh,
+    disjoint_sets::DisjointSets,
     facet_selection::{Choice, FacetSelection},
     side::Side,
 };
@@ -47,7 +48,24 @@ impl<const D: usize> Mesh<D> {
     pub(crate) fn with_free_surface_as_barrier(&self) -> Result<Self> {
         let mut free = self.facets(&mut |_| ())?;
         free.retain(|&side| self.is_free(side));
-        self.clone().blocked_at(free)
+        if free.is_empty() { Ok(self.clone()) } else { self.clone().blocked_at(free) }
+    }
+
+    /// The same mesh, with a barrier between any two cells that are of different kinds. They keep their common nodes.
+    pub(crate) fn with_interfaces_as_barriers(self, kind_of: &dyn Fn(usize) -> i32) -> Result<Self> {
+        let mut interfaces = Vec::new();
+        self.facets(&mut |[a, b]| interfaces.extend((kind_of(a.cell()) != kind_of(b.cell())).then_some(a)))?;
+        if interfaces.is_empty() {
+            return Ok(self);
+        }
+        let mut parted = self.clone().blocked_at(interfaces)?;
+        parted.origin.before_interfaces = Some(Arc::new(self));
+        Ok(parted)
+    }
+
+    /// The mesh as users may see it. Another model on it must not inherit the barriers at interfaces.
+    pub(crate) fn without_interfaces(&self) -> &Self {
+        self.origin.before_interfaces.as_deref().unwrap_or(self)
     }
 
     fn shield(self, choices: &[Choice<'_, D>]) -> Result<Self> {
@@ -64,53 +82,77 @@ impl<const D: usize> Mesh<D> {
     fn blocked_at(mut self, mut sides: Vec<Side>) -> Result<Self> {
         sides.sort_unstable();
         let mut others = Vec::new();
-        let boundary = Boundary::new(&self, &mut |pair| {
+        let boundary = Boundary::visiting(&self, &mut |pair| {
             if pair.iter().any(|side| sides.binary_search(side).is_ok()) {
                 others.extend(pair);
             }
         })?;
         others.extend(sides.iter().filter_map(|&side| boundary.twin(side)));
-        let barriers = &mut Arc::make_mut(&mut self.marks).barriers;
+        let barriers = &mut self.conditions_mut().barriers;
         barriers.extend(sides.into_iter().chain(others));
         barriers.sort_unstable();
         barriers.dedup();
         Ok(self)
     }
 
-    /// Around a node on a barrier, each set of cells that other facets tie together gets a node of its own.
+    /// Whether there is a facet that no bond crosses.
+    pub(crate) fn has_barriers(&self) -> bool {
+        !self.conditions.barriers.is_empty()
+    }
+
+    /// From each of their cells.
+    pub(crate) fn barrier_sides(&self) -> &[Side] {
+        &self.conditions.barriers
+    }
+
+    pub(crate) fn is_barrier(&self, side: Side) -> bool {
+        self.conditions.barriers.binary_search(&side).is_ok()
+    }
+
+    /// Around a node on a barrier, each fan of cells gets a node of its own. The first fan keeps the old one.
     pub(super) fn with_doubled_nodes(self) -> Result<Self> {
-        let mut is_on_barrier = vec![false; self.nodes.len()];
-        for node in self.marks.barriers.iter().flat_map(|&side| self.facet_nodes(side)) {
+        let mut is_on_barrier = vec![false; self.nodes().len()];
+        for node in self.conditions.barriers.iter().flat_map(|&side| self.facet_nodes(side)) {
             is_on_barrier[node as usize] = true;
         }
-        // Disjoint sets of the cells' corners.
-        let mut parents: Vec<u32> = (0..self.corners.len() as u32).collect();
+        let mut fans = self.fans(&is_on_barrier)?;
+
+        let mut nodes = self.nodes().to_vec();
+        let mut corners = self.corners().to_vec();
+        let mut is_taken = vec![false; nodes.len()];
+        let mut node_of_fan = HashMap::new();
+        for (corner, node) in (0..).zip(&mut corners).filter(|(_, node)| is_on_barrier[**node as usize]) {
+            let fan = fans.root(corner);
+            if let Some(&own) = node_of_fan.get(&fan) {
+                *node = own;
+                continue;
+            }
+            if is_taken[*node as usize] {
+                nodes.push(nodes[*node as usize]);
+                *node = nodes.len() as u32 - 1;
+            } else {
+                is_taken[*node as usize] = true;
+            }
+            node_of_fan.insert(fan, *node);
+        }
+        Ok(self.with_geometry(nodes, corners))
+    }
+
+    /// Sorts the cells' corners into fans. A fan is the corners at one marked node whose cells are joined by
+    /// facets that are no barriers.
+    fn fans(&self, is_marked: &[bool]) -> Result<DisjointSets> {
         let corner = |side: Side, node: u32| {
             let within = self.cell_nodes(side.cell()).iter().take_while(|&&other| other != node).count();
             (side.cell() * (D + 1) + within) as u32
         };
-        self.facets(&mut |sides| {
-            for node in self.facet_nodes(sides[0]) {
-                if is_on_barrier[node as usize] && !self.is_barrier(sides[0]) {
-                    let [a, b] = sides.map(|side| root(&mut parents, corner(side, node)));
-                    parents[a.max(b) as usize] = a.min(b);
+        let mut fans = DisjointSets::new(self.corners().len());
+        self.facets(&mut |[a, b]| {
+            for node in self.facet_nodes(a) {
+                if is_marked[node as usize] && !self.is_barrier(a) {
+                    fans.join(corner(a, node), corner(b, node));
                 }
             }
         })?;
-
-        let mut nodes = self.nodes.to_vec();
-        let mut corners = self.corners.to_vec();
-        let mut is_taken = vec![false; nodes.len()];
-        let mut node_of_set = HashMap::new();
-        for (corner, node) in (0..).zip(&mut corners).filter(|(_, node)| is_on_barrier[**node as usize]) {
-            *node = *node_of_set.entry(root(&mut parents, corner)).or_insert_with(|| {
-                if !std::mem::replace(&mut is_taken[*node as usize], true) {
-                    return *node;
-                }
-                nodes.push(nodes[*node as usize]);
-                nodes.len() as u32 - 1
-            });
-        }
-        Ok(Self { nodes: Arc::new(nodes), corners: Arc::new(corners), lattice: None, ..self })
+        Ok(fans)
     }
 }

@@ -1,13 +1,18 @@
 //! Choosing facets by group name, tag or position.
 
-use super::{boundary::ROUNDING, cells::Mesh, groups::is_called, marks::FacetGroup, side::Side};
+use super::{
+    boundary::ROUNDING,
+    cells::Mesh,
+    labels::{FacetGroup, FacetSource, Label},
+    side::Side,
+};
 use crate::{
     error::{Error, Result, at, place, positive},
     geometry::{Point, distance::from_face, mean},
 };
 
-/// A choice of facets: a Gmsh group's name or tag, a predicate on their points, in 2D the two ends of a segment,
-/// or a list of one of these. Other crates cannot add one.
+/// A choice of facets: the name or tag of a group of facets or of a node set, a predicate on their points, also
+/// [`InBatches`], in 2D the two ends of a segment, or a list of one of these. Other crates cannot add one.
 ///
 /// ```
 /// use nonlocal_fem::prelude::*;
@@ -23,6 +28,28 @@ pub trait FacetSelection<const D: usize>: AsChoices<D> {}
 
 impl<const D: usize, S: AsChoices<D>> FacetSelection<D> for S {}
 
+/// A predicate that is given many points at once, and writes whether it holds at each. It selects facets.
+#[derive(Clone, Copy, Debug)]
+pub struct InBatches<F>(pub F);
+
+pub(crate) trait Predicate<const D: usize> {
+    fn holds(&self, points: &[Point<D>]) -> Vec<bool>;
+}
+
+impl<const D: usize, F: Fn(Point<D>) -> bool> Predicate<D> for F {
+    fn holds(&self, points: &[Point<D>]) -> Vec<bool> {
+        points.iter().copied().map(self).collect()
+    }
+}
+
+impl<const D: usize, F: Fn(&[Point<D>], &mut [bool])> Predicate<D> for InBatches<F> {
+    fn holds(&self, points: &[Point<D>]) -> Vec<bool> {
+        let mut holds = vec![false; points.len()];
+        self.0(points, &mut holds);
+        holds
+    }
+}
+
 pub(crate) trait AsChoices<const D: usize> {
     fn choices(&self) -> Vec<Choice<'_, D>>;
 }
@@ -32,7 +59,7 @@ pub(crate) enum Choice<'a, const D: usize> {
     /// A name. If no group has it and it is a number, a tag.
     Name(&'a str),
     Tag(i32),
-    Predicate(&'a dyn Fn(Point<D>) -> bool),
+    Predicate(&'a dyn Predicate<D>),
     Segment([Point<D>; 2]),
 }
 
@@ -55,6 +82,12 @@ impl<const D: usize> AsChoices<D> for String {
 }
 
 impl<const D: usize, F: Fn(Point<D>) -> bool> AsChoices<D> for F {
+    fn choices(&self) -> Vec<Choice<'_, D>> {
+        vec![Choice::Predicate(self)]
+    }
+}
+
+impl<const D: usize, F: Fn(&[Point<D>], &mut [bool])> AsChoices<D> for InBatches<F> {
     fn choices(&self) -> Vec<Choice<'_, D>> {
         vec![Choice::Predicate(self)]
     }
@@ -91,7 +124,7 @@ fn off_facets<const D: usize>(point: &Point<D>) -> Error {
 impl<const D: usize> Mesh<D> {
     /// The chosen sides, in order. A predicate must hold on all of a facet or on none of it.
     pub(super) fn chosen_sides(&self, choices: &[Choice<'_, D>]) -> Result<Vec<Side>> {
-        let sides = self.chosen(choices, &|holds| self.sides_within(holds))?;
+        let sides = self.chosen(choices, &|predicate| self.sides_within(predicate))?;
         if sides.is_empty() {
             return Err(Error::unsupported(
                 "the crack does not follow the mesh's facets, as it has none",
@@ -103,8 +136,10 @@ impl<const D: usize> Mesh<D> {
 
     /// The chosen sides `among` these, which are on the boundary. A predicate sees their midpoints.
     pub(crate) fn chosen_on_boundary(&self, choices: &[Choice<'_, D>], among: &[Side]) -> Result<Vec<Side>> {
-        let chosen = self.chosen(choices, &|holds| {
-            Ok(among.iter().copied().filter(|&side| holds(mean(&self.facet(side)))).collect())
+        let chosen = self.chosen(choices, &|predicate| {
+            let midpoints: Vec<_> = among.iter().map(|&side| mean(&self.facet(side))).collect();
+            let sides = among.iter().zip(predicate.holds(&midpoints));
+            Ok(sides.filter_map(|(&side, holds)| holds.then_some(side)).collect())
         })?;
         let sides: Vec<Side> =
             among.iter().copied().filter(|side| chosen.binary_search(side).is_ok()).collect();
@@ -122,7 +157,7 @@ impl<const D: usize> Mesh<D> {
             sides.extend(match *choice {
                 Choice::Name(name) => self.sides_of_group(Some(name), name.parse().ok())?,
                 Choice::Tag(tag) => self.sides_of_group(None, Some(tag))?,
-                Choice::Predicate(holds) => by_predicate(holds)?,
+                Choice::Predicate(predicate) => by_predicate(predicate)?,
                 Choice::Segment(ends) => self.sides_along(ends)?,
             });
         }
@@ -132,53 +167,104 @@ impl<const D: usize> Mesh<D> {
     }
 
     fn sides_of_group(&self, name: Option<&str>, tag: Option<i32>) -> Result<Vec<Side>> {
-        let groups = &self.marks.facet_groups;
-        let mut found: Vec<_> =
-            groups.iter().filter(|group| name.is_some() && group.name.as_deref() == name).collect();
-        if found.is_empty() {
-            found.extend(groups.iter().filter(|group| Some(group.tag) == tag));
+        let labels = &self.labels;
+        let word = name.map_or_else(|| tag.unwrap_or(0).to_string(), str::to_owned);
+        let wanted = if name.is_some() { format!("{word:?}") } else { word.clone() };
+        let mut found = self.facet_groups_where(&|label| {
+            name.is_some_and(|name| labels.is_named(label.name.as_deref(), name))
+        });
+        if let Some(tag) = tag.filter(|_| found.is_empty()) {
+            labels.check_clear(tag)?;
+            found = self.facet_groups_where(&|label| label.tag == Some(tag));
         }
-        let wanted = name.map_or_else(|| tag.unwrap_or(0).to_string(), |name| format!("{name:?}"));
-        if found.iter().any(|group| group.strays) {
+        if found.is_empty() {
+            let others: Vec<String> = [false, true]
+                .into_iter()
+                .flat_map(|are_node_sets| labels.of_facets(are_node_sets))
+                .map(|label| label.to_string())
+                .collect();
+            let others = if others.is_empty() { "none".into() } else { others.join(", ") };
+            let holds_cells = self.groups().iter().any(|group| labels.is_called(&group.label(), &word));
+            let cause = if holds_cells { ", since that group holds cells" } else { "" };
+            return Err(Error::unsupported(
+                format!("the mesh has no group of facets {wanted}{cause} (it has {others})"),
+                "choose another, or define a surface, a side set, or in Gmsh a Physical Curve in 2D or a Physical Surface in 3D",
+            ));
+        }
+        if found.iter().any(|group| group.source == FacetSource::StrayFacets) {
             return Err(Error::unsupported(
                 format!("the group {wanted} does not follow the mesh's facets"),
                 FOLLOW,
             ));
         }
-        if found.is_empty() {
-            let describe = |group: &FacetGroup| match &group.name {
-                Some(name) => format!("{name:?} (tag {})", group.tag),
-                None => format!("tag {}", group.tag),
-            };
-            let others: Vec<String> = groups.iter().map(describe).collect();
-            let others = if others.is_empty() { "none".into() } else { others.join(", ") };
-            let holds_cells =
-                self.groups.iter().any(|group| is_called(&wanted, group.tag, group.name.as_deref()));
-            let cause = if holds_cells { ", since that group holds cells" } else { "" };
+        if found.iter().all(|group| group.source == FacetSource::Nodes && group.sides.is_empty()) {
             return Err(Error::unsupported(
-                format!("the mesh has no group of facets {wanted}{cause} (it has {others})"),
-                "choose another, or in Gmsh define a Physical Curve in 2D or a Physical Surface in 3D",
+                format!("the node set {wanted} has all the corners of no facet on the boundary"),
+                "choose a node set that covers a part of the surface, or for a crack inside the body a group of facets",
             ));
         }
         Ok(found.iter().flat_map(|group| group.sides.clone()).collect())
     }
 
-    fn sides_within(&self, holds: &dyn Fn(Point<D>) -> bool) -> Result<Vec<Side>> {
-        /// A facet is tried this far from its middle to its vertices, so that an open set can end at them.
-        const NEARLY: f64 = 0.999;
+    /// The groups of facets whose label `is_wanted`. Node sets count only if there is no other.
+    fn facet_groups_where(&self, is_wanted: &dyn Fn(&Label) -> bool) -> Vec<&FacetGroup> {
+        let wanted = self.labels.facet_groups.iter().filter(|group| is_wanted(&group.label));
+        let (node_sets, others): (Vec<_>, Vec<_>) =
+            wanted.partition(|group| group.source == FacetSource::Nodes);
+        if others.is_empty() { node_sets } else { others }
+    }
+
+    /// The listed groups of facets that have sides, each with the part of its label that selects it.
+    pub(crate) fn selectable_facet_groups(&self) -> impl Iterator<Item = (Label, &[Side])> {
+        let groups = &self.labels.facet_groups;
+        let is_usable = |group: &&FacetGroup| {
+            group.is_listed && group.source != FacetSource::StrayFacets && !group.sides.is_empty()
+        };
+        groups.iter().filter(is_usable).filter_map(move |group| {
+            let hiding = || {
+                groups
+                    .iter()
+                    .filter(|other| group.source == FacetSource::Nodes && other.source != FacetSource::Nodes)
+            };
+            let Label { tag, name } = group.label.clone();
+            let label = Label {
+                tag: tag.filter(|_| !hiding().any(|other| other.label.tag == tag)),
+                name: name.filter(|name| {
+                    !hiding().any(|other| self.labels.is_named(other.label.name.as_deref(), name))
+                }),
+            };
+            (label.tag.is_some() || label.name.is_some()).then_some((label, &group.sides[..]))
+        })
+    }
+
+    fn sides_within(&self, predicate: &dyn Predicate<D>) -> Result<Vec<Side>> {
+        /// The predicate is asked about so many facets at a time.
+        const BATCH: usize = 1 << 13;
+        let all: Vec<Side> = self.sides().collect();
         let mut sides = Vec::new();
-        for side in self.sides() {
-            let facet = self.facet(side);
-            let middle = mean(&facet);
-            let towards_vertices = |share: f64| facet.map(|vertex| holds(middle + (vertex - middle) * share));
-            let [halfway, at_ends] = [0.5, NEARLY].map(towards_vertices);
-            match (holds(middle), halfway.contains(&true)) {
-                (false, false) => {}
-                (true, _) if halfway == [true; D] && at_ends == [true; D] => sides.push(side),
-                _ => return Err(off_facets(&middle)),
+        for batch in all.chunks(BATCH) {
+            let points: Vec<_> = batch.iter().flat_map(|&side| self.trial_points(side)).collect();
+            for (&side, holds) in batch.iter().zip(predicate.holds(&points).chunks_exact(1 + 2 * D)) {
+                // A facet that only ends in the set holds near one vertex, and not farther in.
+                let inner = &holds[..=D];
+                if !holds.contains(&false) {
+                    sides.push(side);
+                } else if inner.contains(&true) {
+                    return Err(off_facets(&mean(&self.facet(side))));
+                }
             }
         }
         Ok(sides)
+    }
+
+    /// A facet's middle, the points halfway to its vertices, and points nearly at its vertices.
+    fn trial_points(&self, side: Side) -> impl Iterator<Item = Point<D>> {
+        /// The last points are this far from the middle to the vertices, so that an open set can end at those.
+        const NEARLY: f64 = 0.999;
+        let facet = self.facet(side);
+        let middle = mean(&facet);
+        let towards_vertices = |share: f64| facet.map(|vertex| middle + (vertex - middle) * share);
+        [middle].into_iter().chain(towards_vertices(0.5)).chain(towards_vertices(NEARLY))
     }
 
     /// What the facets leave of the segment must be outside the mesh.
@@ -218,4 +304,4 @@ impl<const D: usize> Mesh<D> {
 }
 
 /// The sides that a predicate chooses.
-type ByPredicate<'a, const D: usize> = &'a dyn Fn(&dyn Fn(Point<D>) -> bool) -> Result<Vec<Side>>;
+type ByPredicate<'a, const D: usize> = &'a dyn Fn(&dyn Predicate<D>) -> Result<Vec<Side>>;

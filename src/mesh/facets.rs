@@ -23,7 +23,7 @@ impl<const D: usize> Mesh<D> {
 
     #[inline]
     pub(crate) fn facet(&self, side: Side) -> [Point<D>; D] {
-        self.facet_nodes(side).map(|node| self.nodes[node as usize])
+        self.facet_nodes(side).map(|node| self.nodes()[node as usize])
     }
 
     /// The facets of all cells, in order.
@@ -49,17 +49,18 @@ impl<const D: usize> Mesh<D> {
         const TASK: usize = 256;
         const WAVE: usize = 16 * TASK;
         let by_first_node =
-            Buckets::new(self.nodes.len(), self.sides().map(|side| (self.facet_nodes(side)[0], side)));
+            Buckets::new(self.nodes().len(), self.sides().map(|side| (self.facet_nodes(side)[0], side)));
         let is_in_front = |side: Side| {
             let facet = self.facet(side);
             let tip = self.cell_nodes(side.cell())[side.opposite()];
-            Simplex::from_fn(|i| if i < D { facet[i] } else { self.nodes[tip as usize] }).determinant() > 0.0
+            Simplex::from_fn(|i| if i < D { facet[i] } else { self.nodes()[tip as usize] }).determinant()
+                > 0.0
         };
         // An exposed facet has its one side twice.
         let matched = |first: usize| {
             let mut facets = Vec::new();
             let mut keyed = Vec::new();
-            for node in (first..self.nodes.len()).take(TASK) {
+            for node in (first..self.nodes().len()).take(TASK) {
                 keyed.clear();
                 keyed.extend(by_first_node.of(node).iter().map(|&side| (self.facet_nodes(side), side)));
                 keyed.sort_unstable();
@@ -74,8 +75,8 @@ impl<const D: usize> Mesh<D> {
             Ok(facets)
         };
         let mut exposed = Vec::new();
-        for first in (0..self.nodes.len()).step_by(WAVE) {
-            let tasks = (first..self.nodes.len().min(first + WAVE)).into_par_iter().step_by(TASK);
+        for first in (0..self.nodes().len()).step_by(WAVE) {
+            let tasks = (first..self.nodes().len().min(first + WAVE)).into_par_iter().step_by(TASK);
             for facets in tasks.map(matched).collect::<Vec<_>>() {
                 facets?.into_iter().for_each(|[a, b]| if a == b { exposed.push(a) } else { shared([a, b]) });
             }

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::{
-    cells::{Mesh, Role},
-    groups::Group,
+    cells::{Mesh, Origin},
+    conditions::{Conditions, Role},
+    labels::{Group, Labels},
     lattice::Lattice,
 };
 use crate::{
@@ -129,11 +130,15 @@ impl<const D: usize> Lattice<D> {
                 roles.push(if inside { Role::Domain } else { Role::Collar });
             }
         }
+        let labels = Labels {
+            regions: roles.iter().map(|&role| if role == Role::Domain { 1 } else { 2 }).collect(),
+            groups: vec![Group::named(1, "domain"), Group::named(2, "collar")],
+            ..Labels::default()
+        };
         Ok(Mesh {
-            regions: Arc::new(roles.iter().map(|&role| if role == Role::Domain { 1 } else { 2 }).collect()),
-            roles: Arc::new(roles),
-            groups: Arc::new(vec![Group::named(1, "domain"), Group::named(2, "collar")]),
-            lattice: Some(*self),
+            labels: Arc::new(labels),
+            conditions: Arc::new(Conditions { roles, ..Conditions::default() }),
+            origin: Origin { lattice: Some(*self), ..Origin::default() },
             ..Mesh::from_corners(nodes, corners)?
         })
     }

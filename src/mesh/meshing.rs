@@ -11,8 +11,9 @@ use spade::{AngleLimit, ConstrainedDelaunayTriangulation, RefinementParameters, 
 
 use super::{
     boundary::{Boundary, CONTACT},
-    cells::{Mesh, Role},
-    groups::Group,
+    cells::{Mesh, Origin},
+    conditions::{Conditions, Role},
+    labels::{Group, Labels, Ungrouped},
     tree::Bounds,
 };
 use crate::{
@@ -64,12 +65,13 @@ impl Mesh<2> {
         if (mesh.cells().map(|cell| cell.volume()).sum::<f64>() - area).abs() > 1e-6 * area {
             return Err(refused("a hole lies outside the outline or in another hole: move or remove it"));
         }
-        Ok(Self {
-            regions: Arc::new(vec![1; mesh.cell_count()]),
-            groups: Arc::new(vec![Group::named(1, "domain")]),
-            has_listed_holes: true,
-            ..mesh
-        })
+        let labels = Labels {
+            regions: vec![1; mesh.cell_count()],
+            groups: vec![Group::named(1, "domain")],
+            ..Labels::default()
+        };
+        let origin = Origin { has_listed_holes: true, ..Origin::default() };
+        Ok(Self { labels: Arc::new(labels), origin, ..mesh })
     }
 
     /// Makes the whole mesh the domain, and adds a collar around it and into its holes.
@@ -88,7 +90,8 @@ impl Mesh<2> {
             return Err(Error::unsupported(what, "grow it first, and add them afterwards"));
         }
         let mut outline = Outline::of(&self)?;
-        let points = |ring: &Vec<u32>| ring.iter().map(|&node| self.nodes[node as usize]).collect::<Vec<_>>();
+        let points =
+            |ring: &Vec<u32>| ring.iter().map(|&node| self.nodes()[node as usize]).collect::<Vec<_>>();
         let rings: Vec<Vec<Point<2>>> = outline.rings.iter().map(points).collect();
         let on_boundary = outline.rings.concat();
         let length: f64 = rings.iter().map(|ring| perimeter(ring)).sum();
@@ -112,8 +115,8 @@ impl Mesh<2> {
 
         let key = |point: &Point<2>| [point.x + 0.0, point.y + 0.0].map(f64::to_bits);
         let old: BTreeMap<_, u32> =
-            on_boundary.iter().map(|&node| (key(&local(&self.nodes[node as usize])), node)).collect();
-        let mut nodes = self.nodes.to_vec();
+            on_boundary.iter().map(|&node| (key(&local(&self.nodes()[node as usize])), node)).collect();
+        let mut nodes = self.nodes().to_vec();
         let mut number = |point: &Point<2>| {
             old.get(&key(point)).copied().unwrap_or_else(|| {
                 nodes.push(origin + point.coords * size);
@@ -121,40 +124,47 @@ impl Mesh<2> {
             })
         };
         let numbers: Vec<u32> = new_points.iter().map(&mut number).collect();
-        let mut corners = self.corners.to_vec();
+        let mut corners = self.corners().to_vec();
         for triangle in new_corners.as_chunks::<3>().0 {
             corners.extend(outline.attached(triangle.map(|point| numbers[point as usize])));
         }
 
         let holes: Vec<&Vec<Point<2>>> = rings.iter().filter(|ring| signed_area(ring) < 0.0).collect();
         let mut grown = self.with_new_cells_as_collar(Self::from_corners(nodes, corners)?);
-        if let Some(hole) = holes.first().filter(|_| !self.has_listed_holes) {
-            grown.warnings.push(Warning::FilledHole { at: at(&mean(hole)), holes: holes.len() });
+        if let Some(hole) = holes.first().filter(|_| !self.origin.has_listed_holes) {
+            grown.origin.warnings.push(Warning::FilledHole { at: at(&mean(hole)), holes: holes.len() });
         }
         Ok(grown)
     }
 
     /// `grown` has this mesh's cells first. They become its domain, and the others its collar.
     fn with_new_cells_as_collar(&self, grown: Self) -> Self {
-        let groups = if self.ungrouped.is_some() { &[] } else { &self.groups[..] };
+        let groups = match self.labels.ungrouped {
+            Some(Ungrouped::NoneDefined) => &[],
+            _ => self.groups(),
+        };
         let taken: HashSet<i32> =
             self.region_tags().into_iter().chain(groups.iter().map(|group| group.tag)).collect();
         let tag = (2..).find(|tag| !taken.contains(tag)).unwrap_or(2);
         let renamed = |group: &Group| Group {
-            name: group.name.clone().filter(|name| name != "collar"),
+            name: group.name.clone().filter(|name| !self.labels.is_named(Some(name), "collar")),
             ..group.clone()
         };
-        let mut regions = self.regions.to_vec();
+        let mut regions = self.labels.regions.clone();
         regions.resize(grown.cell_count(), tag);
         let mut roles = vec![Role::Domain; self.cell_count()];
         roles.resize(grown.cell_count(), Role::Collar);
+        let labels = Labels {
+            regions,
+            groups: groups.iter().map(renamed).chain([Group::named(tag, "collar")]).collect(),
+            facet_groups: self.labels.facet_groups.clone(),
+            ungrouped: None,
+            ignores_case: self.labels.ignores_case,
+        };
         Self {
-            regions: Arc::new(regions),
-            roles: Arc::new(roles),
-            groups: Arc::new(groups.iter().map(renamed).chain([Group::named(tag, "collar")]).collect()),
-            marks: self.marks.clone(),
-            has_listed_holes: self.has_listed_holes,
-            warnings: self.warnings.clone(),
+            labels: Arc::new(labels),
+            conditions: Arc::new(Conditions { roles, free_surface: None, ..(*self.conditions).clone() }),
+            origin: Origin { lattice: None, ..self.origin.clone() },
             ..grown
         }
     }
@@ -172,7 +182,7 @@ struct Outline {
 
 impl Outline {
     fn of(mesh: &Mesh<2>) -> Result<Self> {
-        let boundary = Boundary::new(mesh, &mut |_| ())?;
+        let boundary = Boundary::new(mesh)?;
         let places = boundary.places();
         let mut steps = BTreeMap::new();
         let mut sliver = None;

@@ -9,7 +9,8 @@ use super::{
 };
 use crate::{
     error::Result,
-    geometry::{Point, SLACK, Vector, barrier::Barrier},
+    geometry::{Point, SLACK, Simplex, Vector, coords::Coords},
+    simd::Real,
 };
 
 /// Stands for the neighbour across a facet that has none, or that is a barrier.
@@ -50,37 +51,89 @@ pub(crate) struct Hit {
     pub distance: f64,
 }
 
+/// A cell's first corner, and the gradients of its other barycentric coordinates. Each takes three places.
+pub(super) type Frame<T> = [T; 12];
+
 /// What a step through a cell needs.
-struct Step<const D: usize> {
-    corner: Point<D>,
-    gradients: [Vector<D>; 4],
+struct Step {
+    frame: Frame<f64>,
     neighbours: [u32; 4],
+}
+
+/// How a ray passes through a cell.
+pub(super) struct Passage<T> {
+    /// As for a [`Stretch`].
+    lambda: [T; 4],
+    rates: [T; 4],
+    /// Where it leaves the cell or ends.
+    pub distance: T,
+    /// The corner opposite to the facet by which it leaves. It is negative if the ray ends in the cell.
+    pub opposite: T,
+}
+
+impl<T: Real> Passage<T> {
+    #[inline(always)]
+    pub fn new<const D: usize>(
+        frame: &Frame<T>,
+        origin: Coords<T, D>,
+        direction: &Vector<D>,
+        length: f64,
+    ) -> Self {
+        let zero = origin[0].zero();
+        let mut parts = [origin; 4];
+        for (part, values) in parts.iter_mut().zip(frame.as_chunks::<3>().0) {
+            part.0.copy_from_slice(&values[..D]);
+        }
+        let mut lambda = [zero.constant(1.0), zero, zero, zero];
+        let mut rates = [zero; 4];
+        for a in 1..=D {
+            lambda[a] = parts[a].dot(origin - parts[0]);
+            rates[a] = parts[a].dot(origin.constant(&(*direction).into()));
+            lambda[0] = lambda[0] - lambda[a];
+            rates[0] = rates[0] - rates[a];
+        }
+
+        let mut distance = zero.constant(length);
+        let mut opposite = zero.constant(-1.0);
+        for a in 0..=D {
+            let exit = -lambda[a] / rates[a];
+            let is_first = (rates[a] * length).under(-SLACK) & exit.below(distance);
+            distance = T::pick(is_first, exit, distance);
+            opposite = T::pick(is_first, zero.constant(a as f64), opposite);
+        }
+        Self { lambda, rates, distance, opposite }
+    }
+}
+
+/// The side of a `cell` by which a [`Passage`] leaves it, if it does.
+#[inline(always)]
+pub(super) fn exit_side(cell: usize, opposite: f64) -> Option<Side> {
+    (opposite >= 0.0).then(|| Side::new(cell, opposite as usize))
 }
 
 pub(crate) struct Rays<'a, const D: usize> {
     pub mesh: &'a Mesh<D>,
-    steps: Vec<Step<D>>,
+    steps: Vec<Step>,
     boundary: Boundary<'a, D>,
     barriers: Surface<D>,
 }
 
 impl<'a, const D: usize> Rays<'a, D> {
     pub fn new(mesh: &'a Mesh<D>) -> Result<Self> {
-        let mut steps: Vec<Step<D>> = mesh
-            .cells()
-            .map(|cell| Step {
-                corner: cell.vertices()[0],
-                gradients: cell.gradients(),
-                neighbours: [NONE; 4],
-            })
-            .collect();
-        let boundary = Boundary::new(mesh, &mut |[a, b]| {
+        let step = |cell: Simplex<D>| {
+            let mut parts = cell.gradients();
+            parts[0] = cell.vertices()[0].coords;
+            let frame = std::array::from_fn(|index| parts[index / 3].get(index % 3).copied().unwrap_or(0.0));
+            Step { frame, neighbours: [NONE; 4] }
+        };
+        let mut steps: Vec<Step> = mesh.cells().map(step).collect();
+        let boundary = Boundary::visiting(mesh, &mut |[a, b]| {
             if !mesh.is_barrier(a) {
                 steps[a.cell()].neighbours[a.opposite()] = b.cell() as u32;
                 steps[b.cell()].neighbours[b.opposite()] = a.cell() as u32;
             }
         })?;
-        Ok(Self { mesh, steps, boundary, barriers: Surface::new(mesh, mesh.marks.barriers.clone()) })
+        Ok(Self { mesh, steps, boundary, barriers: Surface::new(mesh, mesh.conditions.barriers.clone()) })
     }
 
     /// The facets that have one cell only.
@@ -91,27 +144,6 @@ impl<'a, const D: usize> Rays<'a, D> {
     /// Whether a barrier may be within `distance` of a cell.
     pub fn has_barrier_near(&self, cell: usize, distance: f64) -> bool {
         !self.barriers.near(self.mesh.cell(cell).vertices(), distance).is_empty()
-    }
-
-    /// One facet for each plane in which barriers lie within `distance` of a cell, unless there are many.
-    pub fn planes_near(&self, cell: usize, distance: f64) -> Option<Vec<Barrier<D>>> {
-        /// To try more planes takes as long as to follow a ray.
-        const MOST: usize = 12;
-        let mut planes: Vec<Barrier<D>> = Vec::new();
-        for side in self.barriers.near(self.mesh.cell(cell).vertices(), distance) {
-            let facet = self.mesh.facet(side);
-            if planes
-                .iter()
-                .map(|plane| plane.reached_by(&facet))
-                .all(|reaches| reaches.front || reaches.back)
-            {
-                planes.push(self.mesh.barrier(side));
-            }
-            if planes.len() > MOST {
-                return None;
-            }
-        }
-        Some(planes)
     }
 
     /// Calls `found` with each stretch from the origin in `cell` on, until the ray ends or hits something.
@@ -137,6 +169,18 @@ impl<'a, const D: usize> Rays<'a, D> {
         }
     }
 
+    /// The cell across a `side`, unless that is on the boundary or a barrier.
+    #[inline(always)]
+    pub(super) fn across(&self, side: Side) -> Option<usize> {
+        let next = self.steps[side.cell()].neighbours[side.opposite()];
+        (next != NONE).then_some(next as usize)
+    }
+
+    #[inline(always)]
+    pub(super) fn frame(&self, cell: usize) -> &Frame<f64> {
+        &self.steps[cell].frame
+    }
+
     fn follow_from(
         &self,
         ray: &Ray<D>,
@@ -146,25 +190,13 @@ impl<'a, const D: usize> Rays<'a, D> {
     ) -> Option<Hit> {
         // No cell is met twice.
         for _ in 0..self.steps.len() {
-            let Step { corner, gradients, neighbours } = &self.steps[cell];
-            let mut lambda = gradients.map(|gradient| gradient.dot(&(ray.origin - corner)));
-            lambda[0] += 1.0;
-            let rates = gradients.map(|gradient| gradient.dot(&ray.direction));
-            let mut to = ray.length;
-            let mut exit = None;
-            for i in 0..=D {
-                if rates[i] * ray.length < -SLACK && lambda[i] + rates[i] * to < 0.0 {
-                    to = -lambda[i] / rates[i];
-                    exit = Some(i);
-                }
-            }
-            to = to.max(from);
+            let Passage { lambda, rates, distance, opposite } =
+                Passage::new(self.frame(cell), ray.origin.into(), &ray.direction, ray.length);
+            let to = distance.max(from);
             found(&Stretch { cell, distances: from..to, lambda, rates });
-            let opposite = exit?;
-            if neighbours[opposite] == NONE {
-                return Some(Hit { side: Side::new(cell, opposite), distance: to });
-            }
-            cell = neighbours[opposite] as usize;
+            let side = exit_side(cell, opposite)?;
+            let Some(next) = self.across(side) else { return Some(Hit { side, distance: to }) };
+            cell = next;
             from = to;
         }
         None
@@ -175,7 +207,7 @@ impl<'a, const D: usize> Rays<'a, D> {
         let rest = [exit.distance - back, ray.length].map(|distance| ray.at(distance));
         let mut sides = self.boundary.exposed.near(&rest, 0.0);
         sides.extend(self.barriers.near(&rest[..1], 2.0 * back));
-        sides.retain(|side| self.steps[side.cell()].gradients[side.opposite()].dot(&ray.direction) > 0.0);
+        sides.retain(|side| self.mesh.inward(*side).dot(&ray.direction) > 0.0);
         let hit = |side: Side| {
             let facet = self.mesh.barrier(side);
             let distance = (facet.meets_at(ray.origin, rest[1]) * ray.length).max(exit.distance);

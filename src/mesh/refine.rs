@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{cells::Mesh, groups::Group, side::Side};
+use super::{
+    cells::{Mesh, Origin},
+    descent::Descent,
+    side::Side,
+};
 use crate::{
     compiled::compiled,
     error::{Result, require},
@@ -38,7 +42,7 @@ impl<const D: usize> Mesh<D> {
         memory::check("the refined mesh", (cells * PEAK_BYTES[D - 1]) as u64)?;
 
         let (nodes, sites) = self.with_midpoints();
-        let mut corners = Vec::with_capacity(self.corners.len() << D);
+        let mut corners = Vec::with_capacity(self.corners().len() << D);
         for sites in sites.chunks_exact(D + 1 + edges(D).len()) {
             corners.extend(CHILDREN[D - 1].iter().copied().flatten().map(|&site| sites[site]));
             if D == 3 {
@@ -62,30 +66,19 @@ impl<const D: usize> Mesh<D> {
 
     /// Takes all but the geometry from `source`, in which each cell has one of the increasing `parents`.
     pub(super) fn descended_from(self, source: &Self, parents: &[usize]) -> Self {
-        let before = |cell: u32| parents.partition_point(|&parent| parent < cell as usize) as u32;
-        let group = |group: &Group| Group {
-            others: group.others.iter().flat_map(|&cell| before(cell)..before(cell + 1)).collect(),
-            ..group.clone()
+        /// A child's facet lies on its parent's, or its middle is at least a sixth of the way to the opposite vertex.
+        const ON: f64 = 0.1;
+        let lies_on = |child: Side, parent: Side| {
+            source.cell(parent.cell()).barycentric(&mean(&self.facet(child)))[parent.opposite()] < ON
         };
-        let on = |side: Side| {
-            /// A child's facet lies on its parent's, or its middle is at least a sixth of the way to the tip.
-            const ON: f64 = 0.1;
-            let parent = source.cell(side.cell());
-            let children = before(side.cell() as u32) as usize..before(side.cell() as u32 + 1) as usize;
-            let sides = children.flat_map(|child| (0..=D).map(move |opposite| Side::new(child, opposite)));
-            sides
-                .filter(|&child| parent.barycentric(&mean(&self.facet(child)))[side.opposite()] < ON)
-                .collect()
-        };
+        let corner = |mesh: &Self, side: Side| mesh.cell(side.cell()).vertices()[side.opposite()];
+        let shares_corner = |child: Side, parent: Side| corner(&self, child) == corner(source, parent);
+        let descent =
+            Descent { parents, sides_per_cell: D + 1, lies_on: &lies_on, shares_corner: &shares_corner };
         Self {
-            marks: Arc::new(source.marks.handed_down(parents, &on)),
-            regions: Arc::new(parents.iter().map(|&cell| source.region(cell)).collect()),
-            roles: Arc::new(parents.iter().map(|&cell| source.role(cell)).collect()),
-            groups: Arc::new(source.groups.iter().map(group).collect()),
-            ungrouped: source.ungrouped,
-            has_listed_holes: source.has_listed_holes,
-            free_surface: source.free_surface.clone(),
-            warnings: source.warnings.clone(),
+            labels: Arc::new(source.labels.handed_down(&descent)),
+            conditions: Arc::new(source.conditions.handed_down(&descent)),
+            origin: Origin { lattice: None, ..source.origin.clone() },
             ..self
         }
     }
@@ -99,11 +92,11 @@ impl<const D: usize> Mesh<D> {
         let mut all: Vec<[u32; 2]> = (0..self.cell_count()).flat_map(edges_of).collect();
         all.sort_unstable();
         all.dedup();
-        let midpoints = all.iter().map(|edge| mean(&edge.map(|node| self.nodes[node as usize])));
+        let midpoints = all.iter().map(|edge| mean(&edge.map(|node| self.nodes()[node as usize])));
         let midpoint =
-            |edge: [u32; 2]| (self.nodes.len() + all.partition_point(|other| *other < edge)) as u32;
+            |edge: [u32; 2]| (self.nodes().len() + all.partition_point(|other| *other < edge)) as u32;
         let sites = (0..self.cell_count())
             .flat_map(|cell| self.cell_nodes(cell).iter().copied().chain(edges_of(cell).map(midpoint)));
-        (self.nodes.iter().copied().chain(midpoints).collect(), sites.collect())
+        (self.nodes().iter().copied().chain(midpoints).collect(), sites.collect())
     }
 }

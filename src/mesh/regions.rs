@@ -7,15 +7,11 @@ use super::{
     cells::Mesh,
     tree::{Bounds, Sphere, Tree},
 };
-use crate::{error::Result, geometry::Point};
+use crate::geometry::Point;
 
 impl<const D: usize> Mesh<D> {
-    /// Calls `check` with each ordered pair of regions that may come within `distance` of each other.
-    pub(crate) fn try_region_pairs(
-        &self,
-        distance: f64,
-        check: &mut dyn FnMut([i32; 2]) -> Result<()>,
-    ) -> Result<()> {
+    /// The ordered pairs of regions that may come within `distance` of each other.
+    pub(crate) fn region_pairs(&self, distance: f64) -> impl Iterator<Item = [i32; 2]> {
         let mut boxes: BTreeMap<i32, Bounds<D>> = BTreeMap::new();
         for (index, cell) in self.cells().enumerate() {
             let bounds = Bounds::of_points(cell.vertices().iter().copied());
@@ -26,19 +22,17 @@ impl<const D: usize> Mesh<D> {
             |region: i32| Sphere::around(&[boxes[&region].low, boxes[&region].high].map(Point::from));
         let tree = Tree::sorting(&mut regions, sphere);
 
-        let mut near = Vec::new();
-        for (&region, bounds) in &boxes {
-            near.clear();
-            tree.visit(bounds, distance, 0..usize::MAX, |item| near.push(regions[item]));
-            near.iter().try_for_each(|&other| check([region, other]))?;
-        }
-        Ok(())
+        boxes.into_iter().flat_map(move |(region, bounds)| {
+            let mut near = Vec::new();
+            tree.visit(&bounds, distance, 0..usize::MAX, |item| near.push([region, regions[item]]));
+            near
+        })
     }
 
     /// Calls `found` with each cell outside the collar and each other region that it touches, some more
     /// than once. `places` has the first node at the place of each node.
     pub(crate) fn visit_interfaces(&self, places: &[u32], found: &mut dyn FnMut(usize, i32)) {
-        if self.regions.iter().all(|&region| region == self.regions[0]) {
+        if self.labels.regions.iter().all(|&region| region == self.labels.regions[0]) {
             return;
         }
         let places_of = |cell: usize| self.cell_nodes(cell).iter().map(|&node| places[node as usize]);

@@ -37,12 +37,12 @@ impl<const D: usize> Mesh<D> {
         nodes.sort_unstable();
         nodes.dedup();
 
-        let smaller = Self::from_corners(
-            nodes.iter().map(|&node| self.nodes[node as usize]).collect(),
+        let bare = Self::from_corners(
+            nodes.iter().map(|&node| self.nodes()[node as usize]).collect(),
             corners().map(|node| nodes.partition_point(|other| other < node) as u32).collect(),
         )?;
-        let has_listed_holes = self.has_listed_holes || is_removed.contains(&true);
-        let smaller = Self { has_listed_holes, ..smaller.descended_from(self, &cells) };
+        let mut smaller = bare.descended_from(self, &cells);
+        smaller.origin.has_listed_holes |= is_removed.contains(&true);
         // A crack's front may now be on the boundary.
         if smaller.has_barriers() { smaller.with_doubled_nodes() } else { Ok(smaller) }
     }

@@ -1,17 +1,15 @@
 //! Constraints on single components.
 
-use std::sync::Arc;
-
 use super::{
-    cells::{Mesh, Role},
-    marks::Marks,
+    cells::Mesh,
+    conditions::{Components, Conditions, Role, Rollers},
     selection::Selection,
 };
 use crate::error::{Result, length, require};
 
 impl<const D: usize> Mesh<D> {
-    /// Holds one `component` of u at that of g on the selected cells, and leaves the others free: rollers, or a
-    /// layer along a plane of symmetry. Each call adds to the earlier ones.
+    /// Holds one `component` of u at that of g on the selected cells, and leaves the others free. For a plane of
+    /// symmetry, a [support](Self::with_support) is more accurate. Each call adds to the earlier ones.
     ///
     /// Selected cells of the collar become a Neumann layer, and assembly warns if that splits a collar.
     /// Balls may leave the mesh through all selected cells.
@@ -35,52 +33,52 @@ impl<const D: usize> Mesh<D> {
     }
 
     fn with_rollers_on(mut self, selected: &[bool], component: usize) -> Result<Self> {
-        require(
-            "the held component",
-            component as f64,
-            component < u32::BITS as usize,
-            "an index from zero",
-        )?;
+        require("the held component", component as f64, component < Components::LIMIT, "an index from zero")?;
         length("selected cells", selected.len(), self.cell_count())?;
-        let has_any = selected.contains(&true);
-        require(
-            "the number of cells on rollers",
-            0.0,
-            has_any,
-            "positive: a predicate sees the cells' barycenters",
-        )?;
-        let Marks { rollers, released, .. } = Arc::make_mut(&mut self.marks);
-        rollers.resize(selected.len(), 0);
-        released.resize(selected.len(), false);
-        let roles = Arc::make_mut(&mut self.roles);
+        let requirement = "positive: a predicate sees the cells' barycenters";
+        require("the number of cells on rollers", 0.0, selected.contains(&true), requirement)?;
+
+        let Conditions { roles, rollers, .. } = self.conditions_mut();
+        rollers.resize(selected.len(), Rollers::default());
         for cell in (0..selected.len()).filter(|&cell| selected[cell]) {
-            rollers[cell] |= 1 << component;
+            rollers[cell].held = rollers[cell].held.union(Components::only(component));
             if roles[cell] == Role::Collar {
                 roles[cell] = Role::Neumann;
-                released[cell] = true;
+                rollers[cell].have_released = true;
             }
         }
-        Ok(Self { lattice: None, ..self })
+        Ok(self)
+    }
+
+    /// Whether rollers hold any component on a cell.
+    pub(super) fn is_on_rollers(&self, cell: usize) -> bool {
+        !self.rollers(cell).is_empty()
+    }
+
+    /// The components that rollers hold on a cell.
+    pub(crate) fn rollers(&self, cell: usize) -> Components {
+        self.conditions.rollers.get(cell).map_or_else(Components::default, |rollers| rollers.held)
+    }
+
+    /// The components that rollers hold anywhere.
+    pub(crate) fn all_rollers(&self) -> Components {
+        self.conditions.rollers.iter().fold(Components::default(), |all, rollers| all.union(rollers.held))
+    }
+
+    pub(crate) fn has_rollers(&self) -> bool {
+        !self.all_rollers().is_empty()
     }
 
     /// A cell that rollers took from the collar, so that they hold only some of so many `components`, and that
     /// touches what is left of the collar.
     pub(crate) fn partly_released_collar(&self, components: usize) -> Option<usize> {
+        let rollers = &self.conditions.rollers;
         let is_loose = |&cell: &usize| {
-            self.marks.released[cell] && (self.rollers(cell).count_ones() as usize) < components
+            rollers[cell].have_released
+                && !(0..components).all(|component| rollers[cell].held.contains(component))
         };
-        let loose: Vec<usize> = (0..self.marks.released.len()).filter(is_loose).collect();
-        self.first_to_touch(
-            loose,
-            &mut (0..self.cell_count()).filter(|&cell| self.role(cell) == Role::Collar),
-        )
-    }
-
-    /// The same cells with no rollers. Those that are `unknown` are a Neumann layer, and the others the collar.
-    pub(crate) fn with_unknowns_on(&self, unknown: &dyn Fn(usize) -> bool) -> Self {
-        let role = |cell: usize| if unknown(cell) { Role::Neumann } else { Role::Collar };
-        let mut mesh = self.clone();
-        Arc::make_mut(&mut mesh.marks).rollers.clear();
-        Self { roles: Arc::new((0..self.cell_count()).map(role).collect()), lattice: None, ..mesh }
+        let loose: Vec<usize> = (0..rollers.len()).filter(is_loose).collect();
+        let mut collar = (0..self.cell_count()).filter(|&cell| self.role(cell) == Role::Collar);
+        self.first_to_touch(loose, &mut collar)
     }
 }

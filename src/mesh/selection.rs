@@ -1,8 +1,8 @@
 //! Choosing cells by group name, tag or position.
 
 use super::{
-    cells::{Mesh, Role},
-    groups::{Group, Ungrouped, is_called},
+    cells::Mesh,
+    labels::{FacetSource, Label, Ungrouped},
 };
 use crate::{
     error::{Error, Result},
@@ -29,46 +29,24 @@ pub trait Selection<const D: usize> {
     fn select(&self, mesh: &Mesh<D>) -> Result<Vec<bool>>;
 }
 
-impl<const D: usize> Mesh<D> {
-    /// Makes the selected cells the Dirichlet collar, in place of any earlier one.
-    ///
-    /// # Errors
-    /// If a group does not exist. The message lists those that do.
-    pub fn with_collar(self, cells: impl Selection<D>) -> Result<Self> {
-        let selected = cells.select(&self)?;
-        Ok(self.with_role(Role::Collar, &selected))
-    }
-
-    /// Makes the selected cells the Neumann layer, in place of any earlier one, even if they were
-    /// in the collar. Balls about its points may leave the mesh.
-    ///
-    /// # Errors
-    /// If a group does not exist.
-    pub fn with_neumann_layer(self, cells: impl Selection<D>) -> Result<Self> {
-        let selected = cells.select(&self)?;
-        Ok(self.with_role(Role::Neumann, &selected))
-    }
-}
-
 impl<const D: usize> Selection<D> for i32 {
     fn select(&self, mesh: &Mesh<D>) -> Result<Vec<bool>> {
-        let mut selected: Vec<bool> = mesh.regions.iter().map(|region| region == self).collect();
-        for &cell in mesh.groups.iter().filter(|group| group.tag == *self).flat_map(|group| &group.others) {
-            selected[cell as usize] = true;
-        }
-        if selected.contains(&true) { Ok(selected) } else { Err(missing(mesh, self.to_string())) }
+        mesh.labels.check_clear(*self)?;
+        let selected = tagged(mesh, &[*self]);
+        if selected.contains(&true) { Ok(selected) } else { Err(missing(mesh, Label::from(*self))) }
     }
 }
 
 /// A name. If no group has it and it is a number, a tag.
 impl<const D: usize> Selection<D> for &str {
     fn select(&self, mesh: &Mesh<D>) -> Result<Vec<bool>> {
-        let named = mesh.groups.iter().filter(|group| group.name.as_deref() == Some(self));
+        let named = mesh.groups().iter().filter(|group| mesh.labels.is_named(group.name.as_deref(), self));
         let tags: Vec<i32> = named.map(|group| group.tag).collect();
         match self.parse::<i32>() {
-            _ if !tags.is_empty() => tags.select(mesh),
-            Ok(tag) => tag.select(mesh),
-            Err(_) => Err(missing(mesh, format!("\"{self}\""))),
+            Ok(tag) if tags.is_empty() => tag.select(mesh),
+            _ => Some(tagged(mesh, &tags))
+                .filter(|selected| selected.contains(&true))
+                .ok_or_else(|| missing(mesh, Label::from(*self))),
         }
     }
 }
@@ -105,23 +83,28 @@ fn union<const D: usize>(parts: &[impl Selection<D>], mesh: &Mesh<D>) -> Result<
     Ok(selected)
 }
 
-fn missing<const D: usize>(mesh: &Mesh<D>, wanted: String) -> Error {
-    if mesh.marks.facet_groups.iter().any(|group| is_called(&wanted, group.tag, group.name.as_deref())) {
+/// The error for a group of cells that is `wanted` by its name or its tag.
+fn missing<const D: usize>(mesh: &Mesh<D>, wanted: Label) -> Error {
+    let labels = &mesh.labels;
+    let word = wanted.name.clone().unwrap_or_else(|| wanted.tag.unwrap_or(0).to_string());
+    let wanted = if wanted.name.is_some() { wanted.to_string() } else { word.clone() };
+    if let Some(group) = labels.facet_groups.iter().find(|group| labels.is_called(&group.label, &word)) {
+        let holds = if group.source == FacetSource::Nodes { "is a node set" } else { "holds facets" };
         return Error::unsupported(
-            format!("the group {wanted} holds facets, but this needs cells"),
+            format!("the group {wanted} {holds}, but this needs cells"),
             "select a layer of cells beside it, by a group of cells or by a predicate on their barycenters",
         );
     }
-    let describe = |group: &Group| match &group.name {
-        Some(name) => format!("\"{name}\" (tag {})", group.tag),
-        None => format!("tag {}", group.tag),
-    };
-    let groups: Vec<String> = match mesh.region_tags() {
-        tags if mesh.groups.is_empty() && tags != [0] => {
-            tags.iter().map(|tag| format!("tag {tag}")).collect()
-        }
-        _ => mesh.groups.iter().map(describe).collect(),
-    };
-    let ungrouped = mesh.ungrouped.or(groups.is_empty().then_some(Ungrouped::NoneDefined));
-    Error::MissingGroup { wanted, groups, cause: ungrouped.map(Ungrouped::explained) }
+    let groups: Vec<String> = labels.of_cells().iter().map(Label::to_string).collect();
+    let ungrouped = labels.ungrouped.as_ref().or(groups.is_empty().then_some(&Ungrouped::NoneDefined));
+    Error::MissingGroup { wanted, cause: ungrouped.map(Ungrouped::explained), groups }
+}
+
+/// The cells that have one of the `tags`, as their region or through a group.
+fn tagged<const D: usize>(mesh: &Mesh<D>, tags: &[i32]) -> Vec<bool> {
+    let mut selected: Vec<bool> = mesh.labels.regions.iter().map(|region| tags.contains(region)).collect();
+    for group in mesh.groups().iter().filter(|group| tags.contains(&group.tag)) {
+        group.others.iter().for_each(|&cell| selected[cell as usize] = true);
+    }
+    selected
 }

@@ -41,7 +41,7 @@ impl<const D: usize> Tiling<D> {
         let to_sites = Matrix::from_fn(|i, j| smallest.gradients()[i + 1][j]);
         let origin = smallest.vertices()[0];
         let mut sites = vec![None; mesh.nodes().len()];
-        for &node in mesh.corners.iter() {
+        for &node in mesh.corners() {
             sites[node as usize] = Some(nearest_site(to_sites * (mesh.nodes()[node as usize] - origin))?);
         }
         let steps = fitted_steps(mesh.nodes(), &sites, &origin, &to_sites)?;
@@ -49,7 +49,7 @@ impl<const D: usize> Tiling<D> {
         let mut tiling =
             Self { steps, to_sites, shapes: Vec::new(), tiles: Vec::with_capacity(mesh.cell_count()) };
         let mut numbers: HashMap<[Site<D>; 4], u32> = HashMap::new();
-        for nodes in mesh.corners.chunks_exact(D + 1) {
+        for nodes in mesh.corners().chunks_exact(D + 1) {
             let mut vertices = [[0; D]; 4];
             for (vertex, &node) in vertices.iter_mut().zip(nodes) {
                 *vertex = sites[node as usize]?;

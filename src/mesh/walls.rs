@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{
     boundary::{Boundary, CONTACT, ROUNDING},
-    cells::Role,
+    conditions::Role,
     side::Side,
 };
 use crate::geometry::{Point, Vector, mean};
@@ -23,12 +23,12 @@ impl<const D: usize> Boundary<'_, D> {
     /// The first gap in the body that bonds cross. `extent` is at most `reach`.
     pub fn bridged_gap(&self, reach: f64, extent: Extent<'_, D>) -> Option<Gap<D>> {
         let mesh = self.mesh;
-        let is_open = |side: Side| mesh.role(side.cell()) != Role::Collar && !mesh.is_barrier(side);
+        let lets_bonds_out = |side: Side| mesh.role(side.cell()) != Role::Collar && !mesh.is_barrier(side);
         let gap_at = |&side: &Side| {
             let outward = -mesh.inward(side);
             let is_bridged = |&(other, gap): &(Side, Vector<D>)| {
                 let regions = [side, other].map(|side| mesh.region(side.cell()));
-                is_open(other) && gap.norm() < extent(regions, &outward) * (1.0 - ROUNDING)
+                lets_bonds_out(other) && gap.norm() < extent(regions, &outward) * (1.0 - ROUNDING)
             };
             let width = self
                 .all_facing(side, reach)
@@ -38,14 +38,14 @@ impl<const D: usize> Boundary<'_, D> {
             let touches = width < CONTACT * mesh.cell(side.cell()).diameter();
             Some(Gap { at: mean(&mesh.facet(side)), width: if touches { 0.0 } else { width } })
         };
-        self.exposed.sides.par_iter().filter(|&&side| is_open(side)).find_map_first(gap_at)
+        self.exposed.sides.par_iter().filter(|&&side| lets_bonds_out(side)).find_map_first(gap_at)
     }
 
     /// The free surfaces of the domain, and the walls of its cracks. Bonds are missing beside them.
     pub fn bare_surface(&self) -> Vec<Side> {
         let mesh = self.mesh;
         let is_bare = |&side: &Side| {
-            let is_plain = mesh.role(side.cell()) == Role::Domain && mesh.rollers(side.cell()) == 0;
+            let is_plain = mesh.role(side.cell()) == Role::Domain && mesh.rollers(side.cell()).is_empty();
             is_plain && (mesh.is_barrier(side) || mesh.is_free(side) && self.twin(side).is_none())
         };
         self.exposed.sides.iter().copied().filter(is_bare).collect()

@@ -12,15 +12,17 @@ pub(crate) fn first_at_place<const D: usize>(
     cells: &mut dyn Iterator<Item = &[u32]>,
 ) -> Vec<u32> {
     let distance = |a: u32, b: u32| (nodes[a as usize] - nodes[b as usize]).norm();
-    let mut tolerances = vec![f64::INFINITY; nodes.len()];
+    let mut least_squares = vec![f64::INFINITY; nodes.len()];
     for corners in cells {
         for &node in corners {
-            for &other in corners.iter().filter(|&&other| other != node) {
-                let tolerance = &mut tolerances[node as usize];
-                *tolerance = tolerance.min(SAME_PLACE * distance(node, other));
-            }
+            // A collapsed cell has corners at one place, which say nothing of its size.
+            let squares =
+                corners.iter().map(|&other| (nodes[node as usize] - nodes[other as usize]).norm_squared());
+            let least = &mut least_squares[node as usize];
+            *least = squares.filter(|&square| square > 0.0).fold(*least, f64::min);
         }
     }
+    let tolerances: Vec<f64> = least_squares.iter().map(|square| SAME_PLACE * square.sqrt()).collect();
 
     let mut first: Vec<u32> = (0..nodes.len() as u32).collect();
     let compared: Vec<u32> =

@@ -2,18 +2,17 @@
 
 use std::ops::Range;
 
-use super::exterior::Exterior;
 use crate::{
     error::{Result, Warning},
     kernel::ErasedKernel,
     mesh::boundary::Boundary,
     progress::Progress,
     simd::Level,
-    space::dofs::Dofs,
-    sparse::{Insets, Layout, Planes, Rows, Symmetry},
+    space::{constraints::Exterior, dofs::Dofs},
+    sparse::{Insets, Layout, Pattern, Planes, Reach, Rows, Supports, Symmetry},
 };
 
-/// One assembly, once its mesh is checked and its functions are numbered.
+/// The bonds of one kernel, on a mesh that is checked and whose functions are numbered.
 #[derive(Clone)]
 pub(crate) struct Job<'a, const D: usize> {
     pub kernel: &'a dyn ErasedKernel<D>,
@@ -24,6 +23,8 @@ pub(crate) struct Job<'a, const D: usize> {
     pub wanted: Range<usize>,
     /// Cells farther apart than this do not interact.
     pub reach: f64,
+    /// Whether the facet assembler supports the problem, so that a message can advise it.
+    pub facets_apply: bool,
     /// The vector instructions to use.
     pub level: Level,
     pub progress: Progress<'a>,
@@ -39,13 +40,30 @@ impl<const D: usize> Job<'_, D> {
     }
 
     pub fn layout(&self) -> Layout {
-        let halves = [0..self.dofs.free, self.dofs.free..self.dofs.len()];
+        let halves = [0..self.dofs.free, self.dofs.eliminated()];
         Layout { wanted: self.wanted.clone(), halves, planes: self.planes() }
     }
 
     /// Whether one of the cell's functions has a wanted row.
     pub fn is_active(&self, cell: usize) -> bool {
         self.dofs.touches(cell, &self.wanted)
+    }
+
+    /// The cells that are active, in order.
+    pub fn active_cells(&self) -> Vec<u32> {
+        (0..self.dofs.mesh.cell_count() as u32).filter(|&cell| self.is_active(cell as usize)).collect()
+    }
+
+    /// A zero for each entry that bonds with these `insets` can have.
+    pub fn zeros(&self, insets: Insets) -> Result<Rows> {
+        let reach = Reach { distance: self.reach, insets };
+        Ok(Rows::zeros(Pattern::new(
+            self.layout(),
+            Supports::new(self.dofs),
+            reach,
+            self.level,
+            self.progress,
+        )?))
     }
 }
 

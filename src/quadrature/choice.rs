@@ -32,6 +32,12 @@ pub trait OuterQuadrature<const D: usize>: Send + Sync {
     fn choose(&self, _integrand: &Integrand, _pair: &Pair) -> usize {
         0
     }
+
+    /// Whether two cells that lie wholly in each other's balls may be integrated in one order alone, and counted twice.
+    /// That needs a symmetric kernel, and rules that are about as accurate in either order. The default is no.
+    fn takes_once(&self, _integrand: &Integrand) -> bool {
+        false
+    }
 }
 
 /// Turns the pieces of the inner cell into weighted points y.
@@ -106,6 +112,10 @@ impl<const D: usize, Q: OuterQuadrature<D> + ?Sized> OuterQuadrature<D> for Box<
 
     fn choose(&self, integrand: &Integrand, pair: &Pair) -> usize {
         (**self).choose(integrand, pair)
+    }
+
+    fn takes_once(&self, integrand: &Integrand) -> bool {
+        (**self).takes_once(integrand)
     }
 }
 

@@ -1,10 +1,10 @@
-//! Gauss–Jacobi rules, by the eigenvalue method of Golub and Welsch.
+//! Gauss–Jacobi rules, by the eigenvalue method of Golub and Welsch, Math. Comp. 23 (1969).
 
 use nalgebra::DMatrix;
 
 /// `count` pairs (t, weight) for ∫₀¹ f(t) tᵖ dt with p = `power` > −1, exact to degree 2 `count` − 1.
 pub(crate) fn gauss_jacobi(count: usize, power: f64) -> Vec<(f64, f64)> {
-    // The three-term recurrence of the polynomials for the weight (1 + x)ᵖ on [−1, 1].
+    // The Jacobi matrix, from the three-term recurrence of the polynomials for the weight (1 + x)ᵖ on [−1, 1].
     let recurrence = DMatrix::from_fn(count, count, |i, j| {
         let n = i.max(j) as f64;
         let sum = 2.0 * n + power;
@@ -15,6 +15,7 @@ pub(crate) fn gauss_jacobi(count: usize, power: f64) -> Vec<(f64, f64)> {
             _ => 0.0,
         }
     });
+    // Its eigenvalues are the nodes, and its eigenvectors' first components give the weights.
     let eigen = recurrence.symmetric_eigen();
     let node =
         |i: usize| ((eigen.eigenvalues[i] + 1.0) / 2.0, eigen.eigenvectors[(0, i)].powi(2) / (power + 1.0));

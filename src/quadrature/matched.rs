@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{error::Result, simd::Real};
 
-/// Gauss rules whose degrees follow the space and the kernel. This is the default.
+/// Gauss rules whose degrees follow the space and the kernel. An assembler starts with their [lean](Self::lean) form.
 ///
 /// With basis functions of degree p, the inner rule has degree 2p for a constant kernel. For any other
 /// it has 9, 2 or 1 more, in 1D, 2D and 3D. The outer rule has degree 5, or 8 for P2, and in 1D 31.
@@ -21,15 +21,19 @@ use crate::{error::Result, simd::Real};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Matched {
     extra: usize,
+    is_lean: bool,
 }
 
 /// Under each of these ratios of distance to size, a singular kernel gets the next finer rule.
 const SEPARATIONS: [f64; 4] = [2.51, 1.51, 1.01, 0.71];
 
-/// For a mild singularity those ratios shrink by this factor, and beyond the other the kernel is nearly constant,
-/// in 1D, 2D and 3D. With them the error of the matrix is still that of the outer rule on the ball's rim.
+/// For a mild singularity the [`SEPARATIONS`] shrink by `MILD_SHARE`. Beyond the ratio `MILD_FAR`, in 1D, 2D and 3D,
+/// the kernel is nearly constant. With both, the error of the matrix is still that of the outer rule on the ball's rim.
 const MILD_SHARE: f64 = 0.45;
 const MILD_FAR: [f64; 3] = [f64::INFINITY, 3.01, 1.51];
+
+/// From so many tetrahedra in a horizon on, which on a grid is δ/h = 2.8, the errors at the ball's rim mostly cancel.
+const MANY_CELLS: f64 = 1.6;
 
 /// Under so many cells in a horizon, which on a grid is δ/h = 2.75, the rules are raised by at least so many degrees.
 const FEW_CELLS: f64 = 1.95;
@@ -37,9 +41,17 @@ const EXTRA_IF_SINGULAR: usize = 3;
 const EXTRA_IF_SMOOTH: usize = 2;
 
 impl Matched {
-    /// The default rules with every degree raised by `extra`.
+    /// These rules with every degree raised by `extra`.
     pub const fn raised(extra: u8) -> Self {
-        Self { extra: extra as usize }
+        Self { extra: extra as usize, is_lean: false }
+    }
+
+    /// The default of an assembler: these rules, with two savings for linear functions.
+    ///
+    /// In 3D, where the horizon spans over 1.6 cells, a kernel that is constant or grows no faster than 1/r gets an
+    /// outer rule of degree 3. In 2D, one that grows faster has whole pairs [taken once](OuterQuadrature::takes_once).
+    pub const fn lean() -> Self {
+        Self { extra: 0, is_lean: true }
     }
 
     #[inline]
@@ -70,6 +82,14 @@ impl Matched {
             && integrand.singularity.is_some_and(|order| order <= 1.0)
     }
 
+    fn needs_few_points<const D: usize>(&self, integrand: &Integrand) -> bool {
+        self.is_lean
+            && D == 3
+            && integrand.degree == 1
+            && integrand.cells_per_horizon >= MANY_CELLS
+            && (integrand.constant || self.is_mild::<D>(integrand))
+    }
+
     #[inline]
     fn rung<const D: usize>(&self, integrand: &Integrand, pair: &Pair) -> usize {
         let size = size(pair) * if self.is_mild::<D>(integrand) { MILD_SHARE } else { 1.0 };
@@ -93,6 +113,8 @@ impl<const D: usize> OuterQuadrature<D> for Matched {
         // Points are cheap on an interval, and the kinks at the ball's edge need many.
         let far = if D == 1 {
             31
+        } else if self.needs_few_points::<D>(integrand) {
+            3
         } else if integrand.degree < 2 {
             5
         } else {
@@ -103,6 +125,14 @@ impl<const D: usize> OuterQuadrature<D> for Matched {
 
     fn choose(&self, integrand: &Integrand, pair: &Pair) -> usize {
         self.rung::<D>(integrand, pair)
+    }
+
+    fn takes_once(&self, integrand: &Integrand) -> bool {
+        // A mild singularity has a much lower inner degree than outer one on far cells, so its two orders differ.
+        self.is_lean
+            && D == 2
+            && integrand.degree == 1
+            && integrand.singularity.is_some_and(|order| order > 1.0)
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! | rules | inner | caps | outer |
 //! | --- | --- | --- | --- |
-//! | [`Matched`], the default | follows the space and the kernel | as the space needs | degree 5 or more |
+//! | [`Matched`], the default | follows the space and the kernel | as the space needs | degree 5 or more, or in 3D [degree 3](Matched::lean) |
 //! | [`Gauss::new`]`(n)` | degree n | degree n, at least 2 | degree n |
 //! | [`Paper`] | 3 points | the centroid | 4 or 7 points |
 //!

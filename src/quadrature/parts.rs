@@ -14,6 +14,7 @@ const SHORTEST_BOND: f64 = 0.1;
 const SMALLEST_PART: f64 = 1e-9;
 
 /// The component of `vector` along a line that no grid follows. It breaks ties by position, not by numbering.
+#[inline]
 pub(crate) fn along_skew_line<const D: usize>(vector: &Vector<D>) -> f64 {
     const DIRECTION: [f64; 3] = [1.0, std::f64::consts::LN_2, std::f64::consts::FRAC_1_PI];
     vector.iter().zip(DIRECTION).map(|(x, weight)| x * weight).sum()
@@ -107,11 +108,14 @@ impl PartPair {
         (longest.length > 0.0 && !are_apart(from, to, gap * longest.length)).then_some(longest)
     }
 
-    /// Of the first part or of both, which have these `vertices`.
+    /// The longest edge of the first part or of both, which have these `vertices`.
+    ///
+    /// Unlike [`bisect`](crate::geometry::bisect), this breaks ties by direction and not by the order of the vertices.
+    /// So congruent pairs of cells are cut alike, however they are numbered.
     fn longest_edge<const D: usize>(&self, vertices: &[[Point<D>; 4]]) -> Edge {
-        /// Among edges of one length, round-off must not choose.
+        /// An edge must be this much longer to win, so the first of equal parallel edges is taken whatever the round-off.
         const LONGER: f64 = 1.0 + 1e-8;
-        /// So their directions do, and between parallel ones the side.
+        /// The weight of an edge's direction in its length, which decides between equal edges that are not parallel.
         const BY_DIRECTION: f64 = 1e-5;
         let mut longest = Edge { side: 0, ends: [0, 0], length: 0.0 };
         for (side, vertices) in vertices.iter().enumerate() {

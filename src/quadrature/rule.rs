@@ -54,7 +54,8 @@ impl<const D: usize> Rule<D> {
     /// A rule with positive weights and interior points that is exact to `degree`.
     ///
     /// On triangles up to degree 20 and tetrahedra up to 10 these are the fully symmetric rules of
-    /// Witherden and Vincent. Beyond that they are collapsed products of Gauss–Jacobi rules.
+    /// Witherden and Vincent, Comput. Math. Appl. 69 (2015). Beyond that they are collapsed products of
+    /// Gauss–Jacobi rules.
     ///
     /// # Errors
     /// If `degree` is over 64.
@@ -111,6 +112,7 @@ pub(crate) fn gauss_nodes(dimension: usize, degree: usize) -> Vec<Node> {
         _ => None,
     };
     tabulated.unwrap_or_else(|| {
+        // The conical product rule of Stroud, Approximate Calculation of Multiple Integrals (1971).
         // A simplex is a cone over its base, whose section at t from the tip scales as t^(d − 1).
         let base = gauss_nodes(dimension - 1, degree);
         let mut nodes = Vec::new();

@@ -5,6 +5,9 @@
 //! faces that do not meet, because each shared vertex goes to one of them only. So y − x = ξ (y′ − x′)
 //! is singular in ξ alone. For simplices of dimension n that share a face of dimension m, the measure is
 //! (1 − ξ)ᵐ ξ^(2n − m − 1) dξ dc dx′ dy′.
+//!
+//! This is a transformation of Duffy's type, SIAM J. Numer. Anal. 19 (1982). It plays the part of the relative
+//! coordinates in Sauter and Schwab, Boundary Element Methods, chapter 5, but splits the domain in its own way.
 
 use super::{
     parts::{Part, PartPair},
@@ -20,7 +23,7 @@ use crate::{
 /// Points are cheap on an interval, and the kink where the ball ends needs many.
 pub(crate) const DEGREE: [usize; 3] = [31, 9, 6];
 
-/// One way to deal out the shared vertices.
+/// One way to assign each shared vertex to the face of x′ or to that of y′.
 pub(crate) struct Split {
     /// The vertices of the faces of x′ and of y′. In both simplices the shared vertices come first.
     pub faces: [Vec<usize>; 2],
@@ -69,7 +72,7 @@ pub(crate) struct TouchingRule {
 }
 
 impl TouchingRule {
-    /// Of `degree` in x′ and y′, and `common_degrees` in c, for basis functions of `basis_degree`.
+    /// The rules of `degree` in x′ and y′, and `common_degrees` in c, for basis functions of `basis_degree`.
     pub fn new(
         dimension: usize,
         shared: usize,
@@ -134,7 +137,7 @@ pub(crate) struct SharedVertices {
 }
 
 impl SharedVertices {
-    /// From the numbers of their nodes.
+    /// Compares two simplices by the numbers of their nodes.
     #[inline]
     pub fn new(a: &[u32], b: &[u32]) -> Self {
         let mut orders = [[0, 1, 2, 3]; 2];

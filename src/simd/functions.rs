@@ -30,7 +30,8 @@ pub(crate) const fn odd_reciprocals<const N: usize>(first: usize) -> [f64; N] {
 
 /// `N` coefficients that do the work of a longer `series` between zero and `end`.
 ///
-/// Each higher power gives way to lower ones, but for a multiple of Chebyshev's polynomial on that interval.
+/// This is Chebyshev economisation, as in Lanczos, Applied Analysis (1956). The highest power is removed by
+/// subtracting a multiple of that interval's Chebyshev polynomial, until `N` are left.
 const fn economised<const M: usize, const N: usize>(mut series: [f64; M], end: f64) -> [f64; N] {
     let mut degree = M - 1;
     while degree >= N {
@@ -48,7 +49,8 @@ const fn economised<const M: usize, const N: usize>(mut series: [f64; M], end: f
     *series.first_chunk().expect("the series is the longer")
 }
 
-/// eˣ = 2ⁿ eʳ, with |r| ≤ (ln 2)/2.
+/// eˣ = 2ⁿ eʳ, with |r| ≤ (ln 2)/2. The reduction to r takes ln 2 in two parts, as in Cody and Waite,
+/// Software Manual for the Elementary Functions (1980).
 #[inline(always)]
 pub(super) fn exp<T: Binary>(x: T) -> T {
     const TAYLOR: [f64; 14] = {

@@ -2,14 +2,24 @@
 
 use super::lanes::LANES;
 
-/// The positions of the ones in `mask`.
+/// The number of bits in one word of a bit set.
+pub(crate) const WORD_BITS: usize = u64::BITS as usize;
+
+/// The positions of the ones in `word`, from the lowest up.
 #[inline(always)]
-pub(crate) fn lanes_in(mut mask: u64) -> impl Iterator<Item = usize> {
+pub(crate) fn ones_in(mut word: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
-        let lane = (mask != 0).then_some(mask.trailing_zeros() as usize % LANES);
-        mask &= mask.wrapping_sub(1);
-        lane
+        let position = (word != 0).then_some(word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        position
     })
+}
+
+/// The lanes that have a one in `mask`.
+#[inline(always)]
+pub(crate) fn lanes_in(mask: u64) -> impl Iterator<Item = usize> {
+    // The remainder only tells the compiler that the lane is in range.
+    ones_in(mask).map(|lane| lane % LANES)
 }
 
 /// For each mask, the positions of its ones.

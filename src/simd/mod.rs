@@ -17,6 +17,6 @@ pub use level::InstructionSet;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use level::align_stack;
 pub(crate) use level::vectorize;
-pub(crate) use lists::{lanes_in, list_lanes, push_lanes, retain};
+pub(crate) use lists::{WORD_BITS, lanes_in, list_lanes, ones_in, push_lanes, retain};
 pub(crate) use real::{Real, unrolled};
 pub(crate) use wide::{MANTISSA_BITS, Wide};

@@ -5,15 +5,15 @@
 use nalgebra::DVector;
 
 use crate::{
-    assembly::Outline,
     geometry::Point,
     space::{Csr, dofs::Dofs},
     sparse::Product,
+    system::ErasedSystem,
 };
 
 /// `restriction` leads from the system's functions to the P1 functions of `nodes`.
 pub(super) fn diffusivities<const D: usize>(
-    system: &Outline<'_, D>,
+    system: &ErasedSystem<'_, D>,
     diagonal: &DVector<f64>,
     nodes: &Dofs<D>,
     restriction: &Csr,
@@ -45,9 +45,10 @@ pub(super) fn diffusivities<const D: usize>(
 }
 
 /// Σⱼ Aᵢⱼ |xⱼ − xᵢ|², over the unknowns and the constrained values. There is none if their numbers do not fit.
-fn second_moments<const D: usize>(system: &Outline<'_, D>) -> Option<DVector<f64>> {
-    let Outline { matrix, coupling, dofs, components, .. } = *system;
-    let (free, held) = dofs.points.split_at(dofs.free);
+fn second_moments<const D: usize>(system: &ErasedSystem<'_, D>) -> Option<DVector<f64>> {
+    let ErasedSystem { matrix, coupling, dofs, components, .. } = *system;
+    let free = &dofs.points[..dofs.free];
+    let held = &dofs.constraints.points[..];
     if coupling.size() != (free.len() * components, held.len() * components) {
         return None;
     }
@@ -60,12 +61,15 @@ fn second_moments<const D: usize>(system: &Outline<'_, D>) -> Option<DVector<f64
         };
         mean_of_components(&(matrix.times(&at(free)) + coupling.times(&at(held))), components)
     };
-    let mut moments = image(&|x| x.coords.norm_squared());
-    let mut add = |image: DVector<f64>, factor: &dyn Fn(Point<D>) -> f64| {
-        (0..free.len()).for_each(|i| moments[i] += factor(free[i] - origin.coords) * image[i]);
+    let at_free = |function: &dyn Fn(Point<D>) -> f64| {
+        DVector::from_fn(free.len(), |i, _| function(free[i] - origin.coords))
     };
-    add(image(&|_| 1.0), &|x| x.coords.norm_squared());
-    (0..D).for_each(|axis| add(image(&|x| x[axis]), &|x| -2.0 * x[axis]));
+    // |xⱼ − xᵢ|² = |xⱼ|² + |xᵢ|² − 2 xᵢ·xⱼ
+    let mut moments = image(&|x| x.coords.norm_squared());
+    moments += image(&|_| 1.0).component_mul(&at_free(&|x| x.coords.norm_squared()));
+    for axis in 0..D {
+        moments += image(&|x| x[axis]).component_mul(&at_free(&|x| -2.0 * x[axis]));
+    }
     Some(moments)
 }
 

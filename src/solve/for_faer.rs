@@ -9,8 +9,9 @@ use nalgebra::DVector;
 
 use super::preconditioner::Preconditioner;
 use crate::{
-    assembly::{AsProduct, Operator, System},
+    operators::{AsProduct, Operator},
     sparse::Product,
+    system::System,
     value::Value,
 };
 
@@ -57,6 +58,10 @@ impl<const D: usize, U: Value + std::fmt::Debug, M: Operator + std::fmt::Debug> 
     linear_operator!(|this| this.matrix);
 }
 
+impl<const D: usize> LinOp<f64> for crate::assembly::AnyOperator<D> {
+    linear_operator!(|this| this);
+}
+
 impl LinOp<f64> for Preconditioner {
     linear_operator!(|this| this);
 }
@@ -64,11 +69,11 @@ impl LinOp<f64> for Preconditioner {
 impl Precond<f64> for Preconditioner {}
 
 #[cfg(feature = "fft")]
-impl<const D: usize> LinOp<f64> for crate::assembly::Stencil<D> {
+impl<const D: usize> LinOp<f64> for crate::operators::stencil::Stencil<D> {
     linear_operator!(|this| this);
 }
 
 #[cfg(feature = "fft")]
-impl LinOp<f64> for crate::assembly::FftOperator {
+impl LinOp<f64> for crate::operators::splines::FftOperator {
     linear_operator!(|this| this);
 }

@@ -1,10 +1,13 @@
 //! Linear systems: the solver and its preconditioner.
 
+mod aggregation;
+mod diffusion;
 mod diffusivity;
+mod elasticity;
 mod for_faer;
-mod long_waves;
 mod multigrid;
 mod preconditioner;
+mod rigid_aggregation;
 mod solver;
 
 pub use preconditioner::Preconditioner;

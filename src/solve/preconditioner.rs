@@ -1,17 +1,18 @@
-//! P = diag(A)⁻¹ + (κS)⁻¹: the inverses of the operator on short waves and on long ones.
+//! P = diag(A)⁻¹ + K⁻¹: the inverses of the operator on short waves, and of the classical matrix K on long ones.
 
 use std::{fmt, sync::Arc};
 
 use nalgebra::DVector;
 
-use super::long_waves::LongWaves;
+use super::{diffusion::Diffusion, elasticity::Elasticity};
 use crate::{
-    assembly::{AsProduct, Operator, Outline, System},
     compiled::compiled,
     error::{Error, Result, length},
     linear::{Modes, usable_diagonal},
+    operators::{AsProduct, Operator},
     quadrature::scatter::share,
     sparse::Product,
+    system::{ErasedSystem, System},
     value::Value,
 };
 
@@ -29,13 +30,19 @@ pub(super) struct Inverse {
     pub left_null_space: Modes,
 }
 
+/// The classical operator that the nonlocal one is like on long waves.
+enum LongWaves {
+    Diffusion(Diffusion),
+    Elasticity(Elasticity),
+}
+
 impl Preconditioner {
     /// For the matrix as it stands now.
     ///
     /// # Errors
     /// If the system is a block of rows.
     pub fn new<const D: usize, U: Value>(system: &System<D, U, impl Operator>) -> Result<Self> {
-        compiled!(Inverse::new as fn(Outline<'_, D>) -> Result<Inverse>)(system.outline()).map(Self)
+        compiled!(Inverse::new as fn(ErasedSystem<'_, D>) -> Result<Inverse>)(system.erased()).map(Self)
     }
 }
 
@@ -54,7 +61,7 @@ impl fmt::Debug for Preconditioner {
 }
 
 impl Inverse {
-    fn new<const D: usize>(system: Outline<'_, D>) -> Result<Self> {
+    fn new<const D: usize>(system: ErasedSystem<'_, D>) -> Result<Self> {
         let unknowns = system.dofs.free * system.components;
         if !system.has_all_rows {
             let what = "the solver and the preconditioner need all rows, not a block";
@@ -68,7 +75,8 @@ impl Inverse {
         let long_waves = if is_well_held(&system, &diagonal) {
             None
         } else {
-            LongWaves::new(&system, &diagonal).map(Arc::new)
+            let elasticity = Elasticity::new(&system, &diagonal).map(LongWaves::Elasticity);
+            elasticity.or_else(|| Diffusion::new(&system, &diagonal).map(LongWaves::Diffusion)).map(Arc::new)
         };
         let left_null_space = still_free(system.matrix, &diagonal, system.left_null_space);
         Ok(Self { diagonal, long_waves, left_null_space })
@@ -76,12 +84,12 @@ impl Inverse {
 }
 
 /// Whether the diagonal alone is quicker, since long waves have much of the energy that it gives them.
-fn is_well_held<const D: usize>(system: &Outline<'_, D>, diagonal: &DVector<f64>) -> bool {
+fn is_well_held<const D: usize>(system: &ErasedSystem<'_, D>, diagonal: &DVector<f64>) -> bool {
     /// For a body that is held all around, a constant's share is about twice the horizon over the width.
     const MUCH: f64 = 0.1;
-    let Outline { matrix, dofs, components, .. } = *system;
+    let ErasedSystem { matrix, dofs, components, .. } = *system;
     let has_much = |mut wave: DVector<f64>| {
-        dofs.held_unknowns(components).iter().for_each(|held| wave[held.unknown] = 0.0);
+        dofs.constraints.restraints(components).iter().for_each(|each| _ = each.take(wave.as_mut_slice(), 0));
         wave.dot(&matrix.times(&wave)) >= MUCH * wave.dot(&wave.component_mul(diagonal))
     };
     // On a graded mesh a constant's energy is that of the thin cells at the boundary, where this wave is small.
@@ -127,8 +135,10 @@ impl Product for Inverse {
     fn multiply(&self, x: &[f64], out: &mut [f64]) {
         let residual = self.left_null_space.removed_from(DVector::from_column_slice(x));
         let mut correction = residual.component_div(&self.diagonal);
-        if let Some(long_waves) = &self.long_waves {
-            long_waves.add_correction(&residual, &mut correction);
+        match self.long_waves.as_deref() {
+            Some(LongWaves::Diffusion(diffusion)) => diffusion.add_correction(&residual, &mut correction),
+            Some(LongWaves::Elasticity(elasticity)) => elasticity.add_correction(&residual, &mut correction),
+            None => {}
         }
         out.copy_from_slice(self.left_null_space.removed_from(correction).as_slice());
     }

@@ -4,14 +4,10 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{dofs::Dofs, element::MAX_BASIS};
-use crate::mesh::Role;
+use super::{classical::CellMatrix, dofs::Dofs};
 
 /// A sparse matrix in compressed rows, with `u32` columns and `usize` row starts.
 pub type Csr<T = f64> = sprs::CsMatI<T, u32, usize>;
-
-/// For a cell and one of its functions: that function's row of the cell's matrix.
-pub(crate) type CellRow<'a> = &'a (dyn Fn(usize, usize) -> [f64; MAX_BASIS] + Sync);
 
 /// Some consecutive rows.
 #[derive(Default)]
@@ -22,23 +18,14 @@ struct SomeRows {
 }
 
 impl<const D: usize> Dofs<D> {
-    /// ∫ φᵢ φⱼ for i in `rows` and j in `columns`.
-    pub fn mass(&self, rows: Range<usize>, columns: Range<usize>, components: usize) -> Csr {
-        let means = self.element.mass();
-        self.sum_over_cells(rows, columns, components, &|cell, a| {
-            let volume = self.mesh.cell(cell).volume();
-            means[a].map(|mean| mean * volume)
-        })
-    }
-
     /// The sum of the cells' matrices, for each component alike. It is over the collar if the `rows` are
-    /// constrained ones, and otherwise over the other cells.
+    /// eliminated ones, and otherwise over the other cells.
     pub fn sum_over_cells(
         &self,
         rows: Range<usize>,
         columns: Range<usize>,
         components: usize,
-        cell_row: CellRow<'_>,
+        cell_row: &dyn CellMatrix,
     ) -> Csr {
         /// A thread sums so many rows at a time.
         const TASK: usize = 1024;
@@ -80,10 +67,5 @@ impl<const D: usize> Dofs<D> {
             values.extend(part.values);
         }
         Csr::new((rows.len() * components, columns.len() * components), starts, indices, values)
-    }
-
-    /// Whether the functions in `range` are integrated over this cell: constrained ones over the collar alone.
-    pub(super) fn counts_for(&self, cell: usize, range: &Range<usize>) -> bool {
-        (self.mesh.role(cell) == Role::Collar) == (range.start >= self.free)
     }
 }

@@ -1,15 +1,19 @@
 //! The numbering of degrees of freedom.
 
-use std::{collections::BTreeMap, ops::Range};
+use std::ops::Range;
 
-use super::element::Element;
+use super::{
+    constraints::{Constraints, Exterior, Numbering},
+    datum::{ErasedDatum, Sample},
+    element::Element,
+};
 use crate::{
-    error::{Error, Result, require},
+    error::{Result, require},
     geometry::Point,
-    mesh::{Mesh, Role, buckets::Buckets, tree::sort_in_space},
+    mesh::{Mesh, Role, boundary::Boundary, buckets::Buckets, tree::sort_in_space},
 };
 
-/// The basis functions of a space on a mesh: first the free ones, then the constrained ones.
+/// The basis functions of a space on a mesh: first the free ones, then those that constraints eliminate.
 ///
 /// With n components, number i stands for the unknowns n i to n i + n − 1.
 #[derive(Debug)]
@@ -18,31 +22,23 @@ pub(crate) struct Dofs<const D: usize> {
     pub element: Element<D>,
     /// Where each basis function is one.
     pub points: Vec<Point<D>>,
-    /// What each was before sorting. In a continuous space the mesh's nodes come first.
-    sites: Vec<u32>,
+    /// The number of free functions.
     pub free: usize,
+    pub constraints: Constraints<D>,
+    /// The site of each function, which is its number before sorting. In a continuous space the nodes come first.
+    sites: Vec<u32>,
     by_cell: Vec<u32>,
-    /// The constrained functions that are held at zero, in order.
-    pub(super) grounded: Vec<u32>,
-    /// The free functions of which some components are held, in order.
-    rollers: Vec<Roller>,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Roller {
-    dof: usize,
-    /// A bit for each that is held.
-    components: u32,
+/// What becomes of a site. One that several cells have takes the greatest status that they give it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Unused,
+    Free,
+    Eliminated,
 }
 
-/// An unknown that rollers hold, and the constrained value that it equals.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct HeldUnknown {
-    pub unknown: usize,
-    pub value: usize,
-}
-
-/// The order within the free and within the constrained functions.
+/// The order within the free and within the eliminated functions.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Order {
     /// Ranges are compact in space.
@@ -53,87 +49,53 @@ pub(crate) enum Order {
 }
 
 impl<const D: usize> Dofs<D> {
+    /// For a mesh that no bond leaves.
     pub fn new(mesh: &Mesh<D>, element: Element<D>, order: Order) -> Result<Self> {
-        Self::with_ground(mesh, element, order, &[])
+        Self::numbered(mesh, element, order, &[])
     }
 
-    /// A continuous space that is held at zero at the nodes of the `ground`.
-    pub fn with_ground(mesh: &Mesh<D>, element: Element<D>, order: Order, ground: &[u32]) -> Result<Self> {
-        let (points, mut by_cell) = element.sites(mesh);
+    /// For the mesh of a `boundary`. An `exterior` that is zero needs a continuous space.
+    pub fn within(boundary: &Boundary<'_, D>, exterior: Exterior, element: Element<D>) -> Result<Self> {
+        let held_nodes = match exterior {
+            Exterior::Absent => Vec::new(),
+            Exterior::Zero => boundary.nodes(),
+        };
+        Self::numbered(boundary.mesh, element, Order::Spatial, &held_nodes)
+    }
 
-        // Whether each site is held, or `None` if no cell has it.
-        let mut constrained: Vec<Option<bool>> = vec![None; points.len()];
+    /// The exterior holds the `held_nodes`.
+    fn numbered(mesh: &Mesh<D>, element: Element<D>, order: Order, held_nodes: &[u32]) -> Result<Self> {
+        let (places, mut by_cell) = element.sites(mesh);
+
+        // A site is eliminated if a cell of the collar has it, or the exterior holds it.
+        let mut statuses = vec![Status::Unused; places.len()];
         for (cell, sites) in by_cell.chunks_exact(element.len()).enumerate() {
-            for &site in sites {
-                *constrained[site as usize].get_or_insert(false) |= mesh.role(cell) == Role::Collar;
-            }
+            let status = if mesh.role(cell) == Role::Collar { Status::Eliminated } else { Status::Free };
+            sites.iter().for_each(|&site| statuses[site as usize] = statuses[site as usize].max(status));
         }
-        ground.iter().for_each(|&node| constrained[node as usize] = Some(true));
-        let constrained = &constrained;
-        let those =
-            |held| (0..points.len() as u32).filter(move |&site| constrained[site as usize] == Some(held));
-        let (mut sites, free): (Vec<u32>, _) =
-            (those(false).chain(those(true)).collect(), those(false).count());
-        if free == 0 {
-            return Err(Error::NoUnknowns);
-        }
+        held_nodes.iter().for_each(|&node| statuses[node as usize] = Status::Eliminated);
+
+        let mut sites: Vec<u32> = sites_with(&statuses, Status::Free).collect();
+        let free = sites.len();
+        sites.extend(sites_with(&statuses, Status::Eliminated));
         if order == Order::Spatial {
-            sort_in_space(&mut sites, free, &|site| points[site as usize]);
+            sort_in_space(&mut sites, free, &|site| places[site as usize]);
         }
         require("the number of basis functions", sites.len() as f64, sites.len() < 1 << 30, "under 2³⁰")?;
 
-        let mut number = vec![0; points.len()];
-        sites.iter().enumerate().for_each(|(dof, &site)| number[site as usize] = dof as u32);
-        by_cell.iter_mut().for_each(|site| *site = number[*site as usize]);
-        let points = sites.iter().map(|&site| points[site as usize]).collect();
-        let mut grounded: Vec<u32> = ground.iter().map(|&node| number[node as usize]).collect();
-        grounded.sort_unstable();
-        grounded.dedup();
-        let mut dofs =
-            Self { mesh: mesh.clone(), element, points, sites, free, by_cell, grounded, rollers: Vec::new() };
-        dofs.rollers = dofs.find_rollers();
-        Ok(dofs)
+        let mut numbers = vec![0; places.len()];
+        sites.iter().enumerate().for_each(|(dof, &site)| numbers[site as usize] = dof as u32);
+        by_cell.iter_mut().for_each(|site| *site = numbers[*site as usize]);
+        let points: Vec<_> = sites.iter().map(|&site| places[site as usize]).collect();
+        let on_boundary: Vec<u32> = held_nodes.iter().map(|&node| numbers[node as usize]).collect();
+        let numbering = Numbering { element, by_cell: &by_cell, points: &points, free };
+        let constraints = Constraints::new(mesh, &numbering, &on_boundary);
+        Ok(Self { mesh: mesh.clone(), element, points, free, constraints, sites, by_cell })
     }
 
-    fn find_rollers(&self) -> Vec<Roller> {
-        let mut held: BTreeMap<usize, u32> = BTreeMap::new();
-        for cell in (0..self.mesh.cell_count()).filter(|&cell| self.mesh.rollers(cell) != 0) {
-            for dof in self.of_cell(cell).iter().map(|&dof| dof as usize).filter(|&dof| dof < self.free) {
-                *held.entry(dof).or_default() |= self.mesh.rollers(cell);
-            }
-        }
-        held.into_iter().map(|(dof, components)| Roller { dof, components }).collect()
-    }
-
-    /// Lists each function on rollers again, as a constrained one that no cell has. That is where g is taken.
-    pub fn with_roller_points(mut self) -> Self {
-        let copies: Vec<_> = self.rollers.iter().map(|roller| self.points[roller.dof]).collect();
-        self.points.extend(copies);
-        self
-    }
-
-    /// The constrained functions that cells have.
-    pub fn collar(&self) -> Range<usize> {
-        self.free..self.sites.len()
-    }
-
-    /// In order, for so many `components`.
-    pub fn held_unknowns(&self, components: usize) -> Vec<HeldUnknown> {
-        let mut held = Vec::new();
-        for (point, roller) in (self.collar().len()..).zip(&self.rollers) {
-            let is_held = |&component: &usize| roller.components.unbounded_shr(component as u32) & 1 == 1;
-            held.extend((0..components).filter(is_held).map(|component| HeldUnknown {
-                unknown: roller.dof * components + component,
-                value: point * components + component,
-            }));
-        }
-        held
-    }
-
-    /// Whether `dof` is held at zero. It would jump to the zero outside the mesh, so the form leaves it out.
-    #[inline]
-    pub fn is_grounded(&self, dof: u32) -> bool {
-        dof as usize >= self.free && self.grounded.binary_search(&dof).is_ok()
+    /// The functions that are held in all their components, and so have no rows.
+    pub fn eliminated(&self) -> Range<usize> {
+        self.free..self.len()
     }
 
     pub fn len(&self) -> usize {
@@ -161,6 +123,38 @@ impl<const D: usize> Dofs<D> {
         self.of_cell(cell).iter().any(|&dof| range.contains(&(dof as usize)))
     }
 
+    /// Whether the functions in `range` are integrated over this cell: eliminated ones over the collar alone.
+    pub(super) fn counts_for(&self, cell: usize, range: &Range<usize>) -> bool {
+        (self.mesh.role(cell) == Role::Collar) == (range.start >= self.free)
+    }
+
+    /// The cells over which the functions in `range` are integrated.
+    pub(super) fn cells_for(&self, range: &Range<usize>) -> Vec<u32> {
+        let counts =
+            |&cell: &u32| self.counts_for(cell as usize, range) && self.touches(cell as usize, range);
+        (0..self.mesh.cell_count() as u32).filter(counts).collect()
+    }
+
+    /// The first cell of each function.
+    pub fn first_cells(&self) -> Vec<u32> {
+        let mut firsts = vec![0; self.len()];
+        for (cell, dofs) in self.by_cell.chunks_exact(self.element.len()).enumerate().rev() {
+            dofs.iter().for_each(|&dof| firsts[dof as usize] = cell as u32);
+        }
+        firsts
+    }
+
+    /// The values of `u` where the functions in `range` sit.
+    pub fn interpolate(&self, range: Range<usize>, u: &ErasedDatum<'_, D>) -> Vec<f64> {
+        let cells = self.first_cells();
+        u.at(&mut range.map(|dof| Sample::new(&self.mesh, cells[dof] as usize, self.points[dof])))
+    }
+
+    /// The coordinates of some `points` in turn, from an origin in the mesh. Far from zero, that saves their digits.
+    pub fn arms(&self, points: &[Point<D>]) -> Vec<f64> {
+        points.iter().flat_map(|point| (point - self.points[0]).data.0[0]).collect()
+    }
+
     /// The mesh node at which `dof` sits, if any.
     pub fn node(&self, dof: usize) -> Option<usize> {
         let site = *self.sites.get(dof)? as usize;
@@ -171,4 +165,8 @@ impl<const D: usize> Dofs<D> {
             _ => None,
         }
     }
+}
+
+fn sites_with(statuses: &[Status], wanted: Status) -> impl Iterator<Item = u32> {
+    (0..statuses.len() as u32).filter(move |&site| statuses[site as usize] == wanted)
 }

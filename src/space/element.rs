@@ -2,7 +2,7 @@
 
 use super::choices::Space;
 use crate::{
-    geometry::{Point, edges},
+    geometry::{Point, Simplex, Vector, edges},
     mesh::Mesh,
     quadrature::rule::gauss_nodes,
     simd::Real,
@@ -64,6 +64,25 @@ impl<const D: usize> Element<D> {
         basis
     }
 
+    /// The gradients of the basis functions on a `cell`, at the barycentric coordinates λ.
+    pub fn gradients(self, cell: &Simplex<D>, lambda: &[f64; 4]) -> [Vector<D>; MAX_BASIS] {
+        let of_lambda = cell.gradients();
+        let mut gradients = [Vector::zeros(); MAX_BASIS];
+        match self.degree {
+            0 => {}
+            1 => gradients[..=D].copy_from_slice(&of_lambda[..=D]),
+            _ => {
+                for i in 0..=D {
+                    gradients[i] = of_lambda[i] * (4.0 * lambda[i] - 1.0);
+                }
+                for (slot, &[a, b]) in gradients[D + 1..].iter_mut().zip(edges(D)) {
+                    *slot = (of_lambda[a] * lambda[b] + of_lambda[b] * lambda[a]) * 4.0;
+                }
+            }
+        }
+        gradients
+    }
+
     /// The barycentric coordinates of the point where basis function `index` is one.
     pub fn site(self, index: usize) -> [f64; 4] {
         let vertices: &[usize] = match (self.degree, index.checked_sub(D + 1)) {
@@ -84,7 +103,7 @@ impl<const D: usize> Element<D> {
                 (points.collect(), (0..(mesh.cell_count() * n) as u32).collect())
             }
             Self { degree: 2, .. } => mesh.with_midpoints(),
-            _ => (mesh.nodes().to_vec(), mesh.corners.to_vec()),
+            _ => (mesh.nodes().to_vec(), mesh.corners().to_vec()),
         }
     }
 

@@ -24,6 +24,8 @@ impl Word {
         self.bits & !u64::MAX.unbounded_shl(column.saturating_sub(self.first))
     }
 
+    /// The columns in increasing order. Unlike [`ones_in`](crate::simd::ones_in) it knows its length, so a list that
+    /// it extends checks its capacity only once.
     #[inline(always)]
     fn columns(self) -> impl Iterator<Item = u32> {
         let mut bits = self.bits;
@@ -116,8 +118,10 @@ impl Columns {
 
     /// Makes room for so many `rows` in all, if they are like those so far.
     ///
-    /// An ample list gets pages of its own, which cost nothing until they are used and go back as it shrinks.
-    /// One that grew in the heap would keep the patches' scratch memory there from going back.
+    /// It reserves several times the estimate, to lower the peak of memory under allocators like glibc's. They map a
+    /// large block apart from the heap, so its pages cost nothing until they are written and are returned when it
+    /// shrinks. A list that grew within the heap would keep the patches' freed scratch memory from being returned.
+    /// Only the use of memory depends on this.
     pub fn expect_rows(&mut self, rows: usize) {
         const AMPLE: usize = 4;
         let expected = self.words.len() * rows / self.row_count().max(1);

@@ -10,6 +10,7 @@
 
 mod block;
 mod columns;
+mod gram;
 mod matrix;
 mod merge;
 mod patches;
@@ -19,13 +20,13 @@ mod product;
 mod rows;
 mod scalar;
 mod separation;
-#[cfg(feature = "fft")]
-mod sum;
+mod square;
 mod supports;
 mod sweep;
 mod update;
 
 pub(crate) use block::Block;
+pub(crate) use gram::Gram;
 pub(crate) use matrix::{BitMatrix, BitRows, Entry};
 pub(crate) use patches::{Items, Pairs, Patch};
 pub(crate) use pattern::{Layout, Pattern};
@@ -35,7 +36,6 @@ pub(crate) use rows::{Rows, Split};
 pub use scalar::Scalar;
 pub(crate) use scalar::{Compiled, Precision};
 pub(crate) use separation::{Insets, Reach};
-#[cfg(feature = "fft")]
-pub(crate) use sum::Sum;
+pub(crate) use square::{Factor, Square};
 pub(crate) use supports::Supports;
 pub(crate) use sweep::Sweep;

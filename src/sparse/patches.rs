@@ -95,7 +95,8 @@ impl<'a, const D: usize, I: Copy + Send + Sync> Items<'a, D, I> {
         };
         let by_own: Vec<Vec<Patch>> =
             self.tree.patches(size, self.reach).into_par_iter().map(with_others).collect();
-        // First patches hold the closest pairs, and take longest. Among their like, few others finish before them.
+        // First patches hold the closest pairs, and take longest. They go first and side by side,
+        // so that few quick patches finish early and have to wait for their turn to merge.
         let most = by_own.iter().map(Vec::len).max().unwrap_or(0);
         (0..most)
             .flat_map(|index| by_own.iter().filter_map(move |patches| patches.get(index).cloned()))

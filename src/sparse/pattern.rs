@@ -65,9 +65,10 @@ impl Pattern {
         level: Level,
         progress: Progress<'_>,
     ) -> Result<Self> {
-        /// So many rows share one search of the tree.
+        /// Rows are taken in runs of this length, which share one search of the tree.
         const RUN: usize = 64;
-        /// What one wave finds is held beside the bits, so there are many waves. Each keeps threads busy.
+        /// Runs are searched in about this many waves, since one wave's result is held beside the pattern.
+        /// A wave has at least `LEAST_WAVE` runs, to keep the threads busy.
         const WAVES: usize = 40;
         const LEAST_WAVE: usize = 16;
         /// With a small horizon, where the pattern's size counts most, a row has up to so many words.
@@ -86,7 +87,6 @@ impl Pattern {
         for wave in runs.chunks(runs.len().div_ceil(WAVES).max(LEAST_WAVE)) {
             let find = |run: &Range<usize>| supports.neighbours(level, run.clone(), reach);
             ((), found) = rayon::join(|| pattern.append(found), || wave.par_iter().map(find).collect());
-
             pattern.halves.iter_mut().for_each(|half| half.expect_rows(rows));
             progress.report(0.0)?;
         }

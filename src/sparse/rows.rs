@@ -19,6 +19,7 @@ const RESCALE: &str = "scale the kernel or the mesh to fit the matrix's number t
 const NEGLIGIBLE: f64 = 1e-10;
 
 /// The two halves of some rows.
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Split<M> {
     /// The columns of the unknowns.
     pub matrix: M,
@@ -27,7 +28,11 @@ pub(crate) struct Split<M> {
 }
 
 impl<M> Split<M> {
-    pub fn map<N>(self, convert: fn(M) -> N) -> Split<N> {
+    pub fn as_ref(&self) -> Split<&M> {
+        Split { matrix: &self.matrix, coupling: &self.coupling }
+    }
+
+    pub fn map<N>(self, convert: impl Fn(M) -> N) -> Split<N> {
         Split { matrix: convert(self.matrix), coupling: convert(self.coupling) }
     }
 }

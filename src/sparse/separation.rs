@@ -27,7 +27,7 @@ pub(super) struct Support<const D: usize> {
     pub arms: Vec<Point<D>>,
 }
 
-/// Eight supports side by side. Spare lanes have no number for a radius.
+/// Eight supports side by side. Spare lanes have NaN as their radius.
 pub(super) struct SupportLanes<const D: usize> {
     pub centres: [Lanes; D],
     pub radii: Lanes,

@@ -12,8 +12,8 @@ use super::{
 };
 use crate::{error::Result, progress::Progress};
 
-/// The updates that wait for their turn may take the matrix over this, or so many bytes for each thread up to
-/// a limit. The allocator keeps their memory, so they add to the peak.
+/// The updates that wait for their turn may take the matrix's bytes divided by the first number. If it is more, they
+/// may take a budget for each thread, up to one for all threads. The allocator keeps their memory, so they add to the peak.
 const MATRIX_OVER_WAITING: usize = 32;
 const BUDGET_PER_THREAD: usize = 2 << 20;
 const BUDGET_FOR_ALL_THREADS: usize = 16 << 20;

@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 use nonlocal_fem::{Warning, prelude::*};
 
 use crate::{
-    awkward::{graded, slit, stretched},
+    awkward::{graded, perturbed, slit, stretched},
     problem::{Problem, Shape, Unknown},
     support::*,
 };
@@ -135,4 +135,17 @@ fn thin_cells_beside_ones_as_long_as_the_horizon_give_a_warning() {
     assert!(matches!(system.warnings(), [Warning::CoarseRules { .. }]));
     let raised = assembler.outer(Matched::raised(8)).assemble(&mesh, |_| 0.0, |p| p.x + p.y).unwrap();
     assert!((raised.solve().unwrap().values - raised.interpolate(|p| p.x + p.y)).amax() < 2e-3);
+}
+
+/// Where far pairs are taken in one order alone, the matrix is still the exact one, also in blocks of rows.
+#[test]
+fn a_long_fractional_kernel_has_the_matrix_of_the_facets() {
+    let mesh = perturbed::<2>(16, 0.4);
+    let fractional = || kernel::<2>("fractional-0.25", 0.4);
+    let whole = full_rows(&bare(&Assembler::new(fractional()), &mesh));
+    let error = distance(&whole, &full_rows(&bare(&Assembler::facets(fractional()), &mesh)));
+    assert!(error < 5e-5, "{error}");
+
+    let block = bare(&Assembler::new(fractional()).block(1, 3), &mesh);
+    assert!(distance(&full_rows(&block), &whole.rows_range(block.rows()).into()) < 1e-13);
 }

@@ -3,7 +3,11 @@
 //! `COMBINATIONS=5000 cargo test combinations -- --nocapture` draws more.
 
 use nalgebra::DMatrix;
-use nonlocal_fem::{Warning, assembly::Method, prelude::*};
+use nonlocal_fem::{
+    Warning,
+    assembly::{Feature, Method, MethodKind},
+    prelude::*,
+};
 use proptest::{prelude::*, sample::select, strategy::ValueTree, test_runner::TestRunner};
 
 use crate::{
@@ -133,6 +137,57 @@ fn cases() -> impl Strategy<Value = Case> {
     )
 }
 
+impl Case {
+    /// Its rows in the table of what works, but for the correction.
+    fn features(&self) -> Vec<Feature> {
+        let varies = ["by region", "variable order"].contains(&self.kernel);
+        // A kernel that varies keeps a declared order as its bound. In 1D, that of the regions is then 2.
+        let declares_strong = varies && self.declaration == Declaration::HighOrder && self.dimension == 1;
+        let is_strong =
+            ["fractional-0.75", "tempered", "variable order"].contains(&self.kernel) || declares_strong;
+        let tests = [
+            (Feature::IrregularMesh, true),
+            (Feature::Displacement, ["bond", "solid"].contains(&self.kernel)),
+            (Feature::Solid, self.kernel == "solid"),
+            (Feature::Dilatation, self.kernel == "solid"),
+            (Feature::NoHorizon, self.kernel == "no horizon"),
+            (Feature::NonradialKernel, varies),
+            (Feature::VaryingKernel, varies),
+            (Feature::StrongSingularity, is_strong),
+            (Feature::DiscontinuousSpace, [Space::P0, Space::DiscontinuousP1].contains(&self.space)),
+            (Feature::QuadraticSpace, self.space == Space::P2),
+            (Feature::ThreeDimensions, self.dimension == 3),
+            (Feature::Rollers, self.has_rollers),
+            (Feature::FreeSurface, self.has_rollers),
+            (Feature::Barrier, self.has_crack),
+            (Feature::Seam, self.has_crack || self.has_slit),
+        ];
+        tests.into_iter().filter_map(|(feature, holds)| holds.then_some(feature)).collect()
+    }
+
+    /// The `result` of a `method`, which must be a refusal if and only if the table says so. Two limits are not in
+    /// the table, since they depend on more than the features.
+    fn as_the_table_says<T>(&self, method: MethodKind, result: Result<T, Error>) -> Result<T, Outcome> {
+        let mut features = self.features();
+        features.extend(
+            (self.corrects_surface && method == MethodKind::Cells).then_some(Feature::SurfaceCorrection),
+        );
+        let can_jump = self.has_slit && features.contains(&Feature::StrongSingularity);
+        let is_limit = |error: &Error| {
+            let says = |words| error.to_string().contains(words);
+            can_jump && says("infinite energy")
+                || method == MethodKind::Fft && self.shape != Shape::Plain && says("too graded")
+        };
+        match (method.check(&features), result) {
+            (Ok(()), Ok(result)) => Ok(result),
+            (Err(_), Err(Error::Unsupported { .. })) => Err(Outcome::Refused),
+            (Ok(()), Err(error)) if is_limit(&error) => Err(Outcome::Refused),
+            (Err(error), Ok(_)) => Err(Outcome::Broke(format!("{method} did not refuse: {error}"))),
+            (_, Err(error)) => Err(Outcome::Broke(format!("{method} refused for no good reason: {error}"))),
+        }
+    }
+}
+
 /// A case with its mesh.
 struct Trial<const D: usize> {
     case: Case,
@@ -238,7 +293,7 @@ impl<const D: usize> Trial<D> {
         }
         self.check_operator(self.scalar())?;
         if self.case.by_facets {
-            let found = self.check(Assembler::facets(self.scalar()))?;
+            let found = self.check(MethodKind::Facets, Assembler::facets(self.scalar()))?;
             let distance =
                 distance(&found, &dense(&bare(&Assembler::facets(self.honest()), &self.mesh).matrix));
             return law(distance < 1e-4, "a declaration does not change the facets' matrix", distance);
@@ -262,35 +317,35 @@ impl<const D: usize> Trial<D> {
     }
 
     fn by_cells<U: Unknown<D>>(&self, assembler: Assembler<'_, D, U>) -> Result<DMatrix<f64>, Outcome> {
-        self.check(self.corrected(assembler))
+        self.check(MethodKind::Cells, self.corrected(assembler))
     }
 
     /// The matrix and the operator refuse alike, or agree.
     fn with_no_horizon(&self) -> Result<(), Outcome> {
         let kernel = PowerLaw::fractional(f64::INFINITY, 0.4).unwrap();
         let exact = try_bare(&Assembler::facets(kernel).space(self.case.space), &self.mesh);
-        match (exact, Assembler::fft(kernel).space(self.case.space).assemble(&self.mesh, |_| 0.0, |_| 0.0)) {
-            (Ok(exact), Ok(system)) => {
-                let matrix = dense(&exact.matrix);
-                let distance = distance(&written_out(&system.matrix, matrix.ncols()), &matrix);
-                law(distance < RULES_ERROR, "the operator is the matrix", distance)?;
-                Self::is_symmetric_and_positive(&matrix)
+        let exact = self.case.as_the_table_says(MethodKind::Facets, exact);
+        let system = Assembler::fft(kernel).space(self.case.space).assemble(&self.mesh, |_| 0.0, |_| 0.0);
+        let (exact, system) = match (exact, self.case.as_the_table_says(MethodKind::Fft, system)) {
+            (Ok(exact), Ok(system)) => (exact, system),
+            (Err(Outcome::Refused), Err(Outcome::Refused)) => return Err(Outcome::Refused),
+            (exact, system) => {
+                return Err(Outcome::Broke(format!("{:?}, but {:?}", exact.err(), system.err())));
             }
-            (Err(Error::Unsupported { .. }), Err(Error::Unsupported { .. })) => Err(Outcome::Refused),
-            (exact, system) => Err(Outcome::Broke(format!("{:?}, but {:?}", exact.err(), system.err()))),
-        }
+        };
+        let matrix = dense(&exact.matrix);
+        let distance = distance(&written_out(&system.matrix, matrix.ncols()), &matrix);
+        law(distance < RULES_ERROR, "the operator is the matrix", distance)?;
+        Self::is_symmetric_and_positive(&matrix)
     }
 
     /// The FFT operator keeps the exact laws, or refuses.
     fn check_operator(&self, kernel: impl Kernel<D>) -> Result<(), Outcome> {
-        let system =
-            match Assembler::fft(kernel).space(self.case.space).assemble(&self.mesh, |_| 0.0, |_| 1.0) {
-                Ok(system) => system,
-                Err(Error::Unsupported { .. }) => return Ok(()),
-                Err(error) => {
-                    return Err(Outcome::Broke(format!("the operator refused for no good reason: {error}")));
-                }
-            };
+        let system = Assembler::fft(kernel).space(self.case.space).assemble(&self.mesh, |_| 0.0, |_| 1.0);
+        let system = match self.case.as_the_table_says(MethodKind::Fft, system) {
+            Err(Outcome::Refused) => return Ok(()),
+            result => result?,
+        };
         let matrix = written_out(&system.matrix, system.load.len());
         let image = (matrix.column_sum() - &system.load).amax() / matrix.amax();
         law(image < 1e-10, "constants are in the operator's null space", image)?;
@@ -309,18 +364,20 @@ impl<const D: usize> Trial<D> {
     /// Returns the matrix, if there was no warning.
     fn check<U: Unknown<D>, M: Method<D, U>>(
         &self,
+        method: MethodKind,
         assembler: Assembler<'_, D, U, M>,
     ) -> Result<DMatrix<f64>, Outcome> {
-        let refusal = |error: Error| match error {
-            Error::Unsupported { .. } => Outcome::Refused,
-            Error::NotFinite { fix, .. } if fix.contains("number type") => Outcome::Refused,
+        let out_of_range = |error: Error| match error {
+            Error::Unsupported { fix, .. } | Error::NotFinite { fix, .. } if fix.contains("number type") => {
+                Outcome::Refused
+            }
             _ => Outcome::Broke(format!("refused for no good reason: {error}")),
         };
         let assembler = assembler.space(self.case.space);
-        let system = try_bare(&assembler, &self.mesh).map_err(refusal)?;
+        let system = self.case.as_the_table_says(method, try_bare(&assembler, &self.mesh))?;
         if self.case.single_precision {
             let zero = |_| U::either(0.0, [0.0; 3]);
-            let single = assembler.assemble_as::<f32>(&self.mesh, zero, zero).map_err(refusal)?;
+            let single = assembler.assemble_as::<f32>(&self.mesh, zero, zero).map_err(out_of_range)?;
             let found = dense(&single.matrix.map(|&value| f64::from(value)));
             let distance = distance(&found, &dense(&system.matrix));
             law(distance <= f64::from(f32::EPSILON) / 2.0, "entries are rounded once", distance)?;

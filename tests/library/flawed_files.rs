@@ -52,10 +52,10 @@ fn refusals_name_the_true_cause() {
 
 #[test]
 fn no_advised_command_writes_over_its_input() {
-    for text in ["SetFactory(\"OpenCASCADE\");", "$NOD\n", "*Heading", "$MeshFormat\n3 0 8\n$EndMeshFormat\n"]
-    {
+    for text in ["SetFactory(\"OpenCASCADE\");", "$NOD\n", "$MeshFormat\n3 0 8\n$EndMeshFormat\n"] {
         refused(gmsh::File::parse(text.as_bytes(), "mesh.msh"), &["FILE", " NEW.msh"]);
     }
+    refused(gmsh::File::parse(b"*Heading", "mesh.msh"), &["Abaqus deck", "ends in .inp"]);
 }
 
 #[test]

@@ -145,6 +145,7 @@ fn bad_supports_and_loads_are_refused() {
     refused(system.add_force(|p: Point2| p.x < 0.0, Vector::x() * f64::NAN), &["traction", "not finite"]);
     assert_eq!(system.load.amax(), 0.0);
     refused(system.reaction(&u, "domain"), &["nothing is held"]);
+    refused(system.shifted(1.0).unwrap().reaction(&u, "collar"), &["shifted"]);
     refused(bare(&bonds(0.2), &mesh).reaction(&u, "collar"), &["another mesh"]);
     let skew = bare(&Assembler::new(FromFn::new(0.2, |bond: &Bond<2>| 2.0 + bond.x().x).unwrap()), &mesh);
     refused(skew.reaction(&solution(&skew), "collar"), &["symmetric"]);

@@ -1,4 +1,4 @@
-//! The source's imports point one way.
+//! The source's imports point one way, and down the floors that docs/architecture.md lists.
 
 use std::{
     collections::{BTreeMap, BTreeSet},
@@ -71,10 +71,45 @@ fn resolve(from: &Module, path: &[String], sources: &BTreeMap<Module, String>) -
     (module != *from).then_some(module)
 }
 
-#[test]
-fn no_files_import_each_other_in_a_circle() {
+fn sources() -> BTreeMap<Module, String> {
     let mut sources = BTreeMap::new();
     read_modules(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &Vec::new(), &mut sources);
+    sources
+}
+
+/// The row of each top-level module in the page's first table, from the top.
+fn floors() -> BTreeMap<&'static str, usize> {
+    let lines = include_str!("../../docs/architecture.md").lines();
+    let rows = lines.skip_while(|line| !line.starts_with('|')).take_while(|line| line.starts_with('|'));
+    let names = |row: &'static str| row.split('|').nth(1).unwrap().split('`').skip(1).step_by(2);
+    rows.enumerate().flat_map(|(floor, row)| names(row).map(move |name| (name, floor))).collect()
+}
+
+#[test]
+fn no_module_uses_one_on_a_higher_floor() {
+    let floors = floors();
+    let floor =
+        |name: &str| *floors.get(name).unwrap_or_else(|| panic!("the page has no floor for `{name}`"));
+    let sources = sources();
+    let mut upward = Vec::new();
+    for (module, source) in sources.iter().filter(|(module, _)| !module.is_empty()) {
+        let imported = imported_paths(source).into_iter().filter_map(|path| resolve(module, &path, &sources));
+        // The crate's root counts as no floor, since it exports all of them.
+        let imported = imported.map(|target| target.first().cloned().unwrap_or("lib".into()));
+        let in_code =
+            source.split("crate::").skip(1).map(|rest| rest.split([':', '{']).next().unwrap().to_owned());
+        for target in imported.chain(in_code.filter(|name| !name.is_empty())) {
+            if floor(&target) < floor(&module[0]) {
+                upward.push(format!("{} uses {target}", module.join("::")));
+            }
+        }
+    }
+    assert!(upward.is_empty(), "{upward:#?}");
+}
+
+#[test]
+fn no_files_import_each_other_in_a_circle() {
+    let sources = sources();
     let mut imports: BTreeMap<Module, BTreeSet<Module>> = BTreeMap::new();
     for (module, source) in &sources {
         let targets = imported_paths(source).into_iter().filter_map(|path| resolve(module, &path, &sources));

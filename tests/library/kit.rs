@@ -32,6 +32,7 @@ fn built_ins_pass<const D: usize>() {
         check_outer::<D>(&Gauss::new(degree), degree).unwrap();
     }
     check_outer::<D>(&Matched::default(), 5).unwrap();
+    check_outer::<D>(&Matched::lean(), 3).unwrap();
     check_inner::<D>(&Matched::default(), 2).unwrap();
 }
 

@@ -1,7 +1,10 @@
 //! The library's tests, in one program so that they are linked once.
 
+mod abaqus;
+mod arrays;
 mod awkward;
 mod blocks;
+mod capabilities;
 mod close_cells;
 mod combinations;
 mod congruent;
@@ -12,7 +15,9 @@ mod cracks;
 mod disc;
 mod errors;
 mod facets;
+mod factored;
 mod fft;
+mod fields;
 mod flawed_files;
 mod forces;
 mod geometry;
@@ -39,5 +44,6 @@ mod slow_kernels;
 mod solid;
 mod solver;
 mod stencil;
+mod stress;
 mod support;
 mod tuned;

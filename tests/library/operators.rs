@@ -56,9 +56,10 @@ fn a_shift_takes_the_users_mass() {
         .assemble(&perturbed::<2>(8, 0.3), |_| 1.0, |p| p.x)
         .unwrap();
     let [mass, coupling] = [system.mass(), system.mass_coupling()].map(|mass| mass.map(|entry| 2.0 * entry));
-    let found = system.shifted_with(10.0, mass.clone(), coupling).unwrap().solve().unwrap().values;
+    let heavy = system.clone().with_mass(mass.clone(), coupling).unwrap();
+    let found = heavy.shifted(10.0).unwrap().solve().unwrap().values;
     assert!((found - system.shifted(20.0).unwrap().solve().unwrap().values).amax() < 1e-12);
-    refused(system.shifted_with(10.0, mass.clone(), mass), &["columns in the matrix"]);
+    refused(system.with_mass(mass.clone(), mass), &["columns in the mass's coupling block"]);
 }
 
 #[test]

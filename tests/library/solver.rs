@@ -214,3 +214,43 @@ fn a_solution_that_round_off_spoils_gets_a_warning() {
         solve(1e-13).residual > 1e-13 && solve(1e-13).warnings.len() == 1 && solve(1e-7).warnings.is_empty()
     );
 }
+
+#[test]
+fn a_start_saves_iterations_and_leaves_the_solution() {
+    let held = Mesh::<2>::unit_grid(30, 0.1).unwrap();
+    let loose = held.clone().with_neumann_layer("collar").unwrap();
+    let drift = FromFn::new(0.1, |bond: &Bond<2>| 1e4 * (1.0 + bond.offset().x)).unwrap();
+    let check = |system: System<2>, shift: f64| {
+        let solver = system.solver(shift).unwrap();
+        let cold = solver.solve(&system.load).unwrap();
+        assert_eq!(
+            cold.values,
+            Solver::new(&system.shifted(shift).unwrap()).unwrap().solve(&system.load).unwrap().values
+        );
+
+        let other =
+            system.load.map_with_location(|row, _, _| system.load[system.load.len() - 1 - row] * 1e-8);
+        let other = system.left_null_space().iter().fold(other, |rest, mode| &rest - mode * mode.dot(&rest));
+        let mut near = &cold.values + solver.solve(&other).unwrap().values;
+        system.null_space().iter().filter(|_| shift == 0.0).for_each(|mode| near += mode);
+        let warm = solver.solve_from(&system.load, &near).unwrap();
+        // The start has eight of the twelve digits, so the rest take as long as four from zero.
+        let four_digits = solver.clone().tolerance(1e-4).solve(&other).unwrap().iterations;
+        assert!(warm.iterations <= four_digits + 1 && warm.iterations < cold.iterations);
+        assert!((warm.values - &cold.values).norm() < 1e-10 * cold.values.norm());
+        for factor in [0.0, -1e30] {
+            let values = solver.solve_from(&system.load, &(&near * factor)).unwrap().values;
+            assert!((values - &cold.values).norm() < 1e-10 * cold.values.norm());
+        }
+        refused(solver.solve_from(&system.load, &DVector::zeros(3)), &["3 entries in the start"]);
+        refused(solver.solve_from(&system.load, &(near * f64::NAN)), &["start", "finite"]);
+    };
+    let constant = Assembler::new(kernel("constant", 0.1));
+    for shift in [0.0, 5.0] {
+        check(constant.assemble(&held, |_| 1.0, |_| 0.0).unwrap(), shift);
+        check(constant.assemble(&loose, |p| p.x - 0.5, |_| 0.0).unwrap(), shift);
+        check(Assembler::new(drift).assemble(&held, |_| 1.0, |_| 0.0).unwrap(), shift);
+    }
+    refused(bare(&constant, &held).solver(-1.0), &["shift"]);
+    refused(bare(&constant.block(0, 2), &held).solver(1.0), &["not a block"]);
+}

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use nalgebra::DMatrix;
-use nonlocal_fem::{Lanes, Value, assembly::Method, kernel::Bonds, prelude::*};
+use nonlocal_fem::{Lanes, Value, assembly::Method, kernel::Bonds, mesh::FacetSelection, prelude::*};
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::problem::{Problem, Shape, Unknown};
@@ -14,6 +14,31 @@ pub fn data(name: &str) -> PathBuf {
 
 pub fn read<const D: usize>(name: &str) -> Mesh<D> {
     gmsh::read(data(name)).unwrap().with_collar("collar").unwrap()
+}
+
+/// The volume of the selected cells.
+pub fn volume_of<const D: usize>(mesh: &Mesh<D>, cells: impl Selection<D>) -> f64 {
+    let selected = cells.select(mesh).unwrap();
+    mesh.cells().zip(selected).filter(|(_, is_selected)| *is_selected).map(|(cell, _)| cell.volume()).sum()
+}
+
+/// ∫ 1 and ∫ x over the selected facets of the boundary.
+#[derive(Debug, PartialEq)]
+pub struct Surface<const D: usize> {
+    pub measure: f64,
+    pub moment: Vector<D>,
+}
+
+pub fn surface_of<const D: usize>(
+    mesh: &Mesh<D>,
+    facets: impl FacetSelection<D>,
+) -> Result<Surface<D>, Error> {
+    let free = mesh.clone().with_free_surface(|_| true);
+    let mut system =
+        Assembler::new(Constant::laplacian(0.2)?).surface_correction().assemble(&free, |_| 0.0, |_| 0.0)?;
+    system.add_traction(facets, |_, _| 1.0)?;
+    let moments = system.points().iter().zip(&system.load).map(|(point, load)| point.coords * *load);
+    Ok(Surface { measure: system.load.sum(), moment: moments.sum() })
 }
 
 pub fn seeded(cases: u32) -> Config {

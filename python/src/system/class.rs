@@ -7,28 +7,26 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use super::{
-    any::{AnySystem, Change, Goal, Matrices, Shift},
-    half::{CsrArrays, Half, Shared, unused},
+    any::{AnySystem, Change, Classical, Matrices, Place, Release, Shift},
+    half::{Columns, CsrArrays, Half, unused},
 };
 use crate::{
+    datum::Given,
     dimension::Unknown,
-    error::{Outcome, explained, refusal},
-    field::PyField,
+    error::{Outcome, refusal, warnings},
+    field_class::PyField,
     mesh::{Array, owned},
     operator::PyOperator,
-    selection::{Cells, Facets, TapedFacets},
-    tape::{Datum, Tape},
+    selection::Facets,
+    solver::PySolver,
     work::{Caller, run},
 };
-
-/// The indices of the two halves.
-const MATRIX: usize = 0;
-const COUPLING: usize = 1;
 
 #[pyclass(name = "System", frozen, module = "nonlocal_fem._core")]
 pub struct PySystem {
     data: Arc<dyn AnySystem>,
-    halves: Arc<[Half; 2]>,
+    matrix: Arc<Half>,
+    coupling: Arc<Half>,
     threads: usize,
 }
 
@@ -40,28 +38,26 @@ struct PyShift {
     mass_coupling: CsrArrays,
 }
 
-/// What a solve gives.
-#[derive(IntoPyObject)]
-struct PySolution<'py> {
-    values: Array<'py>,
-    iterations: usize,
-    residual: f64,
-    warnings: Vec<String>,
-}
-
 impl PySystem {
-    /// A `system` with new `data`. `half` keeps its matrices.
-    pub fn new<const D: usize, U: Unknown<D>, M: Operator + Send + 'static>(
+    /// `half` keeps each of the `system`'s matrices.
+    pub fn new<const D: usize, U: Unknown<D>, M: Operator>(
         system: System<D, U, M>,
         half: fn(M) -> Half,
-        data: &Change,
         threads: usize,
-    ) -> Outcome<Self> {
-        let bare = system.with_matrices(unused(), unused());
-        let coupling = Arc::new(system.coupling);
-        let data = bare.changed(data, system.load, coupling.clone())?.into();
-        let coupling = Arc::into_inner(coupling).expect("a changed system keeps no matrix");
-        Ok(Self { data, halves: Arc::new([system.matrix, coupling].map(half)), threads })
+    ) -> Self {
+        Self {
+            data: Arc::new(system.with_matrices(unused(), unused())),
+            matrix: Arc::new(half(system.matrix)),
+            coupling: Arc::new(half(system.coupling)),
+            threads,
+        }
+    }
+
+    fn half(&self, columns: Columns) -> &Half {
+        match columns {
+            Columns::Unknowns => &self.matrix,
+            Columns::Constrained => &self.coupling,
+        }
     }
 
     fn run<R: Send + 'static>(
@@ -73,18 +69,32 @@ impl PySystem {
         run(py, self.threads, move |caller| work(&*data, caller))
     }
 
-    /// The system after a change to this `load`. `make` sees the number of components.
-    fn changed(
+    /// The system after a `change` to this `load`. New data replace the load, and need none.
+    pub fn changed(&self, py: Python<'_>, load: Option<&Array<'_>>, change: Change) -> Outcome<Self> {
+        let load = load.map(owned).transpose()?.unwrap_or_default().into();
+        // A snapshot can be a copy, so each change gets only the matrices that it needs.
+        let matrices = match change {
+            Change::ThermalStrain { .. } => self.matrices(py, None)?,
+            Change::Data { .. } => {
+                Matrices { matrix: unused(), coupling: self.coupling.snapshot(py)?, shift: None }
+            }
+            _ => Matrices { matrix: unused(), coupling: unused(), shift: None },
+        };
+        let data = self.run(py, move |data, caller| data.changed(&change, load, matrices, caller))?;
+        Ok(Self { data: data.into(), matrix: self.matrix.clone(), coupling: self.coupling.clone(), ..*self })
+    }
+
+    fn classical(&self, py: Python<'_>, matrix: Classical, columns: Columns) -> Outcome<CsrArrays> {
+        Ok(CsrArrays::new(py, self.run(py, move |data, caller| data.classical(&matrix, columns, caller))?))
+    }
+
+    /// The vector that `work` makes, on other threads.
+    fn vector<'py>(
         &self,
-        load: &Array<'_>,
-        coupling: Shared,
-        make: impl FnOnce(usize, &Caller) -> Change + Send + 'static,
-    ) -> Outcome<Self> {
-        let values = owned(load)?.into();
-        let data = self.run(load.py(), |data, caller| {
-            data.changed(&make(data.components(), caller), values, coupling)
-        })?;
-        Ok(Self { data: data.into(), halves: self.halves.clone(), threads: self.threads })
+        py: Python<'py>,
+        work: impl FnOnce(&dyn AnySystem, &Caller) -> DVector<f64> + Send + 'static,
+    ) -> Outcome<Array<'py>> {
+        Ok(Vec::from(self.run(py, |data, caller| Ok(work(data, caller)))?.data).into_pyarray(py))
     }
 
     fn matrices(&self, py: Python<'_>, shift: Option<PyShift>) -> Outcome<Matrices> {
@@ -92,8 +102,8 @@ impl PySystem {
             Outcome::Ok(Shift { factor, mass: mass.copied(py)?, mass_coupling: mass_coupling.copied(py)? })
         };
         Ok(Matrices {
-            matrix: self.halves[MATRIX].snapshot(py)?,
-            coupling: self.halves[COUPLING].snapshot(py)?,
+            matrix: self.matrix.snapshot(py)?,
+            coupling: self.coupling.snapshot(py)?,
             shift: shift.map(copied).transpose()?,
         })
     }
@@ -129,16 +139,28 @@ impl PySystem {
 #[pymethods]
 impl PySystem {
     /// The arrays of the matrix or of the coupling block, if it is stored. Later work reads them as they are then.
-    fn csr<'py>(&self, py: Python<'py>, half: usize) -> PyResult<Option<Bound<'py, PyAny>>> {
-        self.halves[half].give(py).map(|arrays| Ok((&*arrays).into_pyobject(py)?.into_any())).transpose()
+    fn csr<'py>(&self, py: Python<'py>, columns: Columns) -> PyResult<Option<Bound<'py, PyAny>>> {
+        self.half(columns).give(py).map(|arrays| Ok((&*arrays).into_pyobject(py)?.into_any())).transpose()
     }
 
-    fn operator(&self, py: Python<'_>, half: usize) -> Outcome<PyOperator> {
-        Ok(PyOperator { operator: self.halves[half].snapshot(py)?, threads: self.threads })
+    fn operator(&self, py: Python<'_>, columns: Columns) -> Outcome<PyOperator> {
+        Ok(PyOperator { operator: self.half(columns).snapshot(py)?, threads: self.threads })
     }
 
-    fn mass(&self, py: Python<'_>, half: usize) -> Outcome<CsrArrays> {
-        Ok(CsrArrays::new(py, self.run(py, move |data, _| Ok(data.mass(half)))?))
+    fn mass(&self, py: Python<'_>, columns: Columns) -> Outcome<CsrArrays> {
+        self.classical(py, Classical::Mass, columns)
+    }
+
+    fn weighted_mass(&self, py: Python<'_>, weight: Given, columns: Columns) -> Outcome<CsrArrays> {
+        self.classical(py, Classical::WeightedMass(weight), columns)
+    }
+
+    fn stiffness(&self, py: Python<'_>, columns: Columns) -> Outcome<CsrArrays> {
+        self.classical(py, Classical::Stiffness, columns)
+    }
+
+    fn lumped_mass<'py>(&self, py: Python<'py>) -> Outcome<Array<'py>> {
+        self.vector(py, |data, _| data.lumped_mass())
     }
 
     fn preconditioner(&self, py: Python<'_>, shift: Option<PyShift>) -> Outcome<PyOperator> {
@@ -147,12 +169,25 @@ impl PySystem {
         Ok(PyOperator { operator: Arc::new(inverse), threads: self.threads })
     }
 
-    fn points<'py>(&self, py: Python<'py>) -> [Array<'py>; 2] {
-        self.data.points().map(|points| points.into_pyarray(py))
+    fn solver(&self, py: Python<'_>, shift: Option<PyShift>) -> Outcome<PySolver> {
+        let matrices = self.matrices(py, shift)?;
+        Ok(PySolver { solver: self.run(py, move |data, _| data.solver(matrices))?, threads: self.threads })
     }
 
-    fn nodes<'py>(&self, py: Python<'py>) -> Array<'py, i64> {
-        self.data.nodes().into_pyarray(py)
+    fn method(&self) -> String {
+        self.data.method().to_string()
+    }
+
+    fn points<'py>(&self, py: Python<'py>, columns: Columns) -> Array<'py> {
+        self.data.points(columns).into_pyarray(py)
+    }
+
+    fn nodes<'py>(&self, py: Python<'py>, columns: Columns) -> Array<'py, i64> {
+        self.data.nodes(columns).into_pyarray(py)
+    }
+
+    fn is_held<'py>(&self, py: Python<'py>) -> Array<'py, bool> {
+        self.data.is_held().into_pyarray(py)
     }
 
     fn rows(&self) -> (usize, usize) {
@@ -176,54 +211,42 @@ impl PySystem {
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.data.warnings().iter().map(explained).collect()
+        warnings(self.data.warnings())
     }
 
-    fn with_data(&self, load: Array<'_>, f: Datum, g: Datum) -> Outcome<Self> {
-        self.changed(&load, self.halves[COUPLING].snapshot(load.py())?, |n, caller| Change::Data {
-            f: Tape::new(f, n, caller),
-            g: Tape::new(g, n, caller),
-        })
+    fn with_data(&self, py: Python<'_>, f: Given, g: Given) -> Outcome<Self> {
+        self.changed(py, None, Change::Data { f, g })
     }
 
-    fn with_traction(&self, load: Array<'_>, facets: Facets, traction: Datum) -> Outcome<Self> {
-        self.changed(&load, unused(), |n, caller| Change::Traction {
-            facets: TapedFacets::new(facets, caller),
-            traction: Tape::new(traction, n, caller),
-        })
+    fn with_traction(&self, load: Array<'_>, facets: Facets, traction: Given) -> Outcome<Self> {
+        self.changed(load.py(), Some(&load), Change::Traction { facets, traction })
     }
 
     fn with_force(&self, load: Array<'_>, facets: Facets, force: Vec<f64>) -> Outcome<Self> {
-        self.changed(&load, unused(), |n, caller| Change::Force {
-            facets: TapedFacets::new(facets, caller),
-            force: Tape::new(Datum::Constant(force), n, caller),
-        })
+        self.changed(load.py(), Some(&load), Change::Force { facets, force })
     }
 
-    fn solve<'py>(
-        &self,
-        py: Python<'py>,
-        load: Array<'_>,
-        shift: Option<PyShift>,
-        goal: Goal,
-    ) -> Outcome<PySolution<'py>> {
-        let load = owned(&load)?.into();
-        let matrices = self.matrices(py, shift)?;
-        let solution = self.run(py, move |data, caller| data.solve(matrices, &load, goal, caller))?;
-        Ok(PySolution {
-            values: Vec::from(solution.values.data).into_pyarray(py),
-            iterations: solution.iterations,
-            residual: solution.residual,
-            warnings: solution.warnings.iter().map(explained).collect(),
-        })
+    fn with_thermal_strain(&self, load: Array<'_>, strain: Given) -> Outcome<Self> {
+        self.changed(load.py(), Some(&load), Change::ThermalStrain { strain })
+    }
+
+    fn interpolate<'py>(&self, py: Python<'py>, u: Given) -> Outcome<Array<'py>> {
+        self.vector(py, move |data, caller| data.interpolate(&u, caller))
     }
 
     fn field(&self, values: Array<'_>) -> Outcome<PyField> {
         self.data.field(&owned(&values)?.into())
     }
 
-    fn reaction(&self, py: Python<'_>, u: PyField, cells: Cells) -> Outcome<Vec<f64>> {
-        let coupling = self.halves[COUPLING].snapshot(py)?;
-        self.run(py, move |data, _| data.reaction(coupling, &u, &cells))
+    fn reaction(&self, py: Python<'_>, u: PyField, place: Place) -> Outcome<Vec<f64>> {
+        let coupling = self.coupling.snapshot(py)?;
+        self.run(py, move |data, caller| data.reaction(coupling, &u, &place, caller))
+    }
+
+    fn release(&self, load: Array<'_>, u: PyField, tip: [f64; 2]) -> Outcome<Release> {
+        let py = load.py();
+        let coupling = self.coupling.snapshot(py)?;
+        let load = owned(&load)?.into();
+        self.run(py, move |data, _| data.release(coupling, load, &u, tip))
     }
 }

@@ -2,14 +2,24 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use nonlocal_fem::prelude::*;
+use nonlocal_fem::{assembly::AnyOperator, prelude::*};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use crate::{
+    described::described,
     error::{Outcome, refusal},
     mesh::owned,
 };
+
+described! {
+    /// Which half of a system's rows is meant: the matrix, or the coupling block.
+    #[derive(Clone, Copy)]
+    pub enum Columns {
+        Unknowns,
+        Constrained,
+    }
+}
 
 /// An operator that work on other threads can keep.
 pub type Shared = Arc<dyn Operator + Send>;
@@ -66,6 +76,13 @@ impl Half {
 
     pub fn applied(operator: impl Operator + Send + 'static) -> Self {
         Self(Mutex::new(State::Applied(Arc::new(operator))))
+    }
+
+    pub fn either<const D: usize>(operator: AnyOperator<D>) -> Self {
+        match operator {
+            AnyOperator::Stored(matrix) => Self::stored(matrix),
+            other => Self::applied(other),
+        }
     }
 
     /// The operator as it is now.

@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::{cursor::Cursor, shapes::Shape};
+use super::{cursor::Cursor, shapes::ElementType};
 use crate::{
     error::{Error, Result},
     geometry::Point,
     mesh::{
-        Ungrouped,
-        raw::{NO_NODE, Polytope, RawMesh},
+        Arrays, Label, Ungrouped,
+        arrays::{CellSet, FacetSet, NO_NODE},
     },
 };
 
@@ -34,7 +34,7 @@ pub(super) struct Owner {
 }
 
 pub(super) struct Element {
-    pub shape: Shape,
+    pub shape: ElementType,
     pub owner: Owner,
     /// The tags of its corners.
     pub corners: Vec<u64>,
@@ -56,8 +56,9 @@ pub(super) fn missing_node(file: &Cursor<'_>, tag: u64) -> Error {
 }
 
 impl Contents {
-    /// The elements of the highest dimension. `lists_entities` says whether the version has that section.
-    pub fn into_cells(mut self, file: &Cursor<'_>, lists_entities: bool) -> Result<RawMesh> {
+    /// The elements of the highest dimension, and their groups. `lists_entities` says whether the version has
+    /// that section.
+    pub fn into_arrays(mut self, file: &Cursor<'_>, lists_entities: bool) -> Result<Arrays> {
         let dimension = self.elements.iter().map(|element| element.shape.dimension).max().unwrap_or(0);
         if dimension == 0 {
             return Err(file.error(
@@ -65,57 +66,91 @@ impl Contents {
                  and if it has physical groups, put its surfaces or volumes in one",
             ));
         }
-        let of_facets = self.elements.iter().filter(|element| element.shape.dimension == dimension - 1);
-        let facets =
-            of_facets.map(|element| self.facet(element)).filter(|facet| !facet.groups.is_empty()).collect();
+        let mut arrays = Arrays::new(&self.nodes);
+        self.add_facets(&mut arrays, dimension - 1);
         self.elements.retain(|element| element.shape.dimension == dimension);
         self.check_whole(file)?;
+        self.add_cells(&mut arrays, file)?;
 
-        let cells: Vec<Polytope> =
-            self.elements.iter().map(|element| self.cell(file, element)).collect::<Result<_>>()?;
-        let names = self.names_in(dimension);
-        let facet_names = self.names_in(dimension - 1);
-        let ungrouped = if cells.iter().any(|cell| !cell.groups.is_empty()) {
+        let groups = self.members(|element| self.groups(element));
+        let has_names = self.names.keys().any(|key| key.dimension == dimension);
+        arrays.ungrouped = if !groups.is_empty() {
             None
-        } else if !names.is_empty() && !lists_entities {
+        } else if has_names && !lists_entities {
             Some(Ungrouped::SavedAll)
-        } else if !names.is_empty() && self.entities.is_empty() {
+        } else if has_names && self.entities.is_empty() {
             Some(Ungrouped::NoEntities)
         } else {
             Some(Ungrouped::NoneDefined)
         };
-        Ok(RawMesh { dimension, nodes: self.nodes, cells, names, facets, facet_names, ungrouped })
+        for (tag, cells) in groups {
+            let label = self.label(Key { dimension, tag });
+            arrays.push_group(CellSet { label, cells, is_region: true, is_listed: true });
+        }
+        if arrays.ungrouped == Some(Ungrouped::NoneDefined) {
+            for (tag, cells) in
+                self.members(|element| [element.owner.entity].into_iter().filter(|&tag| tag != 0))
+            {
+                arrays.push_group(CellSet { label: tag.into(), cells, is_region: false, is_listed: true });
+            }
+        }
+        Ok(arrays)
     }
 
-    fn names_in(&self, dimension: usize) -> BTreeMap<i32, String> {
-        let named = self.names.iter().filter(|(key, _)| key.dimension == dimension);
-        named.map(|(key, name)| (key.tag, name.clone())).collect()
+    fn add_cells(&self, arrays: &mut Arrays, file: &Cursor<'_>) -> Result<()> {
+        let index = |tag: &u64| {
+            self.node_of_tag.get(tag).map(|&node| node as usize).ok_or_else(|| missing_node(file, *tag))
+        };
+        for run in self.elements.chunk_by(|a, b| a.shape.straight == b.shape.straight) {
+            let corners: Vec<usize> =
+                run.iter().flat_map(|element| &element.corners).map(index).collect::<Result<_>>()?;
+            arrays.add_cells(run[0].shape.straight, &corners)?;
+        }
+        Ok(())
+    }
+
+    /// Adds the groups of this `dimension`. A missing node is no error here, until its facet's group is used.
+    fn add_facets(&self, arrays: &mut Arrays, dimension: usize) {
+        let index = |tag: &u64| self.node_of_tag.get(tag).copied().unwrap_or(NO_NODE);
+        let groups =
+            self.members(|element| self.groups(element).filter(|_| element.shape.dimension == dimension));
+        for (tag, elements) in groups {
+            let corners = |element: u32| self.elements[element as usize].corners.iter().map(index).collect();
+            let facets = elements.into_iter().map(corners).collect();
+            arrays.push_facet_group(FacetSet {
+                label: self.label(Key { dimension, tag }),
+                facets,
+                is_listed: true,
+            });
+        }
+    }
+
+    /// For each tag, the elements that have it among their `tags`.
+    fn members<'a, I: Iterator<Item = i32>>(
+        &'a self,
+        tags: impl Fn(&'a Element) -> I,
+    ) -> BTreeMap<i32, Vec<u32>> {
+        let mut members: BTreeMap<i32, Vec<u32>> = BTreeMap::new();
+        for (index, element) in (0..).zip(&self.elements) {
+            tags(element).for_each(|tag| members.entry(tag).or_default().push(index));
+        }
+        members
+    }
+
+    fn label(&self, group: Key) -> Label {
+        Label { tag: Some(group.tag), name: self.names.get(&group).cloned() }
     }
 
     fn entity(&self, element: &Element) -> Option<&Entity> {
         self.entities.get(&Key { dimension: element.shape.dimension, tag: element.owner.entity })
     }
 
-    fn cell(&self, file: &Cursor<'_>, element: &Element) -> Result<Polytope> {
-        let index = |tag: &u64| self.node_of_tag.get(tag).copied().ok_or_else(|| missing_node(file, *tag));
-        Ok(self.polytope(element, element.corners.iter().map(index).collect::<Result<_>>()?))
-    }
-
-    /// A missing node is no error here, until the facet's group is used.
-    fn facet(&self, element: &Element) -> Polytope {
-        let index = |tag: &u64| self.node_of_tag.get(tag).copied().unwrap_or(NO_NODE);
-        self.polytope(element, element.corners.iter().map(index).collect())
-    }
-
-    fn polytope(&self, element: &Element, corners: Vec<u32>) -> Polytope {
-        let own_group = [element.owner.group];
-        let groups = self.entity(element).map_or(&own_group[..], |entity| &entity.groups);
-        Polytope {
-            corners,
-            // A minus sign only turns the orientation, and zero is no group.
-            groups: groups.iter().map(|tag| tag.saturating_abs()).filter(|&tag| tag != 0).collect(),
-            entity: element.owner.entity,
-        }
+    /// The tags of an element's physical groups.
+    fn groups<'a>(&'a self, element: &'a Element) -> impl Iterator<Item = i32> {
+        let tags =
+            self.entity(element).map_or(std::slice::from_ref(&element.owner.group), |entity| &entity.groups);
+        // A minus sign only turns the orientation, and zero is no group.
+        tags.iter().map(|tag| tag.saturating_abs()).filter(|&tag| tag != 0)
     }
 
     /// Refuses one of the files into which a partitioned mesh was split.

@@ -1,22 +1,11 @@
 //! Numbers and lines from a file that is text, or text with binary sections.
 
-use std::{borrow::Cow, path::Path, str::FromStr};
+use std::{path::Path, str::FromStr};
 
-use crate::error::{Error, Result};
-
-/// The file with no byte-order mark, and in UTF-8 if it was in UTF-16.
-pub(super) fn decoded(bytes: &[u8]) -> Cow<'_, [u8]> {
-    let (text, unit): (_, fn([u8; 2]) -> u16) = match bytes {
-        [0xef, 0xbb, 0xbf, rest @ ..] => return rest.into(),
-        [0xff, 0xfe, rest @ ..] => (rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => (rest, u16::from_be_bytes),
-        [b'$', 0, ..] => (bytes, u16::from_le_bytes),
-        [0, b'$', ..] => (bytes, u16::from_be_bytes),
-        _ => return bytes.into(),
-    };
-    let units: Vec<u16> = text.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect();
-    String::from_utf16_lossy(&units).into_bytes().into()
-}
+use crate::{
+    error::{Error, Result},
+    io::text::quoted,
+};
 
 /// How a binary file stores its numbers.
 #[derive(Clone, Copy)]
@@ -162,9 +151,4 @@ impl<'a> Cursor<'a> {
         self.section.clear();
         Ok(())
     }
-}
-
-/// The start of `text`, safe to print.
-pub(super) fn quoted(text: &str) -> String {
-    format!("{:?}", text.chars().take(30).collect::<String>())
 }

@@ -5,7 +5,7 @@
 
 use std::path::Path;
 
-use super::cursor::quoted;
+use crate::io::text::quoted;
 
 /// For the versions that Gmsh reads and this reader does not.
 pub(super) const CONVERT_WITH_GMSH: &str = "convert it with `gmsh FILE -save -format msh41 -o NEW.msh`";
@@ -34,6 +34,8 @@ pub(super) fn explain(bytes: &[u8], first_line: &str, path: &Path) -> String {
         "this is an ANSYS Fluent mesh, not a Gmsh mesh. meshio writes that for a name that ends in .msh, \
          and drops the groups: write it again with `meshio.write(\"NEW.msh\", mesh, file_format=\"gmsh22\")`"
             .into()
+    } else if starts_with(&["*"]) {
+        "this is an Abaqus deck, not a Gmsh mesh: give it a name that ends in .inp, and in Rust use `abaqus::read`".into()
     } else if starts_with(&["$NOD"]) {
         format!("version 1 is not read: {CONVERT_WITH_GMSH}")
     } else {

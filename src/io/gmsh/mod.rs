@@ -19,15 +19,12 @@ mod foreign;
 mod sections;
 mod shapes;
 
-use std::{
-    borrow::Cow,
-    path::{Path, PathBuf},
-};
+use std::path::Path;
 
+use super::text::{self, decoded, unpacked};
 use crate::{
-    compiled::compiled,
-    error::{Error, Result},
-    mesh::{Mesh, raw::RawMesh},
+    error::Result,
+    mesh::{Arrays, Mesh},
 };
 
 /// Reads a mesh of dimension `D`, and welds doubled nodes.
@@ -41,9 +38,7 @@ pub fn read<const D: usize>(path: impl AsRef<Path>) -> Result<Mesh<D>> {
 /// A file that has been read, for when its dimension is not known or welding is not wanted.
 #[derive(Clone, Debug)]
 pub struct File {
-    path: PathBuf,
-    cells: RawMesh,
-    weld: bool,
+    pub(super) arrays: Arrays,
 }
 
 impl File {
@@ -53,9 +48,7 @@ impl File {
     /// If it cannot be read, is in another format, is damaged, has no cells, or is one of several partitions.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let bytes =
-            std::fs::read(path).map_err(|source| Error::Io { action: "read", path: path.into(), source })?;
-        Self::parse(&bytes, path)
+        Self::parse(&text::bytes(path)?, path)
     }
 
     /// Reads a file from memory. Messages call it `name`.
@@ -63,22 +56,20 @@ impl File {
     /// # Errors
     /// As for [`File::open`].
     pub fn parse(bytes: &[u8], name: impl AsRef<Path>) -> Result<Self> {
-        let path = name.as_ref().to_owned();
-        let bytes = unpacked(bytes, &path)?;
-        let cells = sections::parse(&cursor::decoded(&bytes), &path)?;
-        Ok(Self { path, cells, weld: true })
+        let path = name.as_ref();
+        Ok(Self { arrays: sections::parse(&decoded(&unpacked(bytes, path)?), path)? })
     }
 
     /// The dimension of the cells: 1, 2 or 3.
     pub fn dimension(&self) -> usize {
-        self.cells.dimension
+        self.arrays.dimension()
     }
 
     /// Whether to merge nodes that lie at one place, to a millionth of their cells' size. That is the
     /// default, and gives a warning. Turn it off to keep a crack.
     #[must_use]
     pub fn weld(self, weld: bool) -> Self {
-        Self { weld, ..self }
+        Self { arrays: self.arrays.weld(weld) }
     }
 
     /// The mesh, with no collar yet.
@@ -87,39 +78,6 @@ impl File {
     /// If its dimension is not `D`, lines are not along one axis, a surface is not in the plane of two axes,
     /// or a cell has no volume.
     pub fn mesh<const D: usize>(self) -> Result<Mesh<D>> {
-        if self.dimension() < D {
-            // Most likely this is the boundary of what was meant, and that has a better message.
-            self.cells.clone().flatten()?;
-        }
-        if self.dimension() != D {
-            let what =
-                format!("{} has cells of dimension {}, not {D}", self.path.display(), self.dimension());
-            return Err(Error::unsupported(what, "read it as a mesh of that dimension"));
-        }
-        compiled!(RawMesh::into_mesh as fn(RawMesh, bool) -> Result<Mesh<D>>)(self.cells, self.weld)
+        Mesh::from_arrays(self.arrays)
     }
-}
-
-/// The contents of a gzip file, and any other file as it is.
-#[cfg(feature = "gzip")]
-fn unpacked<'a>(bytes: &'a [u8], path: &Path) -> Result<Cow<'a, [u8]>> {
-    use std::io::Read;
-
-    if !bytes.starts_with(b"\x1f\x8b") {
-        return Ok(bytes.into());
-    }
-    let mut contents = Vec::new();
-    match flate2::read::MultiGzDecoder::new(bytes).read_to_end(&mut contents) {
-        Ok(_) => Ok(contents.into()),
-        Err(cause) => Err(Error::Format {
-            path: path.into(),
-            place: format!("unpacked byte {}", contents.len()),
-            problem: format!("the gzip archive is damaged or cut short ({cause}): copy or pack it again"),
-        }),
-    }
-}
-
-#[cfg(not(feature = "gzip"))]
-fn unpacked<'a>(bytes: &'a [u8], _: &Path) -> Result<Cow<'a, [u8]>> {
-    Ok(bytes.into())
 }

@@ -4,11 +4,11 @@ use std::path::Path;
 
 use super::{
     contents::{Contents, Element, Entity, Key, Owner, missing_node},
-    cursor::{Binary, Cursor, quoted},
+    cursor::{Binary, Cursor},
     foreign,
-    shapes::Shape,
+    shapes::ElementType,
 };
-use crate::{error::Result, geometry::Point, mesh::raw::RawMesh};
+use crate::{error::Result, geometry::Point, io::text::quoted, mesh::Arrays};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Version {
@@ -32,7 +32,7 @@ struct Parser<'a> {
     contents: Contents,
 }
 
-pub(super) fn parse(bytes: &[u8], path: &Path) -> Result<RawMesh> {
+pub(super) fn parse(bytes: &[u8], path: &Path) -> Result<Arrays> {
     let mut parser =
         Parser { file: Cursor::new(bytes, path), version: Version::V2, contents: Contents::default() };
     let mut has_format = false;
@@ -51,7 +51,7 @@ pub(super) fn parse(bytes: &[u8], path: &Path) -> Result<RawMesh> {
         let problem = "the file is empty, or has no $MeshFormat: save the mesh from Gmsh again";
         return Err(parser.file.error(problem));
     }
-    parser.contents.into_cells(&parser.file, parser.version != Version::V2)
+    parser.contents.into_arrays(&parser.file, parser.version != Version::V2)
 }
 
 impl Parser<'_> {
@@ -211,13 +211,13 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn shape(&self, number: i32) -> Result<Shape> {
+    fn shape(&self, number: i32) -> Result<ElementType> {
         let unknown = || self.file.error(format!("element type {number} is not known: mesh with `-order 1`"));
-        Shape::of(number).ok_or_else(unknown)
+        ElementType::of(number).ok_or_else(unknown)
     }
 
     /// The nodes of one element.
-    fn element(&mut self, shape: Shape, owner: Owner) -> Result<()> {
+    fn element(&mut self, shape: ElementType, owner: Owner) -> Result<()> {
         let mut corners: Vec<u64> = (0..shape.nodes).map(|_| self.tag()).collect::<Result<_>>()?;
         corners.truncate(shape.corners);
         // Gmsh writes nodes first. In a file that does not, they are checked at the end.

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     error::{Result, Warning, at},
-    methods::{Integrator, Job},
+    methods::job::{Integrator, Job},
     space::Space,
     sparse::{Block, Insets, Items, Pairs, Patch, Rows, Sweep},
 };
@@ -22,7 +22,7 @@ const MOST_GROUPS: usize = 4096;
 const SMALLER_IF_REHEARSED: usize = 4;
 /// After so many patches, the own terms may move to the rows. The count must not depend on the threads.
 const PATCHES_PER_ROUND: usize = 128;
-/// They do if they take more than the matrix over this, as they would with a small horizon.
+/// The own terms move once they take more than the matrix's memory divided by this, as with a small horizon.
 const MATRIX_OVER_OWN_TERMS: usize = 32;
 
 struct PatchTerms {

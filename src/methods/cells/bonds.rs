@@ -9,7 +9,8 @@ use crate::{
     simd::{Lanes, Real, Simd, Wide},
 };
 
-/// So many times eight bonds make a call to the kernel worth its cost, and stay in the fastest cache.
+/// The number of items, of eight bonds each, in one call to the kernel. They outweigh the cost of the call, and
+/// still fit the fastest cache.
 pub(super) const BONDS_PER_CALL: usize = 24;
 
 /// Each item is eight bonds.
@@ -20,20 +21,22 @@ pub(super) struct BondBuffer<const D: usize> {
     reversed: Vec<BondLanes<D>>,
     /// The entries of γ(x, y) for each item. If γ is not symmetric, those of γ(y, x) follow.
     values: Vec<Lanes>,
-    /// The index there of each plane's first value.
-    firsts: Vec<usize>,
 }
 
 /// The kernel's values on all items.
 #[derive(Clone, Copy)]
 pub(super) struct Values<'a> {
     values: &'a [Lanes],
-    firsts: &'a [usize],
+    /// For each entry of the planes, its index among one item's values.
+    sources: &'a [usize],
+    /// The number of values for one item.
     stride: usize,
+    /// The index at which the values of γ(y, x) start.
+    first_backward: usize,
     weights: &'a [Lanes],
 }
 
-/// One plane of them.
+/// The kernel's values on all items, for one plane.
 #[derive(Clone, Copy)]
 pub(super) struct PlaneValues<'a> {
     all: Values<'a>,
@@ -52,7 +55,7 @@ impl<const D: usize> BondBuffer<D> {
         &self.bonds
     }
 
-    /// Places for so many items, in place of all others. The caller keeps their weights itself.
+    /// Resizes the buffer to `count` items, for the caller to overwrite. No weights are stored for them.
     #[inline(always)]
     pub fn room(&mut self, count: usize) -> IterMut<'_, BondLanes<D>> {
         self.bonds.resize(count, BondLanes { x: [Lanes::ZERO; D], offset: [Lanes::ZERO; D] });
@@ -80,12 +83,9 @@ impl<const D: usize> BondBuffer<D> {
         }
         let (forward, backward) = self.values[..2 * count].split_at_mut(count);
         plan.values(&Bonds { level: plan.level, lanes: &self.bonds, regions }, forward);
-        self.firsts.clear();
-        self.firsts.extend(&plan.sources);
         if plan.planes.is_symmetric() {
             return;
         }
-        self.firsts.extend(plan.sources.iter().map(|source| count + source));
         self.reversed.clear();
         for bonds in &self.bonds {
             let offset = Coords::load(simd, &bonds.offset);
@@ -98,11 +98,13 @@ impl<const D: usize> BondBuffer<D> {
 
     /// What [`evaluate`](Self::evaluate) found.
     #[inline(always)]
-    pub fn values<'a>(&'a self, plan: &Plan<'_, D>) -> Values<'a> {
+    pub fn values<'a>(&'a self, plan: &'a Plan<'_, D>) -> Values<'a> {
+        let stride = plan.planes.components.pow(2);
         Values {
             values: &self.values,
-            firsts: &self.firsts,
-            stride: plan.planes.components.pow(2),
+            sources: &plan.sources,
+            stride,
+            first_backward: self.bonds.len() * stride,
             weights: &self.weights,
         }
     }
@@ -111,7 +113,11 @@ impl<const D: usize> BondBuffer<D> {
 impl<'a> Values<'a> {
     #[inline(always)]
     pub fn plane(self, plane: usize) -> PlaneValues<'a> {
-        PlaneValues { all: self, first: self.firsts[plane] }
+        let first = match plane.checked_sub(self.sources.len()) {
+            None => self.sources[plane],
+            Some(entry) => self.first_backward + self.sources[entry],
+        };
+        PlaneValues { all: self, first }
     }
 }
 

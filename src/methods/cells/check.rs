@@ -1,12 +1,13 @@
 //! What the rules on cells cannot do, or do badly.
 
 use crate::{
+    capabilities::MethodKind,
     error::{Error, Result, Warning, at, place},
     geometry::mean,
     kernel::ErasedKernel,
     measure::{Layer, Resolution, Unresolved},
     mesh::{Mesh, Role, boundary::Boundary},
-    methods::{Job, facets::Facets},
+    methods::job::Job,
     space::{Space, element::Element},
 };
 
@@ -37,7 +38,7 @@ impl Sizes {
 
 /// The end of a message that advises finer cells: the facet assembler, if it can do this `job`.
 pub(super) fn or_facets<const D: usize>(job: &Job<'_, D>) -> &'static str {
-    if Facets::can_do(job) { ", or use the facet assembler" } else { "" }
+    if job.facets_apply { ", or use the facet assembler" } else { "" }
 }
 
 /// Warns if the cells are too large for the horizon, for the kernel's shape, or for one of its `layers`.
@@ -82,9 +83,8 @@ fn small_horizon<const D: usize>(job: &Job<'_, D>) -> Result<Option<Warning>> {
         let what = format!(
             "the horizon {horizon:e} is so far below the longest edge {longest_edge:.3e} that round-off takes over"
         );
-        let fix =
-            if Facets::can_do(job) { "check its unit, or use the facet assembler" } else { "check its unit" };
-        return Err(Error::unsupported(what, fix));
+        let error = Error::unsupported(what, "check its unit");
+        return Err(if job.facets_apply { MethodKind::Facets.advised_in(error) } else { error });
     }
     if !kernel.structure().is_translation_invariant() {
         mesh.visit_interfaces(&boundary.places(), &mut |cell, region| {
@@ -93,16 +93,13 @@ fn small_horizon<const D: usize>(job: &Job<'_, D>) -> Result<Option<Warning>> {
     }
     let Sizes { horizon, longest_edge } = worst;
     let is_smooth = !kernel.structure().is_constant() && is_bounded(kernel);
-    Ok(match worst.ratio() {
-        ..TIE => Some(Warning::SmallHorizon { horizon, longest_edge, alternative: or_facets(job) }),
-        ratio @ ..LEAST_RATIO_IF_RICH if is_rich(dofs.element) || (D == 3 && is_smooth) => {
-            Some(Warning::CoarseRules { horizon, ratio })
-        }
-        ratio if ratio < LEAST_RATIO_IF_GRADED[D - 1] && is_graded(job, longest_edge) => {
-            Some(Warning::CoarseRules { horizon, ratio })
-        }
-        _ => None,
-    })
+    let ratio = worst.ratio();
+    if ratio < TIE {
+        return Ok(Some(Warning::SmallHorizon { horizon, longest_edge, alternative: or_facets(job) }));
+    }
+    let is_coarse = (ratio < LEAST_RATIO_IF_RICH && (is_rich(dofs.element) || (D == 3 && is_smooth)))
+        || (ratio < LEAST_RATIO_IF_GRADED[D - 1] && is_graded(job, longest_edge));
+    Ok(is_coarse.then_some(Warning::CoarseRules { horizon, ratio }))
 }
 
 /// Whether a cell is far thinner than the `longest_edge`. With a singular kernel that does no harm, since short bonds

@@ -9,11 +9,9 @@ use super::{
     sums::{PatchSums, Rates},
 };
 use crate::{
-    simd::{Lanes, Real, Simd, Wide},
+    simd::{Lanes, Real, Simd, WORD_BITS, Wide, ones_in},
     space::element::MAX_BASIS,
 };
-
-const WORD: usize = u64::BITS as usize;
 
 /// The cross terms of one inner cell. Many outer cells share a function i, so the lanes are summed only at the end.
 pub(super) struct CrossTerms {
@@ -27,7 +25,7 @@ impl CrossTerms {
     pub fn new<const D: usize>(plan: &Plan<'_, D>, block_width: usize) -> Self {
         Self {
             lanes: vec![Lanes::ZERO; block_width * plan.planes.count() * plan.element.len()],
-            has_terms: vec![0; block_width.div_ceil(WORD)],
+            has_terms: vec![0; block_width.div_ceil(WORD_BITS)],
         }
     }
 
@@ -58,7 +56,7 @@ impl CrossTerms {
             let tests = outer.tests(group, n);
             let mut starts = [0; MAX_BASIS];
             for (start, &row) in starts.iter_mut().zip(outer.offsets(group, n)) {
-                has_terms[row as usize / WORD] |= 1 << (row as usize % WORD);
+                has_terms[row as usize / WORD_BITS] |= 1 << (row as usize % WORD_BITS);
                 *start = row as usize * basis.len();
             }
             // The outer cell's own term takes γ(x, y), whose planes come first.
@@ -101,11 +99,9 @@ impl CrossTerms {
         let lanes = &mut self.lanes[..];
         let plane_len = sums.block.plane_len();
         let cross_terms = sums.block.planes_mut();
-        for (first, word) in (0..).step_by(WORD).zip(&mut self.has_terms) {
-            let mut bits = take(word);
-            while bits != 0 {
-                let row = first + bits.trailing_zeros() as usize;
-                bits &= bits - 1;
+        for (first, word) in (0..).step_by(WORD_BITS).zip(&mut self.has_terms) {
+            for bit in ones_in(take(word)) {
+                let row = first + bit;
                 for (plane, terms) in lanes[row * row_length..][..row_length].chunks_exact_mut(n).enumerate()
                 {
                     for (term, column) in terms.iter_mut().zip(columns) {

@@ -16,7 +16,7 @@ use crate::{
 /// Mₐᵦ = ∫ γ φₐ φᵦ at eight outer points. Only b ≤ a is filled in.
 pub(super) type Products<S, const N: usize> = [[Wide<S>; N]; N];
 
-/// Zero between inner cells: what takes the sums out clears them.
+/// The integrals over the current inner cell. Each sum is cleared as it is read, so it is zero for the next cell.
 pub(super) struct InnerIntegrals<const D: usize> {
     /// For each group: one at the points whose ball keeps the whole cell, and zero at the others.
     whole_mask: Vec<Lanes>,
@@ -60,7 +60,7 @@ impl<const D: usize> InnerIntegrals<D> {
         self.whole_mask[group] = Lanes::store(mask);
     }
 
-    /// The same for gathered points.
+    /// Copies the `mask` of gathered `points` to the groups that they came from.
     #[inline(always)]
     pub fn scatter_whole_mask(&mut self, points: Gathered<'_, D>, mask: &Lanes) {
         for Source { lane, group, group_lane } in points.sources() {
@@ -109,7 +109,7 @@ impl<const D: usize> InnerIntegrals<D> {
         }
     }
 
-    /// The same for linear functions, from `factor` times the `moments` of γ.
+    /// As [`add_products`](Self::add_products) for linear functions, from `factor` times the `moments` of γ.
     #[inline(always)]
     pub fn add_moments<S: Simd>(
         &mut self,
@@ -159,13 +159,15 @@ impl<const D: usize> InnerIntegrals<D> {
         for entry in 0..plan.planes.entries {
             let times_mass =
                 regions.constants[plan.planes.backward_plane(entry)] * whole_weight * inner.volume;
-            let of_pieces = linear_products(inner, &self.moments[entry].take(simd));
+            // Only linear functions take their pieces by moments.
+            let of_pieces =
+                if LINEAR { Some(linear_products(inner, &self.moments[entry].take(simd))) } else { None };
             let products = self.products(entry, n);
             let mut own = sums.own(inner, entry, n);
             for a in 0..n {
                 for b in 0..=a {
                     let mut product = std::mem::take(&mut products[a * n + b]).load(simd);
-                    if LINEAR {
+                    if let Some(of_pieces) = &of_pieces {
                         product += of_pieces[a][b];
                     }
                     own.add_symmetric(a, b, product.total() + times_mass * plan.mass[a][b]);
@@ -187,7 +189,7 @@ fn linear_integrals<S: Simd, const D: usize>(cell: &Cell<D>, moments: &Sums<Wide
     integrals
 }
 
-/// ∫ λₐ λᵦ in the same way.
+/// ∫ λₐ λᵦ from moments about the cell's first vertex.
 #[inline(always)]
 fn linear_products<S: Simd, const D: usize>(cell: &Cell<D>, moments: &Sums<Wide<S>, D>) -> Products<S, 4> {
     // Column 0 holds ∫ λₐ at first, and the others are then taken from it.

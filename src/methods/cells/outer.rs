@@ -17,7 +17,7 @@ pub(super) struct Group<const D: usize> {
     pub weight: Lanes,
 }
 
-/// Eight outer cells. Spare lanes have no number for a spread, so they pass no comparison.
+/// Eight outer cells. Spare lanes have NaN as their spread, so they pass no comparison.
 #[derive(Clone)]
 pub(super) struct CellLanes<const D: usize> {
     pub barycenters: [Lanes; D],
@@ -33,7 +33,8 @@ pub(super) struct Outer<'a, const D: usize> {
     pub origin: Point<D>,
     /// For each of the plan's outer nodes, a group in each cell.
     pub groups: Vec<Group<D>>,
-    /// For each lane of each group: the centre, and then the weight. In this form they are quick to gather.
+    /// The groups' centres and weights again, transposed: for each point, its centre and then its weight.
+    /// The screen loads whole groups, while the cut gathers single points, which takes one load each in this form.
     points: Vec<[f64; 4]>,
     /// For each group and function i: the test w φᵢ(x), and the offset of i in the block.
     tests: Vec<Lanes>,
@@ -148,7 +149,7 @@ impl<const D: usize> Gathered<'_, D> {
         WeightedCentres { centres, weights: columns[D].only(is_filled) }
     }
 
-    /// The points themselves, likewise.
+    /// The points x themselves. Spare lanes repeat the last.
     #[inline(always)]
     pub fn x(self) -> [Lanes; D] {
         let mut x = [Lanes::ZERO; D];

@@ -184,7 +184,7 @@ impl<'a, const D: usize> Workspace<'a, D> {
             let has_pieces =
                 vectorize!(level, simd => cutter.cut::<_, LINEAR>(simd, pairs, queue, &rule.rule, integrals));
             if !inner_is_exact {
-                vectorize!(level, simd => whole_cell.integrate::<_, LINEAR>(simd, pairs, groups, rule, integrals));
+                vectorize!(level, simd => whole_cell.integrate::<_, LINEAR>(simd, pairs, groups, &sorted.orders, rule, integrals));
             }
             whole_weight += if inner_is_exact && !has_pieces {
                 vectorize!(level, simd => rank_one.add_points::<_, D, LINEAR>(simd, pairs, groups, integrals, rates))

@@ -12,7 +12,7 @@ use crate::{
     kernel::{Bonds, ErasedKernel, Structure},
     measure::PairOrders,
     mesh::barriers::Barriers,
-    methods::Job,
+    methods::job::Job,
     quadrature::{
         CapRule, InnerQuadrature, Integrand, Pair, Rule,
         points::CapNodes,
@@ -88,8 +88,10 @@ pub(super) struct Plan<'a, const D: usize> {
     pub sees_barycenter: bool,
     /// The kernel is constant and the inner rules are exact, so closed forms give what they would.
     pub inner_is_exact: bool,
-    /// So are the outer rules, on a pair that is whole.
+    /// The outer rules are exact too, so a pair in which every ball keeps the whole cell has a closed form.
     pub outer_is_exact: bool,
+    /// A pair that is whole in both of its orders is integrated in one of them.
+    pub takes_once: bool,
 }
 
 impl<'a, const D: usize> Plan<'a, D> {
@@ -139,6 +141,10 @@ impl<'a, const D: usize> Plan<'a, D> {
         let orders = || {
             PairOrders::new(job.kernel, &job.dofs.mesh, &places, &|cell| job.is_active(cell)).map(Arc::new)
         };
+        let barriers = Barriers::new(job.boundary, job.reach + 2.0 * integrand.longest_edge).map(Arc::new);
+        let takes_once = recipe.outer.takes_once(&integrand)
+            && job.planes().is_symmetric()
+            && !(inner_is_exact || integrand.fixed_ball || barriers.is_some());
         let mass = element.mass();
         Ok(Self {
             job,
@@ -164,10 +170,11 @@ impl<'a, const D: usize> Plan<'a, D> {
             touching_rules: is_singular.then(touching_rules).transpose()?,
             orders: is_singular.then(orders).transpose()?,
             places,
-            barriers: Barriers::new(job.boundary, job.reach + 2.0 * integrand.longest_edge).map(Arc::new),
+            barriers,
             sees_barycenter: recipe.ball.sees_barycenter_only(),
             inner_is_exact,
             outer_is_exact,
+            takes_once,
         })
     }
 
@@ -190,10 +197,10 @@ impl<'a, const D: usize> Plan<'a, D> {
         if LINEAR { D + 1 } else { self.element.len() }
     }
 
-    /// The number of Gauss points that the rules have along a cell, for bonds that start in it. Rules under the
-    /// default ones count as those, since who chooses them accepts their error.
+    /// The number of Gauss points that the rules have along a cell, for bonds that start in it. Rules that are
+    /// coarser than the default count as the default, since a user who chooses them accepts their error.
     pub fn points_along_cell(&self) -> usize {
-        /// The default rules for P1 act as so many, in 1D, 2D and 3D.
+        /// The number of points that the default rules for P1 amount to, in 1D, 2D and 3D.
         const FEWEST: [usize; 3] = [6, 3, 3];
         let points = match &self.touching_rules {
             Some(rules) => rules[D].radial_points,
@@ -209,10 +216,13 @@ impl<'a, const D: usize> Plan<'a, D> {
 
     /// Whether every pair gets the same rules, so that none needs to be looked at.
     pub fn has_no_choice(&self) -> bool {
-        self.outer_choices.len() == 1 && self.inner_choices.len() == 1 && self.touching_rules.is_none()
+        self.outer_choices.len() == 1
+            && self.inner_choices.len() == 1
+            && self.touching_rules.is_none()
+            && !self.takes_once
     }
 
-    /// Asks the quadratures.
+    /// The rules that the outer and the inner quadrature choose for `pair`.
     #[inline(always)]
     pub fn rules(&self, mut pair: Pair) -> Result<PairRules> {
         if self.is_exchanged {

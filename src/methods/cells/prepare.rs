@@ -5,7 +5,7 @@ use crate::{
     error::{Result, Warning},
     kernel::ErasedKernel,
     measure::Layer,
-    methods::{Integrator, Job},
+    methods::job::{Integrator, Job},
     sparse::Rows,
 };
 

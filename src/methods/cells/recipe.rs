@@ -13,14 +13,17 @@ pub struct Cells<'a, const D: usize> {
     pub(crate) ball: Arc<dyn ApproxBall<D> + 'a>,
     pub(crate) outer: Arc<dyn OuterQuadrature<D> + 'a>,
     pub(crate) inner: Arc<dyn InnerQuadrature<D> + 'a>,
+    /// Whether the user has chosen one of the three.
+    pub(crate) is_chosen: bool,
 }
 
 impl<const D: usize> Cells<'_, D> {
     pub(crate) fn standard() -> Self {
         Self {
             ball: Arc::new(ExactCaps),
-            outer: Arc::new(Matched::default()),
-            inner: Arc::new(Matched::default()),
+            outer: Arc::new(Matched::lean()),
+            inner: Arc::new(Matched::lean()),
+            is_chosen: false,
         }
     }
 

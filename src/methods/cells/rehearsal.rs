@@ -11,7 +11,8 @@ use crate::{
     simd::{Lanes, Level},
 };
 
-/// So many times eight bonds outweigh the cost of a call, and of waking another thread for it.
+/// The kernel is called once this many items of eight bonds wait. They outweigh the cost of a call, and of waking
+/// another thread for it.
 const BATCH: usize = 4096;
 
 /// Scripts that a patch is done with. Fresh memory for each would take a third of the time.
@@ -22,7 +23,7 @@ pub(super) struct Rehearsal<'a, const D: usize> {
     kernel: &'a dyn ErasedKernel<D>,
     level: Level,
     spares: &'a Spares<D>,
-    /// For each pair of regions. One thread has them, but a plan must be `Sync`.
+    /// A script for each pair of regions. Only one thread uses them: the lock is there since a plan must be `Sync`.
     scripts: Mutex<BTreeMap<[i32; 2], Script<D>>>,
 }
 

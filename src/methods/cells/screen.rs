@@ -6,16 +6,17 @@ use super::{
     inner::InnerIntegrals,
     pairs::CellPairs,
     sight::{Sight, View},
-    singular::{SpecialPair, Treatment, special_treatment},
+    singular::{PairKind, SpecialPair, Treatment, pair_kind},
 };
 use crate::{
     error::Result,
     geometry::{Simplex, coords::Coords, distance::Screen},
-    quadrature::Pair,
+    quadrature::{Pair, parts::along_skew_line},
     simd::{LANES, Lanes, Real, Simd, Wide, lanes_in, push_lanes, retain},
 };
 
-/// A ball that sees only barycenters still gets this share of the distances, as room for round-off.
+/// For a ball that sees only barycenters, the inner cell counts as a sphere with this share of the reach and of its
+/// radius. That leaves room for round-off.
 const ROUND_OFF: f64 = 1e-9;
 
 /// The outer cells within reach of one inner cell, by what their pairs with it need.
@@ -26,11 +27,18 @@ pub(super) struct SortedPairs<const D: usize> {
     pub special: Vec<SpecialPair<D>>,
     /// For each inner rule, the groups of outer points in all other pairs.
     pub groups_by_rule: Vec<Vec<u32>>,
+    /// For each of those groups, how many orders of its pair it stands for.
+    pub orders: Vec<f64>,
 }
 
 impl<const D: usize> SortedPairs<D> {
     pub fn new(inner_rules: usize) -> Self {
-        Self { closed_form: Vec::new(), special: Vec::new(), groups_by_rule: vec![Vec::new(); inner_rules] }
+        Self {
+            closed_form: Vec::new(),
+            special: Vec::new(),
+            groups_by_rule: vec![Vec::new(); inner_rules],
+            orders: Vec::new(),
+        }
     }
 
     pub fn has_ordinary(&self) -> bool {
@@ -54,6 +62,7 @@ impl<const D: usize> SortedPairs<D> {
             if is_seen_as_point { ROUND_OFF * (regions.reach + sphere.radius) } else { sphere.radius };
         self.closed_form.clear();
         self.special.clear();
+        self.orders.resize(outer.groups.len(), 1.0);
         self.groups_by_rule.iter_mut().for_each(Vec::clear);
 
         for (first, cells) in (0..).step_by(LANES).zip(&outer.cell_lanes) {
@@ -110,7 +119,11 @@ impl<const D: usize> SortedPairs<D> {
             radii: cells.map(|cell| cell.sphere.radius),
             horizon: pairs.regions.horizon,
         };
-        let treatment = special_treatment(pairs, outer_cell, &pair).unwrap_or(Treatment::Shadowed);
+        let treatment = match pair_kind(pairs, outer_cell, &pair) {
+            PairKind::Ordinary => Treatment::Shadowed,
+            PairKind::Special(treatment) => treatment,
+            PairKind::Reversed => return false,
+        };
         self.special.push(SpecialPair { outer_cell, treatment, is_whole, shadow });
         false
     }
@@ -126,15 +139,36 @@ impl<const D: usize> SortedPairs<D> {
         let CellPairs { plan, outer, inner, regions } = pairs;
         let radii = [outer.cells[outer_cell].sphere.radius, inner.sphere.radius];
         let pair = Pair { distance, radii, horizon: regions.horizon };
-        if let Some(treatment) = special_treatment(pairs, outer_cell, &pair) {
-            self.special.push(SpecialPair { outer_cell, treatment, is_whole, shadow: Vec::new() });
-            return Ok(());
+        match pair_kind(pairs, outer_cell, &pair) {
+            PairKind::Ordinary => {
+                let Some(orders) = orders(pairs, outer_cell, &pair) else { return Ok(()) };
+                let rules = plan.rules(pair)?;
+                for group in rules.outer_nodes.map(|nodes| outer.group(nodes, outer_cell)) {
+                    self.groups_by_rule[rules.inner_rule].push(group as u32);
+                    self.orders[group] = orders;
+                }
+            }
+            PairKind::Special(treatment) => {
+                self.special.push(SpecialPair { outer_cell, treatment, is_whole, shadow: Vec::new() });
+            }
+            PairKind::Reversed => {}
         }
-        let rules = plan.rules(pair)?;
-        let groups = rules.outer_nodes.map(|nodes| outer.group(nodes, outer_cell) as u32);
-        self.groups_by_rule[rules.inner_rule].extend(groups);
         Ok(())
     }
+}
+
+/// How many orders this order of an ordinary pair stands for. It is none if the other order stands for both.
+#[inline(always)]
+fn orders<const D: usize>(pairs: CellPairs<'_, D>, outer_cell: usize, pair: &Pair) -> Option<f64> {
+    /// Just under one, with digits that avoid ties on grids. Both orders must decide alike.
+    const WELL_WITHIN: f64 = 0.998_713;
+    let CellPairs { plan, outer, inner, regions } = pairs;
+    if !plan.takes_once
+        || pair.distance + (pair.radii[0] + pair.radii[1]) > WELL_WITHIN * regions.whole_within
+    {
+        return Some(1.0);
+    }
+    (along_skew_line(&(inner.sphere.centre - outer.cells[outer_cell].sphere.centre)) > 0.0).then_some(2.0)
 }
 
 /// Marks the points of `groups` that surely keep the whole cell, and sets `queue` to those that may keep a part.

@@ -11,6 +11,7 @@ use crate::{
         barriers::Barriers,
         tree::{Bounds, Sphere},
     },
+    simd::{WORD_BITS, ones_in},
 };
 
 pub(super) enum View<const D: usize> {
@@ -29,8 +30,6 @@ pub(super) struct Sight<'a, const D: usize> {
     backs: Vec<u64>,
 }
 
-const WORD: usize = u64::BITS as usize;
-
 impl<'a, const D: usize> Sight<'a, D> {
     /// For the mesh's cells with these `indices`, if any barrier is among them.
     pub fn new(plan: &Plan<'_, D>, barriers: Option<&'a Barriers<D>>, indices: &[usize]) -> Option<Self> {
@@ -42,7 +41,7 @@ impl<'a, const D: usize> Sight<'a, D> {
         let mut fronts = Vec::new();
         let mut backs = Vec::new();
         for (cell, _) in &cells {
-            for facets in facets.chunks(WORD) {
+            for facets in facets.chunks(WORD_BITS) {
                 let mut front = 0;
                 let mut back = 0;
                 for (bit, (facet, _)) in facets.iter().enumerate() {
@@ -63,15 +62,14 @@ impl<'a, const D: usize> Sight<'a, D> {
         let [(from, from_sphere), (to, to_sphere)] = slots.map(|slot| &self.cells[slot]);
         let axis = [from_sphere.centre, to_sphere.centre];
         let radius = from_sphere.radius.max(to_sphere.radius);
-        let words = self.facets.len().div_ceil(WORD);
+        let words = self.facets.len().div_ceil(WORD_BITS);
         let mut in_the_way = Vec::new();
         let mut worst = Effect::None;
         for word in 0..words {
             let [a, b] = slots.map(|slot| slot * words + word);
-            let mut across = self.fronts[a] & self.backs[b] | self.backs[a] & self.fronts[b];
-            while across != 0 {
-                let (facet, sphere) = self.facets[word * WORD + across.trailing_zeros() as usize];
-                across &= across - 1;
+            let across = self.fronts[a] & self.backs[b] | self.backs[a] & self.fronts[b];
+            for bit in ones_in(across) {
+                let (facet, sphere) = self.facets[word * WORD_BITS + bit];
                 if from_face(&axis, sphere.centre.into()).norm_squared() > (radius + sphere.radius).powi(2) {
                     continue;
                 }

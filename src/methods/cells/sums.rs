@@ -102,7 +102,7 @@ impl Rates {
                     for (nodes_index, nodes) in plan.outer_nodes.iter().enumerate() {
                         let group = outer.group(nodes_index, index);
                         let tested = outer.tests(group, n)[i].load(simd) * self.at(group)[entry].load(simd);
-                        for (term, phi) in terms.iter_mut().zip(&nodes.basis) {
+                        for (term, phi) in terms[..=i].iter_mut().zip(&nodes.basis) {
                             *term = tested.times_plus(phi.load(simd), *term);
                         }
                     }

@@ -27,13 +27,15 @@ pub(super) struct WholeCell<const D: usize> {
 }
 
 impl<const D: usize> WholeCell<D> {
-    /// Adds the integrals by `rule`, at the points of `groups` that keep all of the inner cell.
+    /// Adds the integrals by `rule`, at the points of `groups` that keep all of the inner cell. Each group counts for its
+    /// number of `orders`.
     #[inline(always)]
     pub fn integrate<S: Simd, const LINEAR: bool>(
         &mut self,
         simd: S,
         pairs: CellPairs<'_, D>,
         groups: &[u32],
+        orders: &[f64],
         rule: &InnerRule<D>,
         integrals: &mut InnerIntegrals<D>,
     ) {
@@ -48,7 +50,7 @@ impl<const D: usize> WholeCell<D> {
             self.place(pairs, rule);
             for groups in keeping.chunks(BONDS_PER_CALL.div_ceil(self.points.len())) {
                 self.evaluate(simd, pairs, groups);
-                self.add_integrals::<S, LINEAR>(simd, pairs, groups, integrals);
+                self.add_integrals::<S, LINEAR>(simd, pairs, groups, orders, integrals);
             }
             self.add_products::<S, LINEAR>(simd, pairs, rule, integrals);
         }
@@ -91,6 +93,7 @@ impl<const D: usize> WholeCell<D> {
         simd: S,
         pairs: CellPairs<'_, D>,
         groups: &[u32],
+        orders: &[f64],
         integrals: &mut InnerIntegrals<D>,
     ) {
         let n = pairs.plan.basis_count::<LINEAR>();
@@ -100,7 +103,7 @@ impl<const D: usize> WholeCell<D> {
         for (index, group) in groups.iter().map(|&group| group as usize).enumerate() {
             let AtGroup { whole_mask, basis } = integrals.at(group);
             let keeps_whole = whole_mask.load(simd).over(0.0);
-            let outer_weight = pairs.outer.groups[group].weight.load(simd);
+            let outer_weight = pairs.outer.groups[group].weight.load(simd) * orders[group];
             for (plane, basis) in basis.chunks_exact_mut(n).enumerate() {
                 let values = values.plane(plane);
                 let weights = &mut weights[plane * trials.len()..][..trials.len()];
@@ -113,7 +116,7 @@ impl<const D: usize> WholeCell<D> {
                     }
                 }
                 for b in 0..n {
-                    basis[b].accumulate(sums[b]);
+                    basis[b].add_product(sums[b], sums[b].constant(orders[group]));
                 }
             }
         }

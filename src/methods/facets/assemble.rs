@@ -1,15 +1,11 @@
 //! From the facets of a mesh, patch by patch, to the rows.
 
-use super::{
-    face::Face,
-    patch::fill_block,
-    plan::Plan,
-    settings::{Facets, refusal},
-};
+use super::{face::Face, patch::fill_block, plan::Plan, settings::Facets};
 use crate::{
     error::{Result, Warning},
     mesh::side::Side,
-    methods::{Exterior, Integrator, Job},
+    methods::job::{Integrator, Job},
+    space::constraints::Exterior,
     sparse::{Block, Items, Pairs, Patch, Rows, Sweep},
 };
 
@@ -22,9 +18,6 @@ impl Facets {
         job: &'a Job<'a, D>,
         warnings: &mut Vec<Warning>,
     ) -> Result<impl Integrator + use<'a, D>> {
-        if job.boundary.has_crack() {
-            return Err(refusal("a mesh with no crack"));
-        }
         let (plan, items) = rayon::join(|| Plan::new(job, self.tolerance), || facets(job));
         let plan = plan?;
         warnings.extend(plan.round_off());
@@ -38,44 +31,14 @@ struct FacetSum<'a, const D: usize> {
 }
 
 impl<const D: usize> Integrator for FacetSum<'_, D> {
+    /// Adds κ S − Jᵀ W J.
     fn add_to(&self, rows: &mut Rows, _: &mut Vec<Warning>) -> Result<()> {
-        self.add_facet_pairs(rows)?;
-        self.add_tail(rows);
-        Ok(())
-    }
-}
-
-impl<const D: usize> FacetSum<'_, D> {
-    /// κ S − Jᵀ W J.
-    fn add_facet_pairs(&self, rows: &mut Rows) -> Result<()> {
         let patches = self.items.patches(MOST_FACETS[D - 1], Pairs::Unordered);
         let fill = |patch: &Patch, block: &mut Block| {
             fill_block(&self.plan, &self.items, patch, block);
             Ok(())
         };
         Sweep { patches: &patches, fill: &fill, progress: self.plan.job.progress }.run(rows, &mut |()| ())
-    }
-
-    /// The mass matrix for the kernel's tail.
-    fn add_tail(&self, rows: &mut Rows) {
-        let tail = 2.0 * self.plan.job.exterior.tail();
-        if tail == 0.0 {
-            return;
-        }
-        let dofs = self.plan.job.dofs;
-        let mesh = &dofs.mesh;
-        let mass = dofs.element.mass();
-        let cells: Vec<u32> =
-            (0..mesh.cell_count() as u32).filter(|&cell| self.plan.job.is_active(cell as usize)).collect();
-        rows.add_cell_matrices(dofs, &cells, &|index, out| {
-            let cell = cells[index] as usize;
-            let volume = mesh.cell(cell).volume();
-            let is_grounded = |a: usize| dofs.is_grounded(dofs.of_cell(cell)[a]);
-            for (index, term) in out.iter_mut().enumerate() {
-                let [a, b] = [index / (D + 1), index % (D + 1)];
-                *term = if is_grounded(a) || is_grounded(b) { 0.0 } else { tail * mass[a][b] * volume };
-            }
-        });
     }
 }
 

@@ -1,7 +1,7 @@
 //! Pairs of facets that touch or lie close, one pair at a time with its points across the lanes.
 
 use super::{
-    error_model::{Demand, Errors, Separation},
+    error_model::{Demand, Errors, Separation, strictness_of_half},
     face::{Face, Frame},
     jump::Jump,
     ladder::{Points, Rung},
@@ -13,16 +13,25 @@ use crate::{
     simd::{Real, Simd, Wide},
 };
 
-/// Errors on two halves partly cancel, so each may have this much more.
-const HALF_ALLOWANCE: f64 = 1.4;
+/// Halving stops at parts with this share of their facets' radius, and they get the finest rule. Smaller ones would
+/// be lost in round-off, so facets that cross could be halved for ever.
+const SMALLEST_PART: f64 = 1e-12;
 
 /// Two faces that do not meet.
 struct Parts<const D: usize> {
     faces: [Face<D>; 2],
+    separation: Separation<f64>,
     /// Their share of the mean over both facets.
     weight: f64,
     /// One over the error that their mean may have.
     strictness: f64,
+}
+
+impl<const D: usize> Parts<D> {
+    #[inline(always)]
+    fn new(faces: [Face<D>; 2], weight: f64, strictness: f64) -> Self {
+        Self { faces, separation: Separation::of_faces(&faces), weight, strictness }
+    }
 }
 
 /// Scratch space.
@@ -39,32 +48,38 @@ impl<const D: usize> Close<D> {
     /// The mean of G over two facets.
     #[inline(always)]
     pub fn mean<S: Simd>(&mut self, simd: S, plan: &Plan<'_, D>, [a, b]: [&Jump<D>; 2]) -> f64 {
+        // The frame is at `a`, which need not be the patch's own facet. So a pair has the same bits in any patch.
         let frame = Frame::at(&a.face, plan.horizon);
         let faces = [a.face.in_frame(frame), b.face.in_frame(frame)];
-        let separation = Separation::between(&faces[0].outline(0.0), &faces[1].outline(0.0));
+        let separation = Separation::of_faces(&faces);
         let radius = Real::max(faces[0].sphere.radius, faces[1].sphere.radius);
         let strictness = separation.strictness::<D>(radius, a.sensitivity * b.sensitivity / plan.tolerance);
 
         let SharedVertices { count, orders } = SharedVertices::new(a.vertex_dofs(), b.vertex_dofs());
         let contact = count.checked_sub(1).and_then(|index| plan.contacts.get(index));
         match contact {
-            None => self.open.push(Parts { faces, weight: 1.0, strictness }),
+            None => self.open.push(Parts { faces, separation, weight: 1.0, strictness }),
             Some(contact) => {
                 for Split { faces: [on_a, on_b], weight } in &contact.splits {
                     let faces = [faces[0].part(&orders[0], on_a), faces[1].part(&orders[1], on_b)];
-                    self.open.push(Parts { faces, weight: *weight, strictness });
+                    self.open.push(Parts::new(faces, *weight, strictness));
                 }
             }
         }
-        self.sum_open(simd, plan, contact.map(|contact| &contact.along_rays))
+        self.sum_open(simd, plan, contact.map(|contact| &contact.along_rays), SMALLEST_PART * radius)
     }
 
-    /// Integrates each of the open parts, or halves it if no rule is good enough.
+    /// Integrates each of the open parts, or halves it if no rule is good enough, down to `smallest_radius`.
     #[inline(always)]
-    fn sum_open<S: Simd>(&mut self, simd: S, plan: &Plan<'_, D>, along_rays: Option<&Cubic>) -> f64 {
+    fn sum_open<S: Simd>(
+        &mut self,
+        simd: S,
+        plan: &Plan<'_, D>,
+        along_rays: Option<&Cubic>,
+        smallest_radius: f64,
+    ) -> f64 {
         let mut sum = Wide::splat(simd, 0.0);
-        while let Some(Parts { faces, weight, strictness }) = self.open.pop() {
-            let separation = Separation::between(&faces[0].outline(0.0), &faces[1].outline(0.0));
+        while let Some(Parts { faces, separation, weight, strictness }) = self.open.pop() {
             if along_rays.is_none() && separation.nearest >= 1.0 {
                 continue;
             }
@@ -76,16 +91,16 @@ impl<const D: usize> Close<D> {
             };
             let small = usize::from(is_larger(&faces[0], &faces[1]));
             let large = 1 - small;
-            let Some(on_large) = first_rung(plan, &demand, &faces[large]) else {
-                for half in faces[large].halves() {
-                    let faces = [half, faces[small]];
-                    self.open.push(Parts {
-                        faces,
-                        weight: weight / 2.0,
-                        strictness: strictness / HALF_ALLOWANCE,
-                    });
+            let on_large = match first_rung(plan, &demand, &faces[large]) {
+                Some(rung) => rung,
+                None if faces[large].sphere.radius <= smallest_radius => &plan.ladder[plan.ladder.len() - 1],
+                None => {
+                    for half in faces[large].halves() {
+                        let faces = [half, faces[small]];
+                        self.open.push(Parts::new(faces, weight / 2.0, strictness_of_half(strictness)));
+                    }
+                    continue;
                 }
-                continue;
             };
             let on_small = first_rung(plan, &demand, &faces[small]).unwrap_or(on_large);
 
@@ -104,12 +119,13 @@ impl<const D: usize> Close<D> {
     }
 }
 
-/// Among faces of one size, round-off must not choose.
+/// Whether `a` is larger than `b` by more than round-off.
 #[inline(always)]
 fn is_larger<const D: usize>(a: &Face<D>, b: &Face<D>) -> bool {
     a.sphere.radius > b.sphere.radius * (1.0 + 1e-9)
 }
 
+/// The coarsest rule on `face` that is good enough for the `demand`.
 #[inline(always)]
 fn first_rung<'a, const D: usize>(
     plan: &'a Plan<'_, D>,

@@ -3,8 +3,10 @@
 //! A rule of degree m on a face of radius r has two errors. G is singular at zero, which leaves about
 //! ρ^−(m+1)/n of it, for Bernstein's ellipse ρ through the other face. And its fourth derivative varies
 //! as γ does, which leaves that variation times r⁴/n⁵, for n = (m + 1)/2 points along a line.
+//!
+//! For the first rate, see Trefethen, Approximation Theory and Approximation Practice, chapter 19.
 
-use super::face::Outline;
+use super::face::{Face, Outline};
 use crate::simd::Real;
 
 /// The factors on the two errors, in 1D, 2D and 3D. The orders are derived, and these are measured.
@@ -32,7 +34,7 @@ pub(super) fn sensitivity(height: f64, volume: f64, mass: f64) -> f64 {
 /// How two faces lie to each other.
 #[derive(Clone, Copy)]
 pub(super) struct Separation<T> {
-    /// Between the centres.
+    /// The distance between the centres.
     pub distance: T,
     /// Bounds on |x − y|. The first is the gap along the line through the centres.
     pub nearest: T,
@@ -73,13 +75,28 @@ impl<T: Real> Separation<T> {
     }
 }
 
+impl Separation<f64> {
+    #[inline(always)]
+    pub fn of_faces<const D: usize>([a, b]: &[Face<D>; 2]) -> Self {
+        Self::between(&a.outline(0.0), &b.outline(0.0))
+    }
+}
+
+/// The strictness for each of the two pairs that come of halving one face of a pair with this `strictness`.
+#[inline(always)]
+pub(super) fn strictness_of_half(strictness: f64) -> f64 {
+    /// Errors on two halves partly cancel, so each may have this much more.
+    const ALLOWANCE: f64 = 1.4;
+    strictness / ALLOWANCE
+}
+
 /// The errors on one face, over what is allowed, as the rules go up the ladder.
 pub(super) struct Errors<T> {
-    /// For the last rule that was tried.
+    /// The error from G's singularity, for the last rule that was tried.
     singular: T,
     /// Its factor for the next degree that a rule can have: 1/ρ on a triangle, and 1/ρ² on a segment.
     decay: T,
-    /// For one point, and the most that it can be.
+    /// The error from the variation of γ for a rule of one point, and a bound on it for any rule.
     rough: T,
     most_rough: T,
 }
@@ -147,7 +164,7 @@ impl<T: Real> Errors<T> {
         }
     }
 
-    /// Where the next rule of the ladder is good enough.
+    /// Moves on to the next rule of the ladder, and returns the lanes in which that is good enough.
     #[inline(always)]
     pub fn are_small(&mut self, gain: &Gain) -> T::Mask {
         for _ in 0..gain.decays {

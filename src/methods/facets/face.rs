@@ -2,9 +2,9 @@
 
 use crate::{
     geometry::{
-        Point, Vector,
+        Point, bisect,
         coords::{Coords, set_lane},
-        longest_edge, mean,
+        mean, radius,
     },
     mesh::tree::Sphere,
     simd::{LANES, Lanes, Real, Simd, Wide},
@@ -13,13 +13,15 @@ use crate::{
 /// A point, a segment or a triangle.
 #[derive(Clone, Copy)]
 pub(super) struct Face<const D: usize> {
-    /// Those past the face's dimension repeat the first.
+    /// The `dimension` + 1 vertices, then copies of the first.
     pub vertices: [Point<D>; D],
     pub dimension: usize,
+    /// The sphere about the mean of the vertices. Unlike [`Sphere::around`] it has no margin for round-off,
+    /// since its radius goes into the choice of rules.
     pub sphere: Sphere<D>,
 }
 
-/// Mesh coordinates become horizons from a point nearby. So they keep their digits wherever the mesh lies.
+/// Coordinates about a nearby origin, in units of the horizon. They keep their digits wherever the mesh lies.
 #[derive(Clone, Copy)]
 pub(super) struct Frame<const D: usize> {
     pub origin: Point<D>,
@@ -32,27 +34,16 @@ impl<const D: usize> Face<D> {
     #[inline(always)]
     pub fn new(mut vertices: [Point<D>; D], dimension: usize) -> Self {
         let first = vertices[0];
-        let mut sum = Vector::zeros();
         for (i, vertex) in vertices.iter_mut().enumerate().skip(1) {
             *vertex = if i <= dimension { *vertex } else { first };
-            sum += *vertex - first;
         }
-        let centre = first + sum / (dimension + 1) as f64;
-        let mut square = 0.0;
-        for vertex in &vertices {
-            square = Real::max(square, (vertex - centre).norm_squared());
-        }
-        Self { vertices, dimension, sphere: Sphere { centre, radius: square.sqrt() } }
+        let centre = mean(&vertices[..=dimension]);
+        Self { vertices, dimension, sphere: Sphere { centre, radius: radius(&vertices, &centre) } }
     }
 
     /// The two halves, across the longest edge.
     pub fn halves(&self) -> [Self; 2] {
-        let longest = longest_edge(&self.vertices[..=self.dimension]);
-        longest.map(|moved| {
-            let mut vertices = self.vertices;
-            vertices[moved] = mean(&longest.map(|end| self.vertices[end]));
-            Self::new(vertices, self.dimension)
-        })
+        bisect(self.vertices, self.dimension).map(|half| Self::new(half, self.dimension))
     }
 
     /// The face on the vertices `which`, counted in the `order`.

@@ -139,8 +139,10 @@ impl Green {
     }
 
     /// G, with 2^`bits` pieces to an octave of r², for distances that are zero or at least the `shortest`.
+    /// That is positive only in 1D. With zero, the table has the full range.
     pub fn cubic(&self, bits: u32, shortest: f64) -> Cubic {
-        // The lowest octave stands for zero, and the next leaves room for round-off.
+        // A table is constant below its range, so a distance of zero reads its lowest octave. A shortened table
+        // therefore holds G(0) there. One more octave below the shortest distance leaves room for round-off.
         let lowest = ((2.0 * shortest.log2()).floor().min(0.0) - 2.0).max(PIECES.lowest.into()) as i32;
         let zero_below = if lowest > PIECES.lowest { 2_f64.powi(lowest + 1) } else { 0.0 };
         let value = |r: f64| self.table.at(if r * r < zero_below { 0.0 } else { r * r });
@@ -191,7 +193,7 @@ struct RadialSystem<'a> {
 }
 
 impl RadialSystem<'_> {
-    /// One step of Runge and Kutta to the radius `end`, halved where γ has a kink or a jump.
+    /// One step of the classical fourth-order Runge–Kutta method to the radius `end`, halved where γ has a kink or a jump.
     fn advance(&mut self, state: &mut Vector4<f64>, from: Sample, end: f64, depth: u32) -> Sample {
         /// So many halvings place a jump to round-off.
         const DEEPEST: u32 = 30;

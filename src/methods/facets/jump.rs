@@ -3,7 +3,7 @@
 use super::{face::Face, plan::Plan};
 use crate::mesh::side::Side;
 
-/// D + 2 in 3D.
+/// The most basis functions on a facet's two cells: D + 2, for D = 3.
 pub(super) const MOST_FUNCTIONS: usize = 5;
 
 /// A facet e between two cells, with |e| Jₑ(φ) for the D + 2 basis functions of those cells.
@@ -11,7 +11,7 @@ pub(super) const MOST_FUNCTIONS: usize = 5;
 pub(super) struct Jump<const D: usize> {
     pub face: Face<D>,
     pub sides: [Side; 2],
-    /// That of the more sensitive of its cells.
+    /// The larger of the two cells' sensitivities to an error in W.
     pub sensitivity: f64,
     /// The facet's own functions, then those of the two tips.
     dofs: [u32; MOST_FUNCTIONS],
@@ -39,7 +39,7 @@ impl<const D: usize> Jump<D> {
             for (i, node) in mesh.cell_nodes(side.cell()).iter().enumerate() {
                 let index = nodes.iter().position(|other| other == node).unwrap_or(D + tip);
                 jump.dofs[index] = dofs.of_cell(side.cell())[i];
-                if !dofs.is_grounded(jump.dofs[index]) {
+                if !dofs.constraints.is_held_by_exterior(jump.dofs[index]) {
                     jump.values[index] += gradients[i].dot(&normal);
                 }
             }

@@ -14,11 +14,12 @@ use crate::{
 /// The degrees of the rules on a facet, in 1D, 2D and 3D. They increase, and a rule has at most
 /// [`MOST_POSITIONS`] points.
 const DEGREES: [&[usize]; 3] = [&[1], &[5, 7, 9, 15, 31], &[2, 4, 5, 6, 8, 9, 10, 12, 14, 17, 20]];
-/// The first so many of them have few points. They fill the lanes with eight facets, and the others with eight points.
+/// How many of the [`DEGREES`] give short rules, which have few points. A short rule fills the lanes with eight
+/// facets, and any other with eight points.
 pub(super) const SHORT: [usize; 3] = [1, 3, MOST_SHORT];
 pub(super) const MOST_SHORT: usize = 8;
 
-/// The positions of so many times eight bonds stay in the fastest cache.
+/// The number of [`Positions`], of eight bonds each, that are held at once. They fit the fastest cache.
 const MOST_POSITIONS: usize = 96;
 
 /// One step of the ladder.
@@ -74,7 +75,7 @@ impl NodeLanes {
 pub(super) struct Points<const D: usize> {
     points: Vec<(Point<D>, f64)>,
     positions: Vec<Positions>,
-    /// There is room for the bonds to so many nodes y.
+    /// The number of nodes y whose bonds to all points fit in `positions`.
     nodes_at_once: usize,
 }
 

@@ -108,7 +108,7 @@ impl<const D: usize> PotentialRow<D> {
     fn add_stiffness(&mut self, plan: &Plan<'_, D>, facet: &Jump<D>, row: &JumpRow) {
         let kappa_over_scale = plan.horizon.powi(D as i32 - 2);
         for (&dof, &offset) in facet.vertex_dofs().iter().zip(&row.offsets) {
-            if !plan.job.dofs.is_grounded(dof) {
+            if !plan.job.dofs.constraints.is_held_by_exterior(dof) {
                 self.potential[offset as usize] -= kappa_over_scale / (2 * D) as f64;
             }
         }

@@ -13,7 +13,7 @@ use crate::{
     geometry::Simplex,
     kernel::Profile,
     mesh::Mesh,
-    methods::Job,
+    methods::job::Job,
     quadrature::touching::{Split, splits},
 };
 
@@ -21,15 +21,16 @@ pub(super) struct Plan<'a, const D: usize> {
     pub job: &'a Job<'a, D>,
     pub tolerance: f64,
     pub horizon: f64,
-    /// How much an error near each cell weighs.
+    /// The least height of each cell, in the mesh's units.
+    pub heights: Vec<f64>,
+    /// The [`sensitivity`] of the matrix to an error in G near each cell.
     pub sensitivities: Vec<f64>,
-
     /// G for the kernel scaled to δ = 1 and κ = 1.
     pub green: Green,
     /// A fast copy of that G, and the factor κ δ^(2−d) back to the kernel's.
     pub table: Cubic,
     pub scale: f64,
-    /// For each number of shared vertices from one on. Points need none.
+    /// The contact for each number of shared vertices from one on. In 1D facets are points, and the list is empty.
     pub contacts: Vec<Contact>,
     pub ladder: Vec<Rung>,
 }
@@ -55,11 +56,11 @@ impl<'a, const D: usize> Plan<'a, D> {
             rayon::join(|| Green::new(&profile, kappa), || cells().map(|cell| cell.least_height()).collect());
         let green = green?;
         let thinnest = heights.iter().copied().fold(horizon, f64::min);
-        let of_cell = |(cell, height): (Simplex<D>, f64)| {
+        let of_cell = |(cell, height): (Simplex<D>, &f64)| {
             let height = height / horizon;
             sensitivity(height, cell.volume() / horizon.powi(D as i32), green.mass_beyond(height))
         };
-        let sensitivities: Vec<f64> = cells().zip(heights).map(of_cell).collect();
+        let sensitivities: Vec<f64> = cells().zip(&heights).map(of_cell).collect();
         let most_sensitive = sensitivities.iter().copied().fold(0.0, f64::max);
 
         let octave = |length: f64| 2 * (length / horizon).log2().ceil() as i32;
@@ -79,6 +80,7 @@ impl<'a, const D: usize> Plan<'a, D> {
             job,
             tolerance,
             horizon,
+            heights,
             sensitivities,
             table,
             scale: kappa * horizon.powi(2 - D as i32),
@@ -89,7 +91,10 @@ impl<'a, const D: usize> Plan<'a, D> {
     }
 }
 
-/// A bound on the distances at which G is needed, but for zero. It spares most of the fine table of 1D.
+/// A lower bound on the positive distances at which G is needed, so that its table can start there.
+///
+/// In 1D facets are points, so this is the least gap between two nodes. It spares most of the table, which is very
+/// fine there. In 2D and 3D points on two facets come arbitrarily close, and the bound is zero.
 fn shortest_bond<const D: usize>(mesh: &Mesh<D>) -> f64 {
     if D > 1 {
         return 0.0;
@@ -103,7 +108,7 @@ fn shortest_bond<const D: usize>(mesh: &Mesh<D>) -> f64 {
 fn table_bits(dimension: usize, strictness: f64) -> u32 {
     /// On a piece of relative width w, a cubic misses 1/r by w⁴/300. This leaves a margin of 60.
     const ERROR: f64 = 0.2;
-    /// A table with the first stays in the fastest cache. One with the second is exact to round-off.
+    /// With the fewest bits a table stays in the fastest cache. With the most it is exact to round-off.
     const FEWEST: u32 = 5;
     const MOST: u32 = 11;
     match dimension {

@@ -44,8 +44,8 @@ impl<const D: usize> Plan<'_, D> {
     }
 
     fn terms(&self, cell: usize) -> Terms {
+        let height = self.heights[cell] / self.horizon;
         let cell = self.job.dofs.mesh.cell(cell);
-        let height = cell.least_height() / self.horizon;
         let volume = cell.volume() / self.horizon.powi(D as i32);
         Terms {
             height,

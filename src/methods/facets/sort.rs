@@ -19,16 +19,16 @@ const TOUCHING: f64 = 1e-3;
 #[derive(Clone, Copy, Default)]
 struct Candidates {
     group: u32,
-    /// A one for each of those that has no rule yet.
+    /// A one for each facet in reach that has no rule yet.
     open: u8,
-    /// A one for each that a short rule suits, rule by rule.
+    /// For each short rule, a one for each facet that gets it.
     suited: [u8; MOST_SHORT],
 }
 
 /// The facets in reach of one.
 #[derive(Default)]
 pub(super) struct SortedFacets {
-    /// Those that each short rule suits, and those that none does.
+    /// The facets that get each short rule, and those for which no short rule is good enough.
     pub listed: [Vec<u32>; MOST_SHORT],
     pub unlisted: Vec<u32>,
     candidates: Vec<Candidates>,

@@ -21,7 +21,7 @@ impl Pieces {
         MANTISSA_BITS - self.bits
     }
 
-    /// The middle of a piece has the bits of any r² in it that are in the first of these, and then the second.
+    /// The masks `[kept, added]` for which `bits & kept | added` turns any r² into the middle of its piece.
     #[inline(always)]
     fn middle_bits(self) -> [u64; 2] {
         [u64::MAX << self.shift(), 1 << (self.shift() - 1)]
@@ -149,7 +149,8 @@ impl Reader<'_> {
         let [kept, added] = self.layout.middle_bits();
         let middles = squares.with_bits(kept, added);
         Positions {
-            // Two more bits count in coefficients. In the middle of a piece they are 10.
+            // Shifting by two bits fewer gives four times the piece's index, which is its first coefficient.
+            // In the middle of a piece those two bits are 0b10, so that is subtracted.
             starts: middles.leading_bits(self.layout.shift() - 2, 4 * self.first + 0b10),
             variable: Lanes::store(squares - middles),
         }

@@ -122,7 +122,7 @@ impl<const D: usize> Congruent<D> {
 }
 
 impl<const D: usize> Row<D> {
-    /// Of the first entry for this `step`, if that is in the box.
+    /// The index of the first entry for this `step`, if that is in the box.
     fn index(&self, step: Site<D>) -> Option<usize> {
         let width = 2 * self.reach as usize + 1;
         let next = |index: usize, &step: &i32| {

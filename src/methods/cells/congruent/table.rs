@@ -37,8 +37,6 @@ pub(super) struct PairTerms<const D: usize> {
     pub cross_terms: Vec<f64>,
     /// Whether the pair was too close for the rules.
     pub is_unresolved: bool,
-    /// Whether pairs of this kind can add anything.
-    is_needed: bool,
 }
 
 pub(crate) struct Congruent<const D: usize> {
@@ -79,18 +77,16 @@ impl<const D: usize> Congruent<D> {
                 let first = *candidates.peek()?;
                 let cells = candidates.find(|&cells| !has_doubled_contact(plan, cells)).unwrap_or(first);
                 let barriers = plan.barriers.as_deref().filter(|_| has_doubled_contact(plan, cells));
-                let terms = PairTerms::new(plan, &tiling, cells, step, barriers);
-                Some(
-                    terms
-                        .map(|terms| PairTerms { is_needed: terms.is_needed || barriers.is_some(), ..terms }),
-                )
+                match PairTerms::new(plan, &tiling, cells, step, barriers) {
+                    // Zeros behind a barrier say nothing of the other pairs of this kind, so those kinds stay.
+                    Ok(terms) if barriers.is_none() && terms.adds_nothing() => None,
+                    result => Some(result),
+                }
             };
             // The first error in the list's order is reported, whichever thread was first.
             let partners = partners(&tiling, shape, plan.job.reach, directory.extent);
             let terms: Vec<Result<PairTerms<D>>> = partners.par_iter().filter_map(integrate).collect();
-            let mut terms = terms.into_iter().collect::<Result<Vec<_>>>()?;
-            terms.retain(|terms| terms.is_needed);
-            pairs.push(terms);
+            pairs.push(terms.into_iter().collect::<Result<Vec<_>>>()?);
             plan.job.progress.report(0.0)?;
         }
         Ok(Some(Self { tiling, directory, pairs }))
@@ -110,14 +106,13 @@ fn is_mostly_closed_forms<const D: usize>(plan: &Plan<'_, D>) -> bool {
 /// Whether congruent pairs have equal terms.
 fn depends_on_offset_alone<const D: usize>(plan: &Plan<'_, D>) -> bool {
     let kernel = plan.kernel;
-    let mut is_uniform =
-        kernel.structure().is_translation_invariant() && !has_bonds_across_doubled_nodes(plan);
-    let mut compare = |regions| {
-        is_uniform &= kernel.horizon_between(regions) == kernel.horizon()
-            && kernel.singularity_between(regions) == kernel.structure().singularity();
-        Ok(())
+    let is_usual = |regions| {
+        kernel.horizon_between(regions) == kernel.horizon()
+            && kernel.singularity_between(regions) == kernel.structure().singularity()
     };
-    plan.job.dofs.mesh.try_region_pairs(plan.job.reach, &mut compare).is_ok() && is_uniform
+    kernel.structure().is_translation_invariant()
+        && !has_bonds_across_doubled_nodes(plan)
+        && plan.job.dofs.mesh.region_pairs(plan.job.reach).all(is_usual)
 }
 
 /// For a singular kernel, cells that touch have other terms where their nodes are doubled.
@@ -127,7 +122,8 @@ fn has_doubled_contact<const D: usize>(plan: &Plan<'_, D>, cells: [usize; 2]) ->
     !plan.places.is_empty() && first.iter().any(|&a| second.iter().any(|&b| is_doubled(a, b)))
 }
 
-/// That does not matter on a barrier, since pairs across it are not copied.
+/// Whether a singular kernel meets doubled nodes off the barriers. Those on a barrier do not count, since pairs
+/// across it are not copied.
 fn has_bonds_across_doubled_nodes<const D: usize>(plan: &Plan<'_, D>) -> bool {
     let mesh = &plan.job.dofs.mesh;
     let mut is_doubled: Vec<bool> = (0..).zip(&*plan.places).map(|(node, &first)| node != first).collect();
@@ -191,7 +187,7 @@ pub(super) fn order<const D: usize>(plan: &Plan<'_, D>, tiling: &Tiling<D>, cell
 }
 
 impl<const D: usize> PairTerms<D> {
-    /// From two `cells` of the mesh.
+    /// Integrates the pair of two `cells` of the mesh, in both orders.
     pub fn new(
         plan: &Plan<'_, D>,
         tiling: &Tiling<D>,
@@ -239,16 +235,13 @@ impl<const D: usize> PairTerms<D> {
                 }
             }
         }
-        let is_needed =
-            is_unresolved || own_terms.iter().flatten().chain(&cross_terms).any(|&term| term != 0.0);
-        Ok(Self {
-            shape: tiling.tiles[cells[1]].shape,
-            step,
-            own_terms,
-            cross_terms,
-            is_unresolved,
-            is_needed,
-        })
+        Ok(Self { shape: tiling.tiles[cells[1]].shape, step, own_terms, cross_terms, is_unresolved })
+    }
+
+    /// Whether the pair gives neither a term nor a warning.
+    fn adds_nothing(&self) -> bool {
+        let mut terms = self.own_terms.iter().flatten().chain(&self.cross_terms);
+        !self.is_unresolved && terms.all(|&term| term == 0.0)
     }
 }
 

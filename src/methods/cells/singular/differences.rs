@@ -114,7 +114,8 @@ impl<const D: usize> Differences<D> {
         }
         vectorize!(plan.level, simd => {
             self.bonds.evaluate(simd, plan, self.regions);
-            self.evaluate_basis(simd, plan); self.sum(simd, plan);
+            self.evaluate_basis(simd, plan);
+            self.sum(simd, plan);
         });
         self.bonds.clear();
         self.ends.clear();

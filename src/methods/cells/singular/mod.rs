@@ -7,4 +7,4 @@ mod pairs;
 mod shadow;
 mod touching;
 
-pub(super) use pairs::{Singular, SpecialPair, Treatment, special_treatment};
+pub(super) use pairs::{PairKind, Singular, SpecialPair, Treatment, pair_kind};

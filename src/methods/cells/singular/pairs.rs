@@ -20,15 +20,24 @@ use crate::{
     simd::Real,
 };
 
+/// What a singular kernel makes of an ordered pair of cells.
+pub(crate) enum PairKind {
+    /// The ordinary rules are enough.
+    Ordinary,
+    /// The cells touch or lie close. This order of the pair adds the terms of both orders.
+    Special(Treatment),
+    /// The cells touch or lie close, and the other order of the pair adds the terms of both.
+    Reversed,
+}
+
+/// How a special pair is integrated.
 #[derive(Clone, Copy)]
 pub(crate) enum Treatment {
     /// The cells have vertices at the same places.
     Touching(SharedVertices),
     /// They lie close for their length.
     Close,
-    /// They are one or the other, and the pair is added in its other order.
-    Reversed,
-    /// They are neither, but each bond needs a test.
+    /// They neither touch nor lie close, but each bond must be tested against a barrier.
     Shadowed,
 }
 
@@ -42,23 +51,24 @@ pub(crate) struct SpecialPair<const D: usize> {
     pub shadow: Vec<Barrier<D>>,
 }
 
-/// What the pair of one outer cell with the inner one needs, if its rules are not enough.
+/// The kind of the pair of one outer cell with the inner one. Bounding spheres settle most pairs.
 #[inline(always)]
-pub(in crate::methods::cells) fn special_treatment<const D: usize>(
+pub(in crate::methods::cells) fn pair_kind<const D: usize>(
     pairs: CellPairs<'_, D>,
     outer_cell: usize,
     pair: &Pair,
-) -> Option<Treatment> {
-    let trigger = Halving::new(D, pairs.regions.singularity?).trigger;
+) -> PairKind {
+    let Some(singularity) = pairs.regions.singularity else { return PairKind::Ordinary };
+    let trigger = Halving::new(D, singularity).trigger;
     let [a, b] = pair.radii;
     if pair.distance > a + b + trigger * 2.0 * Real::max(a, b) {
-        return None;
+        return PairKind::Ordinary;
     }
     look_closely(pairs.plan, [pairs.outer.cells[outer_cell].index, pairs.inner.index], trigger)
 }
 
 #[inline(never)]
-fn look_closely<const D: usize>(plan: &Plan<'_, D>, [k, l]: [usize; 2], trigger: f64) -> Option<Treatment> {
+fn look_closely<const D: usize>(plan: &Plan<'_, D>, [k, l]: [usize; 2], trigger: f64) -> PairKind {
     let mesh = &plan.job.dofs.mesh;
     let places =
         [k, l].map(|cell| [0, 1, 2, 3].map(|i| plan.places[mesh.cell_nodes(cell)[i.min(D)] as usize]));
@@ -71,12 +81,14 @@ fn look_closely<const D: usize>(plan: &Plan<'_, D>, [k, l]: [usize; 2], trigger:
     if is_reversed {
         cells.reverse();
     }
-    let is_special = shared.count > 0 || PartPair::whole(D).is_close(&cells, trigger);
-    is_special.then_some(match shared.count {
-        _ if is_reversed => Treatment::Reversed,
-        0 => Treatment::Close,
-        _ => Treatment::Touching(shared),
-    })
+    if shared.count == 0 && !PartPair::whole(D).is_close(&cells, trigger) {
+        return PairKind::Ordinary;
+    }
+    match shared.count {
+        _ if is_reversed => PairKind::Reversed,
+        0 => PairKind::Special(Treatment::Close),
+        _ => PairKind::Special(Treatment::Touching(shared)),
+    }
 }
 
 #[derive(Default)]
@@ -97,7 +109,6 @@ impl<const D: usize> Singular<D> {
         let CellPairs { plan, outer, inner, regions } = pairs;
         let cells = [&outer.cells[special.outer_cell], inner];
         let orders = match special.treatment {
-            Treatment::Reversed => return Ok(()),
             Treatment::Touching(_) | Treatment::Close if cells[0].index != inner.index => 2.0,
             _ => 1.0,
         };
