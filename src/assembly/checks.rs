@@ -6,7 +6,7 @@ use crate::{
     error::{Error, Result, Warning, positive, require},
     form::{Form, Problem, RowShare},
     kernel::ErasedKernel,
-    mesh::{Hold, Mesh},
+    mesh::Mesh,
     space::constraints::Exterior,
 };
 
@@ -19,30 +19,7 @@ pub(super) fn ranges<const D: usize>(problem: &Problem<'_, D>) -> Result<()> {
         index < count,
         &format!("under the number of blocks, {count}"),
     )?;
-    let components = problem.kernel.components();
-    if let Some(last) = problem.mesh().all_rollers().last() {
-        let requirement = format!("under the number of components, {components}");
-        require("the component that rollers hold", last as f64, last < components, &requirement)?;
-    }
-    for support in problem.mesh().supports_and_pins() {
-        match support.hold {
-            Hold::Component(index) => {
-                let requirement = format!("under the number of components, {components}");
-                require(
-                    "the component that a support or a pin holds",
-                    index as f64,
-                    index < components,
-                    &requirement,
-                )?;
-            }
-            Hold::Along(_) | Hold::Normal if components != D => {
-                let what = "a support or a pin holds a direction, but the unknown is no displacement";
-                return Err(Error::unsupported(what, "let it hold all components, or one"));
-            }
-            _ => {}
-        }
-    }
-    Ok(())
+    problem.mesh().check_holds(problem.kernel.components())
 }
 
 /// Checks that the mesh ends where the form needs it to, and that the kernel suits its regions.

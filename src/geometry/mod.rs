@@ -19,7 +19,7 @@ pub(crate) mod sphere;
 pub use moments::Moments;
 pub use piece::{Cap, Kept, Piece};
 pub(crate) use points::{
-    FACTORIAL, SLACK, along_first_axis, bisect, edges, mean, radius, resized, sphere_area,
+    FACTORIAL, SLACK, along_first_axis, bisect, edges, in_space, mean, radius, resized, sphere_area,
 };
 pub use points::{Matrix, Point, Vector};
 pub use simplex::Simplex;

@@ -84,3 +84,16 @@ pub(crate) fn radius<const D: usize>(points: &[Point<D>], centre: &Point<D>) -> 
 pub(crate) fn resized<const D: usize, const N: usize>(point: &Point<D>) -> Point<N> {
     Point::from(std::array::from_fn(|i| if i < D { point[i] } else { 0.0 }))
 }
+
+/// A `tensor` with this value `across`, along each axis that the model leaves out.
+pub(crate) fn in_space<const D: usize>(tensor: &Matrix<D>, across: f64) -> Matrix<3> {
+    Matrix::from_fn(|i, j| {
+        if i < D && j < D {
+            tensor[(i, j)]
+        } else if i == j {
+            across
+        } else {
+            0.0
+        }
+    })
+}

@@ -33,12 +33,14 @@ impl Part {
             .for_each(|(&unknown, entry)| whole[unknown as usize] += factor * entry);
     }
 
-    /// Makes the vectors orthonormal, by the modified Gram–Schmidt process.
+    /// Makes the vectors orthonormal, by the modified Gram–Schmidt process. One that depends on earlier ones is dropped.
     pub fn orthonormalise(&mut self) {
-        for index in 0..self.vectors.len() {
-            let (earlier, rest) = self.vectors.split_at_mut(index);
-            earlier.iter().for_each(|along| rest[0].axpy(-along.dot(&rest[0]), along, 1.0));
-            rest[0].normalize_mut();
+        /// What is left of a vector is round-off if it is under this share of it.
+        const DEPENDENT: f64 = 1e-8;
+        for mut vector in std::mem::take(&mut self.vectors) {
+            let least = DEPENDENT * vector.norm();
+            self.vectors.iter().for_each(|along| vector.axpy(-along.dot(&vector), along, 1.0));
+            self.vectors.extend(vector.try_normalize(least));
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Union-find with path halving (Tarjan and van Leeuwen, Worst-case analysis of set union algorithms, 1984).
 
 /// Each item points to an earlier one of its set, or to itself if it is the first.
-pub(super) struct DisjointSets(Vec<u32>);
+pub(crate) struct DisjointSets(Vec<u32>);
 
 impl DisjointSets {
     /// So many items, each in a set of its own.

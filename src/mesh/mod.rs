@@ -14,7 +14,7 @@ mod collar;
 mod conditions;
 mod cracks;
 mod descent;
-mod disjoint_sets;
+pub(crate) mod disjoint_sets;
 pub(crate) mod facet_selection;
 mod facets;
 mod geometry;

@@ -102,6 +102,33 @@ impl<const D: usize> Mesh<D> {
         self.supports().iter().chain(self.pins())
     }
 
+    /// Refuses rollers, a support or a pin that holds what an unknown with so many `components` does not have.
+    pub(crate) fn check_holds(&self, components: usize) -> Result<()> {
+        if let Some(last) = self.all_rollers().last() {
+            let requirement = format!("under the number of components, {components}");
+            require("the component that rollers hold", last as f64, last < components, &requirement)?;
+        }
+        for support in self.supports_and_pins() {
+            match support.hold {
+                Hold::Component(index) => {
+                    let requirement = format!("under the number of components, {components}");
+                    require(
+                        "the component that a support or a pin holds",
+                        index as f64,
+                        index < components,
+                        &requirement,
+                    )?;
+                }
+                Hold::Along(_) | Hold::Normal if components != D => {
+                    let what = "a support or a pin holds a direction, but the unknown is no displacement";
+                    return Err(Error::unsupported(what, "let it hold all components, or one"));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
     fn opposite_node(&self, side: Side) -> u32 {
         self.cell_nodes(side.cell())[side.opposite()]
     }

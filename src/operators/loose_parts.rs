@@ -5,9 +5,8 @@ use nalgebra::DVector;
 use crate::{
     error::{Error, Result, at},
     geometry::{Point, edges},
-    linear::{Modes, Part},
+    linear::{Modes, rigid_motions, unrestrained},
     methods::Job,
-    space::constraints::Restraint,
     sparse::{BitMatrix, Split},
 };
 
@@ -90,7 +89,7 @@ pub(super) fn loose_motions<const D: usize>(halves: &Split<BitMatrix>, job: &Job
     }
     let restraints = dofs.constraints.restraints(components);
     let free = |part: &Vec<u32>| {
-        unrestrained(rigid_motions(part, &dofs.points, components, turns), &within(part, &restraints))
+        unrestrained(rigid_motions(part, &dofs.points, components, turns), part, &restraints)
     };
     Ok(Modes { parts: parts.iter().map(free).filter(|part| !part.vectors.is_empty()).collect() })
 }
@@ -100,61 +99,6 @@ pub(super) fn loose_motions<const D: usize>(halves: &Split<BitMatrix>, job: &Job
 pub(super) fn constants<const D: usize>(points: &[Point<D>]) -> Modes {
     let all: Vec<u32> = (0..points.len() as u32).collect();
     Modes { parts: vec![rigid_motions(&all, points, 1, &[])] }
-}
-
-/// The translations of some `functions`, and then their `turns` in the planes of pairs of axes.
-fn rigid_motions<const D: usize>(
-    functions: &[u32],
-    points: &[Point<D>],
-    components: usize,
-    turns: &[[usize; 2]],
-) -> Part {
-    let n = components;
-    let unknowns: Vec<u32> = functions.iter().flat_map(|&dof| dof * n as u32..(dof + 1) * n as u32).collect();
-    let arm = |row: usize| points[functions[row / n] as usize] - points[functions[0] as usize];
-    let translation = |axis: usize| DVector::from_fn(unknowns.len(), |row, _| f64::from(row % n == axis));
-    let turn = |&[a, b]: &[usize; 2]| {
-        DVector::from_fn(unknowns.len(), |row, _| {
-            f64::from(row % n == b) * arm(row)[a] - f64::from(row % n == a) * arm(row)[b]
-        })
-    };
-    let vectors = (0..n).map(translation).chain(turns.iter().map(turn)).collect();
-    let mut part = Part { unknowns, vectors };
-    part.orthonormalise();
-    part
-}
-
-/// The `restraints` on some `functions`, each with its place among those as its function.
-fn within(functions: &[u32], restraints: &[Restraint]) -> Vec<Restraint> {
-    let renumbered = |(place, &function): (usize, &u32)| {
-        let index = restraints.binary_search_by_key(&(function as usize), |each| each.function).ok()?;
-        Some(Restraint { function: place, ..restraints[index].clone() })
-    };
-    functions.iter().enumerate().filter_map(renumbered).collect()
-}
-
-/// The combinations of a part's motions that its `restraints` allow.
-fn unrestrained(mut part: Part, restraints: &[Restraint]) -> Part {
-    let free_part = |motion: &DVector<f64>| {
-        let mut free = motion.clone();
-        restraints.iter().for_each(|restraint| _ = restraint.take(free.as_mut_slice(), 0));
-        free
-    };
-    let motions = &mut part.vectors;
-    // Each round removes the motion that the restraints stop most, and takes its held part out of the others.
-    loop {
-        let held: Vec<DVector<f64>> = motions.iter().map(|motion| motion - free_part(motion)).collect();
-        let largest = held.iter().map(DVector::norm_squared).enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
-        let Some((index, size)) = largest.filter(|largest| largest.1.sqrt() > CANCELLED) else { break };
-        let stopped = motions[index].clone();
-        for (motion, own) in motions.iter_mut().zip(&held) {
-            *motion -= &stopped * (own.dot(&held[index]) / size);
-        }
-        motions.remove(index);
-    }
-    motions.iter_mut().for_each(|motion| *motion = free_part(motion));
-    part.orthonormalise();
-    part
 }
 
 /// Whether vᵀ A = 0, for a `motion` v of some `unknowns`.

@@ -136,11 +136,6 @@ impl<const D: usize> Recovery<'_, D> {
     }
 
     fn tensor(&self, of_patches: &[Matrix3<f64>]) -> Field<D, Matrix<D>> {
-        let with_axes = |n: usize| {
-            self.patches.function(&self.space, n * n, &|patch, i| of_patches[patch][(i / n, i % n)])
-        };
-        let mut field = Field::new(with_axes(D));
-        field.in_space = (D < 3).then(|| Arc::new(with_axes(3)));
-        field
+        self.patches.tensor(&self.space, of_patches)
     }
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::{mean_divergence::Means, medium::Medium, moments::Survey};
 use crate::{
     ball::ApproxBall,
-    geometry::Matrix,
+    geometry::{Matrix, in_space},
     kernel::{ErasedKernel, Material},
     mesh::boundary::Boundary,
     quadrature::directions::directions,
@@ -107,19 +107,6 @@ impl<const D: usize> CellState<D> {
     fn stress(&self) -> Matrix<D> {
         self.of_bonds + Matrix::identity() * (self.beyond_bonds * self.divergence)
     }
-}
-
-/// A `tensor` with this value `across`, along each axis that the model leaves out.
-fn in_space<const D: usize>(tensor: &Matrix<D>, across: f64) -> Matrix3<f64> {
-    Matrix3::from_fn(|i, j| {
-        if i < D && j < D {
-            tensor[(i, j)]
-        } else if i == j {
-            across
-        } else {
-            0.0
-        }
-    })
 }
 
 /// √(3/2 s : s), where s is the deviator of the `stress`.

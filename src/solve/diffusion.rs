@@ -10,7 +10,7 @@ use crate::{
     mesh::tree::Bounds,
     space::{
         Csr, Space,
-        constraints::Restraint,
+        constraints::{Restraint, remove_held},
         dofs::{Dofs, Order},
         element::MAX_BASIS,
     },
@@ -101,7 +101,7 @@ impl Diffusion {
     }
 
     fn clear_held(&self, values: &mut DVector<f64>) {
-        self.restraints.iter().for_each(|restraint| _ = restraint.take(values.as_mut_slice(), 0));
+        remove_held(&self.restraints, values.as_mut_slice());
     }
 }
 

@@ -10,7 +10,11 @@ use crate::{
     geometry::{Matrix, Vector, edges},
     mesh::tree::Bounds,
     peridynamics::Medium,
-    space::{Csr, Space, constraints::Restraint, dofs::Dofs},
+    space::{
+        Csr, Space,
+        constraints::{Restraint, remove_held},
+        dofs::Dofs,
+    },
     system::ErasedSystem,
 };
 
@@ -50,7 +54,7 @@ impl Elasticity {
 
     pub fn add_correction(&self, residual: &DVector<f64>, correction: &mut DVector<f64>) {
         let free_part = |mut values: DVector<f64>| {
-            self.restraints.iter().for_each(|restraint| _ = restraint.take(values.as_mut_slice(), 0));
+            remove_held(&self.restraints, values.as_mut_slice());
             values
         };
         *correction += free_part(self.multigrid.solve_twice(&free_part(residual.clone())));
@@ -148,7 +152,7 @@ fn rigid_motions<const D: usize>(dofs: &Dofs<D>, restraints: &[Restraint]) -> DM
             .map_or(along(motion), |[a, b]| along(b) * arm[a] - along(a) * arm[b])
     });
     for motion in motions.as_mut_slice().chunks_exact_mut(dofs.free * D) {
-        restraints.iter().for_each(|restraint| _ = restraint.take(motion, 0));
+        remove_held(restraints, motion);
     }
     motions
 }

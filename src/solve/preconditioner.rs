@@ -11,6 +11,7 @@ use crate::{
     linear::{Modes, usable_diagonal},
     operators::{AsProduct, Operator},
     quadrature::scatter::share,
+    space::constraints::remove_held,
     sparse::Product,
     system::{ErasedSystem, System},
     value::Value,
@@ -89,7 +90,7 @@ fn is_well_held<const D: usize>(system: &ErasedSystem<'_, D>, diagonal: &DVector
     const MUCH: f64 = 0.1;
     let ErasedSystem { matrix, dofs, components, .. } = *system;
     let has_much = |mut wave: DVector<f64>| {
-        dofs.constraints.restraints(components).iter().for_each(|each| _ = each.take(wave.as_mut_slice(), 0));
+        remove_held(&dofs.constraints.restraints(components), wave.as_mut_slice());
         wave.dot(&matrix.times(&wave)) >= MUCH * wave.dot(&wave.component_mul(diagonal))
     };
     // On a graded mesh a constant's energy is that of the thin cells at the boundary, where this wave is small.

@@ -58,16 +58,12 @@ impl RigidAggregation {
 
     /// An orthonormal basis of the rigid motions on some `unknowns`. A few nodes in a row have fewer motions than a body.
     fn basis(&self, unknowns: Vec<u32>) -> Part {
-        /// What is left of a motion is round-off if it is under this share of it.
-        const DEPENDENT: f64 = 1e-8;
-        let mut vectors: Vec<DVector<f64>> = Vec::new();
-        for motion in self.motions.column_iter() {
-            let whole = DVector::from_fn(unknowns.len(), |index, _| motion[unknowns[index] as usize]);
-            let least = DEPENDENT * whole.norm();
-            let rest = vectors.iter().fold(whole, |rest, earlier| &rest - earlier * earlier.dot(&rest));
-            vectors.extend(rest.try_normalize(least));
-        }
-        Part { unknowns, vectors }
+        let on_unknowns = |motion: usize| {
+            DVector::from_fn(unknowns.len(), |index, _| self.motions[(unknowns[index] as usize, motion)])
+        };
+        let mut part = Part { vectors: (0..self.motions.ncols()).map(on_unknowns).collect(), unknowns };
+        part.orthonormalise();
+        part
     }
 
     /// A matrix on the nodes. Each entry off its diagonal is minus the norm of a block of the `matrix`.

@@ -72,6 +72,13 @@ impl Restraint {
     }
 }
 
+/// Takes all that the `restraints` hold out of the `values` of all unknowns.
+pub(crate) fn remove_held(restraints: &[Restraint], values: &mut [f64]) {
+    for restraint in restraints {
+        restraint.take(values, 0);
+    }
+}
+
 /// What rollers, supports and pins together hold of one function.
 #[derive(Debug, Default)]
 struct Span<const D: usize> {

@@ -3,7 +3,7 @@
 use super::element::Element;
 use crate::{
     geometry::{Matrix, Vector},
-    mesh::{Components, Hold, Mesh, Support, side::Side},
+    mesh::{Components, Hold, Mesh, Support, disjoint_sets::DisjointSets, side::Side},
 };
 
 /// Two facets are a part of one curved surface if the cosine between their normals is over this, that of 35°.
@@ -83,13 +83,13 @@ fn weighted_normal<const D: usize>(mesh: &Mesh<D>, side: Side, index: usize) -> 
 /// Gives each of the `grips` on one function the mean normal of those that are on the same smooth surface.
 fn smooth<const D: usize>(grips: &mut [Grip<D>]) {
     let normals: Vec<Vector<D>> = grips.iter().filter_map(|grip| grip.direction).collect();
-    let mut surface_of: Vec<usize> = (0..normals.len()).collect();
+    let mut surfaces = DisjointSets::new(normals.len());
     for a in 0..normals.len() {
         for b in (0..a).filter(|&b| normals[a].normalize().dot(&normals[b].normalize()) > SMOOTH) {
-            let [old, new] = [surface_of[a], surface_of[b]];
-            surface_of.iter_mut().filter(|surface| **surface == old).for_each(|surface| *surface = new);
+            surfaces.join(a as u32, b as u32);
         }
     }
+    let surface_of = surfaces.into_roots();
     for (grip, own) in grips.iter_mut().zip(&surface_of) {
         let alike = normals.iter().zip(&surface_of).filter(|(_, surface)| *surface == own);
         let sum: Vector<D> = alike.map(|(normal, _)| normal).sum();

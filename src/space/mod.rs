@@ -13,6 +13,7 @@ mod held_values;
 pub(crate) mod load;
 pub(crate) mod nodal;
 pub(crate) mod patches;
+pub(crate) mod reactions;
 pub(crate) mod recovery;
 pub(crate) mod traction;
 

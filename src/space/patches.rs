@@ -2,13 +2,17 @@
 
 use std::sync::Arc;
 
+use nalgebra::Matrix3;
+
 use super::{
     choices::Space,
     dofs::{Dofs, Order},
+    field::Field,
     nodal::Nodal,
 };
 use crate::{
     error::Result,
+    geometry::Matrix,
     mesh::{Mesh, Role, buckets::Buckets},
 };
 
@@ -81,5 +85,13 @@ impl<'a, const D: usize> Patches<'a, D> {
             }
         }
         Nodal { dofs: space.clone(), components, coefficients }
+    }
+
+    /// The field in that `space` which has one of these `tensors` on each patch.
+    pub fn tensor(&self, space: &Arc<Dofs<D>>, tensors: &[Matrix3<f64>]) -> Field<D, Matrix<D>> {
+        let with_axes = |n: usize| self.function(space, n * n, &|patch, i| tensors[patch][(i / n, i % n)]);
+        let mut field = Field::new(with_axes(D));
+        field.in_space = (D < 3).then(|| Arc::new(with_axes(3)));
+        field
     }
 }
