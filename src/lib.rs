@@ -18,6 +18,7 @@
 //! | `solve` | `System::solve`, `Solver` and `Preconditioner`, over faer | yes |
 //! | `meshing` | `Mesh::polygon` and `Mesh::grow_collar` | yes |
 //! | `fft` | `Assembler::fft`, and `assemble_stencil` for uniform grids | yes |
+//! | `fracture` | `fracture::Body`, whose cracks grow | yes |
 //! | `gzip` | reading `.msh.gz` and `.inp.gz` files | yes |
 //! | `testing` | checks and proptest strategies for plug-ins | no |
 //! | `mpi` | what the `distributed` example needs | no |
@@ -31,6 +32,8 @@ mod capabilities;
 mod compiled;
 mod error;
 mod form;
+#[cfg(feature = "fracture")]
+pub mod fracture;
 pub mod geometry;
 pub mod io;
 pub mod kernel;

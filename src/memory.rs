@@ -4,6 +4,9 @@ use std::hint::black_box;
 
 use crate::error::{Error, Result};
 
+/// The most bytes that one result may take, unless the user says otherwise. A laptop has that much.
+pub(crate) const DEFAULT_LIMIT: u64 = 8_000_000_000;
+
 /// Less is taken for granted. To ask for it would also raise the size from which glibc returns freed memory.
 const LEAST_ASKED: u64 = 1 << 26;
 

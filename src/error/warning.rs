@@ -204,6 +204,15 @@ pub enum Warning {
     )]
     #[non_exhaustive]
     PassedOver { cells: usize, kind: String },
+
+    /// A body was asked for its equilibrium, but nothing holds a part of it against its loads.
+    #[error(
+        "nothing holds the part at {} against its loads, so it has no equilibrium and was left where it is: \
+         if it has not broken off, give it a support, and to see it fly use `advance`",
+        place(at)
+    )]
+    #[non_exhaustive]
+    LoosePart { at: Vec<f64> },
 }
 
 impl Warning {

@@ -32,7 +32,7 @@ impl<const D: usize> Default for Options<D> {
             element: Space::default().into(),
             dirichlet: Dirichlet::default(),
             share: RowShare::ALL,
-            memory_limit: 8_000_000_000,
+            memory_limit: crate::memory::DEFAULT_LIMIT,
             instruction_set: InstructionSet::default(),
         }
     }

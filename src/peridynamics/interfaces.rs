@@ -35,7 +35,7 @@ impl<const D: usize> Term<D> for Interfaces<D> {
 
     fn mesh(&self, mesh: Mesh<D>) -> Result<Mesh<D>> {
         let regions = mesh.region_tags();
-        if let Some(region) = regions.iter().find(|&&region| !self.0.has(region)) {
+        if let Some(region) = regions.iter().find(|&&region| self.0.of_region(region).is_none()) {
             let what =
                 format!("the solid has no material for the region {region}, of the mesh's {regions:?}");
             return Err(Error::unsupported(what, "give each region one, also those of the collar"));

@@ -42,8 +42,8 @@ impl<const D: usize> Medium<D> {
         &self.materials
     }
 
-    pub fn has(&self, region: i32) -> bool {
-        self.kinds.contains_key(&region)
+    pub fn of_region(&self, region: i32) -> Option<&Material<D>> {
+        Some(&self.materials[*self.kinds.get(&region)?])
     }
 
     /// A number that two cells share if they have the same material.

@@ -50,6 +50,19 @@ impl<S: Simd> Wide<S> {
         operation!(self.simd(), self.0.reduce_sum())
     }
 
+    /// The maximum over the lanes.
+    #[cfg(feature = "fracture")]
+    #[inline(always)]
+    pub fn largest(self) -> f64 {
+        operation!(self.simd(), self.0.reduce_max())
+    }
+
+    #[cfg(feature = "fracture")]
+    #[inline(always)]
+    pub fn widened(simd: S, values: &[f32; LANES]) -> Self {
+        Lanes::from_fn(|lane| values[lane].into()).load(simd)
+    }
+
     /// A one for each lane in which `mask` holds.
     #[inline(always)]
     pub fn bits(mask: mask64x8<S>) -> u64 {

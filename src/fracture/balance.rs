@@ -1,0 +1,281 @@
+//! Balanced bonds: the stiffnesses nearest to the plain ones that meet the [`Conditions`] at every site.
+//!
+//! Nearest in relative entropy is k = k⁰ exp(λᵢ·f(ξ) + λⱼ·f(−ξ)), which is positive and the same at both ends. The
+//! multipliers λ minimise the convex function Σ k − λ·targets. At a sharp corner no positive k meets the conditions, so a
+//! penalty on λ lets them give way, by little while λ is small and by much once it is large.
+
+use std::ops::Range;
+
+use nalgebra::{DVector, SMatrix, SVector};
+use rayon::prelude::*;
+
+use super::{
+    conditions::{Conditions, MOST, Values},
+    lbfgs::{self, Lbfgs, Objective},
+    network::{Bundle, Network},
+    sites::Sites,
+};
+use crate::{
+    error::Result,
+    geometry::coords::Coords,
+    progress::Progress,
+    simd::{InstructionSet, LANES, Lanes, Real, Simd, Wide, vectorize},
+};
+
+fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+
+/// How some conditions give way. They miss their targets by `share` · λ (1 + |λ|²/`limit`²) of their usual size.
+#[derive(Clone)]
+struct Slack {
+    conditions: Range<usize>,
+    share: f64,
+    limit: f64,
+}
+
+/// The steps between two updates of the preconditioner. At first the stiffnesses change fast.
+const STAGES: [usize; 10] = [4, 6, 10, 15, 20, 25, 25, 25, 25, 25];
+
+/// What a site brings to the problem.
+#[derive(Clone)]
+struct Goal {
+    targets: Values,
+    /// The usual size of a condition's sum.
+    scale: f64,
+    /// Whether its ball is whole. Elsewhere the condition on the stiffness does not apply.
+    is_deep: bool,
+}
+
+/// The inverse of the Cholesky factor of the Hessian's block at one site.
+type Factor = SMatrix<f32, MOST, MOST>;
+
+/// The function of the multipliers, in variables y with λ = `start` + `factors`ᵀ y.
+struct Dual<'a, const D: usize> {
+    network: &'a Network,
+    horizon: f64,
+    points: Vec<[f64; D]>,
+    goals: Vec<Goal>,
+    slacks: [Slack; 3],
+    start: Vec<Values>,
+    factors: Vec<Factor>,
+    multipliers: Vec<Values>,
+}
+
+/// Eight bonds at the current multipliers.
+struct Tuned<S: Simd> {
+    functions: Values<Wide<S>>,
+    stiffness: Wide<S>,
+    /// k/k⁰.
+    gain: Wide<S>,
+}
+
+/// The memory that balancing takes for each site, while it runs.
+pub(super) fn bytes_per_site<const D: usize>() -> usize {
+    /// The point, the gradient, the direction and their copies, beside the secants.
+    const VECTORS: usize = 2 * lbfgs::MEMORY + 5;
+    size_of::<Factor>()
+        + size_of::<Goal>()
+        + 2 * size_of::<Values>()
+        + VECTORS * Conditions::<D>::COUNT * size_of::<f64>()
+}
+
+/// Balances a `network` of plain bonds.
+pub(super) fn balance<const D: usize>(
+    network: &mut Network,
+    sites: &Sites<D>,
+    is_on_surface: &[bool],
+    progress: Progress<'_>,
+) -> Result<()> {
+    let mut dual = Dual::new(network, sites, is_on_surface);
+    let mut done = 0;
+    let stages = STAGES.iter().cycle().take(knob("STAGES", 10.0) as usize);
+    for &steps in stages {
+        dual.precondition();
+        let mut descent = Lbfgs::new(DVector::zeros(sites.len() * Conditions::<D>::COUNT), &mut dual);
+        for _ in 0..steps {
+            progress.report(done as f64 / STAGES.iter().sum::<usize>() as f64)?;
+            descent.step(&mut dual);
+            done += 1;
+        }
+        if knob("LOUD", 0.0) > 0.0 {
+            eprintln!(
+                "{done} {:e}",
+                (descent.gradient.norm_squared() / dual.goals.iter().map(|goal| goal.scale).sum::<f64>())
+                    .sqrt()
+            );
+        }
+    }
+    let rows: Vec<Vec<[f32; LANES]>> =
+        (0..sites.len()).into_par_iter().map(|site| dual.weights(site)).collect();
+    for (row, weights) in network.rows_mut().into_iter().zip(rows) {
+        row.iter_mut().zip(weights).for_each(|(bundle, weights)| bundle.weights = weights);
+    }
+    Ok(())
+}
+
+impl<'a, const D: usize> Dual<'a, D> {
+    fn new(network: &'a Network, sites: &Sites<D>, is_on_surface: &[bool]) -> Self {
+        let goal = |site: usize| Goal {
+            targets: Conditions::targets(&sites.all[site], sites.horizon),
+            scale: (network.links(site).map(|link| link.weight).sum::<f64>()
+                / Conditions::<D>::FORCE.len() as f64)
+                .max(1e-30),
+            is_deep: !is_on_surface[site] && network.links(site).all(|link| !is_on_surface[link.end]),
+        };
+        Self {
+            network,
+            horizon: sites.horizon,
+            points: sites.all.iter().map(|site| site.point.into()).collect(),
+            goals: (0..sites.len()).into_par_iter().map(goal).collect(),
+            slacks: [
+                Slack { conditions: Conditions::<D>::FORCE, share: knob("SF", 3e-4), limit: knob("LF", 7.0) },
+                Slack {
+                    conditions: Conditions::<D>::ISOTROPY,
+                    share: knob("SI", 3e-3),
+                    limit: knob("LI", 2.0),
+                },
+                Slack {
+                    conditions: Conditions::<D>::STIFFNESS,
+                    share: knob("SS", 1e-2),
+                    limit: knob("LS", 2.0),
+                },
+            ],
+            start: Vec::new(),
+            factors: Vec::new(),
+            multipliers: vec![[0.0; MOST]; sites.len()],
+        }
+    }
+
+    /// Starts anew from the current multipliers, with block Jacobi's change of variables.
+    fn precondition(&mut self) {
+        self.start.clone_from(&self.multipliers);
+        self.factors = Vec::new();
+        self.factors = (0..self.goals.len()).into_par_iter().map(|site| self.factor(site)).collect();
+    }
+
+    fn factor(&self, site: usize) -> Factor {
+        let goal = &self.goals[site];
+        let mut hessian = vectorize!(InstructionSet::default().level(), simd => self.hessian(simd, site));
+        for slack in &self.slacks {
+            let curvature = goal.scale * slack.share * (1.0 + 3.0 * slack.excess(&self.multipliers[site]));
+            slack.conditions.clone().for_each(|index| hessian[(index, index)] += curvature);
+        }
+        // What is no condition gets a row of zeros, and so keeps its multiplier at zero.
+        let count =
+            if goal.is_deep { Conditions::<D>::STIFFNESS.end } else { Conditions::<D>::STIFFNESS.start };
+        let mut inverse = SMatrix::from_fn(|i, j| f64::from(i == j && i < count));
+        (count..MOST).for_each(|index| hessian[(index, index)] = f64::MAX);
+        match hessian.cholesky() {
+            Some(cholesky) => cholesky.l_dirty().solve_lower_triangular_unchecked_mut(&mut inverse),
+            None => inverse.fill(0.0),
+        }
+        Factor::from_fn(|i, j| if i < count { inverse[(i, j)] as f32 } else { 0.0 })
+    }
+
+    /// The lower triangle of Σ k f fᵀ.
+    #[inline(always)]
+    fn hessian<S: Simd>(&self, simd: S, site: usize) -> SMatrix<f64, MOST, MOST> {
+        let count = Conditions::<D>::STIFFNESS.end;
+        let mut sums = [[Lanes::ZERO; MOST]; MOST];
+        for bundle in self.network.row(site) {
+            let Tuned { functions, stiffness, .. } = self.tuned(simd, site, bundle);
+            for i in 0..count {
+                let weighted = stiffness * functions[i];
+                for j in 0..i + 1 {
+                    sums[i][j].add_product(weighted, functions[j]);
+                }
+            }
+        }
+        SMatrix::from_fn(|i, j| if j <= i { sums[i][j].0.iter().sum() } else { 0.0 })
+    }
+
+    /// By how much a `site` misses its conditions, slack included.
+    #[inline(always)]
+    fn residual<S: Simd>(&self, simd: S, site: usize) -> Values {
+        let count = Conditions::<D>::STIFFNESS.end;
+        let mut sums = [Wide::splat(simd, 0.0); MOST];
+        for bundle in self.network.row(site) {
+            let Tuned { functions, stiffness, .. } = self.tuned(simd, site, bundle);
+            for index in 0..count {
+                sums[index] = stiffness.times_plus(functions[index], sums[index]);
+            }
+        }
+        let goal = &self.goals[site];
+        let own = &self.multipliers[site];
+        let mut residual = [0.0; MOST];
+        for slack in &self.slacks {
+            let give = goal.scale * slack.share * (1.0 + slack.excess(own));
+            for index in slack.conditions.clone() {
+                residual[index] = sums[index].total() - goal.targets[index] + give * own[index];
+            }
+        }
+        residual
+    }
+
+    /// The balanced weights of a `site`'s bonds.
+    fn weights(&self, site: usize) -> Vec<[f32; LANES]> {
+        let weights = |bundle: &Bundle| {
+            let level = InstructionSet::default().level();
+            let gains = vectorize!(level, simd => Lanes::store(self.tuned(simd, site, bundle).gain));
+            std::array::from_fn(|lane| (f64::from(bundle.weights[lane]) * gains.0[lane]) as f32)
+        };
+        self.network.row(site).iter().map(weights).collect()
+    }
+
+    /// Both ends of a bond get the same bits.
+    #[inline(always)]
+    fn tuned<S: Simd>(&self, simd: S, site: usize, bundle: &Bundle) -> Tuned<S> {
+        /// Keeps the sums finite where a line search overshoots, and a faint bond from vanishing.
+        const LARGEST_EXPONENT: f64 = 30.0;
+        let ends = Coords(Wide::columns(simd, bundle.gathered(&self.points)));
+        let bond = (ends - ends.constant(&self.points[site].into())).scaled(self.horizon.recip());
+        let inverse_square = Wide::widened(simd, &bundle.inverse_squares) * (self.horizon * self.horizon);
+        let functions = Conditions::functions(bond, inverse_square);
+
+        let own = &self.multipliers[site];
+        let others = Wide::columns(simd, bundle.gathered(&self.multipliers));
+        let mut odd = Wide::splat(simd, 0.0);
+        let mut even = odd;
+        for index in Conditions::<D>::FORCE {
+            odd = functions[index].times_plus(others[index] - own[index], odd);
+        }
+        for index in Conditions::<D>::FORCE.end..Conditions::<D>::STIFFNESS.end {
+            even = functions[index].times_plus(others[index] + own[index], even);
+        }
+        let gain = (even - odd).clamped(-LARGEST_EXPONENT, LARGEST_EXPONENT).exp();
+        Tuned { functions, stiffness: Wide::widened(simd, &bundle.weights) * inverse_square * gain, gain }
+    }
+}
+
+impl Slack {
+    /// |λ|²/`limit`².
+    #[inline(always)]
+    fn excess(&self, multipliers: &Values) -> f64 {
+        multipliers[self.conditions.clone()].iter().map(|each| each * each).sum::<f64>()
+            / (self.limit * self.limit)
+    }
+}
+
+impl<const D: usize> Objective for Dual<'_, D> {
+    fn gradient(&mut self, point: &DVector<f64>) -> DVector<f64> {
+        let count = Conditions::<D>::COUNT;
+        let level = InstructionSet::default().level();
+        let variables = point.as_slice().par_chunks_exact(count);
+        let each = (&mut self.multipliers, &self.start, &self.factors, variables).into_par_iter();
+        each.for_each(|(multipliers, start, factor, variables)| {
+            let variables =
+                SVector::<f32, MOST>::from_fn(|i, _| if i < count { variables[i] as f32 } else { 0.0 });
+            let change = factor.tr_mul(&variables);
+            (0..count).for_each(|i| multipliers[i] = start[i] + f64::from(change[i]));
+        });
+
+        let mut gradient = DVector::zeros(point.len());
+        gradient.as_mut_slice().par_chunks_exact_mut(count).enumerate().for_each(|(site, out)| {
+            let residual = vectorize!(level, simd => self.residual(simd, site));
+            let scaled = self.factors[site] * SVector::from(residual.map(|each| each as f32));
+            (0..count).for_each(|i| out[i] = scaled[i].into());
+        });
+        gradient
+    }
+}

@@ -1,0 +1,98 @@
+//! Which sites see each other through their own material.
+//!
+//! Sites lie on the surface, and so many bonds run along it or graze it. To decide those, each site looks from a place
+//! a little inside its material.
+
+use super::sites::Sites;
+use crate::{
+    geometry::{Point, Vector, barrier::Barrier},
+    mesh::{
+        barriers::Barriers,
+        boundary::Boundary,
+        buckets::Buckets,
+        side::Side,
+        tree::{Bounds, Sphere},
+    },
+    space::patches::Patches,
+};
+
+/// How far inside that place is, as a share of the site's size. It is far more than the round-off in a mesh's file.
+const DEPTH: f64 = 1e-3;
+
+pub(super) struct Sight<const D: usize> {
+    /// Where each site looks from.
+    eyes: Vec<Point<D>>,
+    pub is_on_surface: Vec<bool>,
+    barriers: Option<Barriers<D>>,
+}
+
+/// The facets that may hide something from one site.
+pub(super) struct View<'a, const D: usize> {
+    eyes: &'a [Point<D>],
+    site: usize,
+    barriers: Vec<(&'a Barrier<D>, Sphere<D>)>,
+}
+
+impl<const D: usize> Sight<D> {
+    /// For bonds of up to this `length`. The surface and the interfaces of the `boundary`'s mesh are barriers.
+    pub fn new(boundary: &Boundary<'_, D>, patches: &Patches<'_, D>, sites: &Sites<D>, length: f64) -> Self {
+        let mesh = boundary.mesh;
+        let at_corners = |&side: &Side| {
+            let corners = patches.of_cell(side.cell()).iter().enumerate();
+            corners
+                .filter(move |&(corner, _)| corner != side.opposite())
+                .map(move |(_, &patch)| (patch, side))
+        };
+        let walls = Buckets::new(patches.len(), mesh.barrier_sides().iter().flat_map(at_corners));
+        let eyes = sites.all.iter().map(|site| {
+            let normals: Vec<_> = walls.of(site.patch).iter().map(|&side| mesh.inward(side)).collect();
+            site.point + away_from_all(&normals) * (DEPTH * site.size)
+        });
+        Self {
+            eyes: eyes.collect(),
+            is_on_surface: sites.all.iter().map(|site| !walls.of(site.patch).is_empty()).collect(),
+            barriers: Barriers::new(boundary, length),
+        }
+    }
+
+    /// What a `site` sees as far as this `distance`.
+    pub fn view(&self, site: usize, distance: f64) -> View<'_, D> {
+        let around = Bounds::around([Sphere { centre: self.eyes[site], radius: distance }]);
+        let barriers = self.barriers.as_ref().map(|barriers| barriers.within(&around));
+        View { eyes: &self.eyes, site, barriers: barriers.unwrap_or_default() }
+    }
+}
+
+impl<const D: usize> View<'_, D> {
+    /// Both ends of a bond get the same answer.
+    pub fn has(&self, other: usize) -> bool {
+        let ends = [self.site.min(other), self.site.max(other)].map(|site| self.eyes[site]);
+        let hides = |barrier: &Barrier<D>| {
+            let reaches = barrier.reached_by(&ends);
+            reaches.front && reaches.back && barrier.blocks::<f64>(ends[0].into(), ends[1].into())
+        };
+        !self.barriers.iter().any(|(barrier, _)| hides(barrier))
+    }
+}
+
+/// The unit vector that leads best away from all walls with these inward `normals`. At a crack's tip it is zero.
+///
+/// It points to the nearest point of their convex hull (Gilbert, An iterative procedure for computing the minimum of a
+/// quadratic form on a convex set, 1966).
+fn away_from_all<const D: usize>(normals: &[Vector<D>]) -> Vector<D> {
+    const ITERATIONS: usize = 100;
+    /// Walls that enclose less than twice this angle are those of a crack.
+    const SHARPEST: f64 = 1e-2;
+    let Some(mut nearest) = normals.first().copied() else { return Vector::zeros() };
+    for _ in 0..ITERATIONS {
+        let worst =
+            normals.iter().min_by(|a, b| a.dot(&nearest).total_cmp(&b.dot(&nearest))).unwrap_or(&nearest);
+        let step = worst - nearest;
+        if nearest.dot(&step) >= 0.0 {
+            break;
+        }
+        nearest += step * (-nearest.dot(&step) / step.norm_squared()).min(1.0);
+    }
+    let leads_away = normals.iter().all(|normal| normal.dot(&nearest) > 0.0);
+    nearest.try_normalize(SHARPEST).filter(|_| leads_away).unwrap_or_else(Vector::zeros)
+}
