@@ -2,12 +2,15 @@
 
 The problem is −Lu = f in a domain and u = g in a collar around it, where
 Lu(x) = 2 ∫ (u(y) − u(x)) γ(x, y) dy over |y − x| < δ. `assemble` turns a `Mesh` and a kernel γ into a `System`.
+A `Body` is a solid whose cracks grow.
 """
 
 from ._assemble import assemble
 from ._balls import ApproxCaps, Ball, BarycenterWith, Ellipse, GlobalRule, Polygon, Shifted
+from ._body import Body, Energy
 from ._core import Error
-from ._field import Field, write_vtu
+from ._field import Field
+from ._files import Series, write_vtu
 from ._kernels import (
     BondBased,
     ByRegion,
@@ -20,6 +23,7 @@ from ._kernels import (
     Radial,
     Solid,
 )
+from ._laws import BondLaw, Brittle, Softening, Stretched
 from ._material import Material
 from ._mesh import Mesh
 from ._messages import NonlocalWarning
@@ -31,10 +35,14 @@ __all__ = [
     "ApproxCaps",
     "Ball",
     "BarycenterWith",
+    "Body",
     "BondBased",
+    "BondLaw",
+    "Brittle",
     "ByRegion",
     "Constant",
     "Ellipse",
+    "Energy",
     "Error",
     "Field",
     "FromFn",
@@ -52,9 +60,12 @@ __all__ = [
     "Radial",
     "Rule",
     "Rules",
+    "Series",
     "Shifted",
+    "Softening",
     "Solid",
     "Solver",
+    "Stretched",
     "System",
     "assemble",
     "write_vtu",

@@ -15,6 +15,8 @@ Array = TypeVar("Array", bound=NDArray[Any])
 Member = TypeVar("Member", bound=Enum)
 
 MOST_TAG = 2**31 - 1
+# A mistaken count must not exhaust the system's threads.
+MOST_THREADS = 1024
 
 
 def floats(values: ArrayLike, name: str) -> Floats:
@@ -73,6 +75,11 @@ def byte_count(value: float | None) -> int | None:
     if value is not None and not number(value, "memory_limit") >= 0:
         raise Error(f"memory_limit is {value}, but it must be a number of bytes")
     return None if value is None else int(min(value, 2**63))
+
+
+def thread_count(threads: int | None) -> int:
+    """Zero stands for all."""
+    return 0 if threads is None else count(threads, "threads", 1, MOST_THREADS)
 
 
 def choice(value: str, name: str, choices: Sequence[str]) -> str:

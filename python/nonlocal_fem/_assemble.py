@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Literal
 
 from . import _balls, _core, _kernels
-from ._arrays import byte_count, count, member, number
+from ._arrays import byte_count, count, member, number, thread_count
 from ._balls import Ball
 from ._functions import Source
 from ._kernels import Kernel
@@ -14,9 +14,6 @@ from ._messages import Progress, listener, warn
 from ._model import Dirichlet, Elements, Method, Model
 from ._rules import AnyRules, outer_and_inner
 from ._system import System, data_on
-
-# A mistaken count must not exhaust the system's threads.
-MOST_THREADS = 1024
 
 
 def assemble(
@@ -88,7 +85,7 @@ def assemble(
         resolution=None if resolution is None else number(resolution, "resolution"),
         block=(count(index, "the block's index"), count(blocks, "the number of blocks", least=1)),
         memory_limit=byte_count(memory_limit),
-        threads=0 if threads is None else count(threads, "threads", 1, MOST_THREADS),
+        threads=thread_count(threads),
     )
     source, held = data_on(mesh, kernel._shape(mesh.dimension), f, g)
     with listener(progress, "assembling") as tell:

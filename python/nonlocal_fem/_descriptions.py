@@ -157,6 +157,35 @@ class Solid:
 Law = Diffusion | Bonds | Solid
 
 
+@dataclass(frozen=True)
+class Brittle:
+    toughness: float
+
+
+@dataclass(frozen=True)
+class Softening:
+    toughness: float
+    strength: float
+
+
+@dataclass(frozen=True)
+class OwnLaw:
+    integrities: Flat
+
+
+Failing = Brittle | Softening | OwnLaw
+
+
+@dataclass(frozen=True)
+class Filling:
+    """What one region of a body is made of."""
+
+    region: int
+    material: Material
+    density: float
+    law: Failing | None
+
+
 class PlainBall(StrEnum):
     EXACT_CAPS = "ExactCaps"
     NO_CAPS = "NoCaps"

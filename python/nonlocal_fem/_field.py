@@ -1,6 +1,5 @@
-"""Finite element functions, and their files."""
+"""Finite element functions."""
 
-import os
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -99,13 +98,3 @@ class Field(Compiled):
         if path is not None:
             axes.figure.savefig(path)
         return axes
-
-
-def write_vtu(path: Path, mesh: Mesh | None = None, /, **fields: Field) -> None:
-    """Writes fields under their keywords for ParaView, with their mesh, or a mesh alone."""
-    if not all(isinstance(field, Field) for field in fields.values()):
-        raise TypeError("write_vtu takes fields: make one with System.field or Field.of")
-    mesh = next((field.mesh for field in fields.values()), None) if mesh is None else mesh
-    if not isinstance(mesh, Mesh):
-        raise TypeError("write_vtu needs a mesh, or fields by keyword: write_vtu(path, u=field)")
-    _core.write_vtu(os.fspath(path), mesh._inner, [(name, field._inner) for name, field in fields.items()])

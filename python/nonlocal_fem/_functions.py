@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, NoReturn
+from functools import cache
+from typing import Any, NamedTuple, NoReturn, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,6 +20,7 @@ Flat = Callable[[Floats], Floats]
 """A function from all arguments in one array to all values in one."""
 Datum = list[float] | Flat | _core.Field
 """The components of one value, a function that takes `Samples` in one array, or a field."""
+Each = TypeVar("Each")
 
 # With more rows than a point has coordinates, a shape tells rows from columns.
 FEWEST_ROWS = 4
@@ -156,7 +158,7 @@ class Values:
         """For any datum, or a dict of data by tag. Only then are the `regions` asked for."""
         if not isinstance(source, Mapping):
             return self.datum(source, dimension)
-        by_tag = self._checked_tags(source, regions())
+        by_tag = self.checked_tags(source, regions())
 
         def of_samples(numbers: Floats) -> Floats:
             samples = Samples.read(numbers, dimension)
@@ -169,7 +171,29 @@ class Values:
 
         return of_samples
 
-    def _checked_tags(self, source: Mapping[int, Data], regions: Regions) -> dict[int, Data]:
+    def in_time(self, source: Any, dimension: int, regions: Callable[[], Regions]) -> Datum:
+        """`by_region` for functions of points and a time. That comes after the samples."""
+
+        def at(time: float, data: Any) -> Any:
+            if isinstance(data, Mapping):
+                return {region: at(time, each) for region, each in data.items()}
+            return (
+                data
+                if isinstance(data, Compiled) or not callable(data)
+                else lambda points: data(points, time)
+            )
+
+        regions = cache(regions)
+
+        def of_samples(numbers: Floats) -> Floats:
+            return cast(Flat, self.by_region(at(float(numbers[-1]), source), dimension, regions))(
+                numbers[:-1]
+            )
+
+        datum = self.by_region(source, dimension, regions)
+        return of_samples if callable(datum) else datum
+
+    def checked_tags(self, source: Mapping[int, Each], regions: Regions) -> dict[int, Each]:
         if any(isinstance(key, str) for key in source):
             raise TypeError(f"the keys of {self.name} must be the regions' tags, not names: see Mesh.regions")
         by_tag = {tag(key): data for key, data in source.items()}

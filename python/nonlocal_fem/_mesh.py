@@ -281,6 +281,16 @@ class Mesh:
     def _select(self, cells: CellSelection) -> _selection.Cells:
         return _selection.cells(cells, self.points, self.cells)
 
+    def _place(
+        self, cells: CellSelection | None, facets: FacetSelection | None
+    ) -> _selection.Cells | _selection.Facets:
+        """Where a reaction is wanted."""
+        if cells is not None and facets is None:
+            return self._select(cells)
+        if facets is not None and cells is None:
+            return _selection.facets(facets, self.dimension)
+        raise TypeError("a reaction is on cells or on facets: give one of the two")
+
     def _body_regions(self) -> Regions:
         """Those that a source or a weight acts on."""
         return Regions(self.regions[~self.is_collar], "has no cell outside the collar")

@@ -268,12 +268,7 @@ class System:
 
         Where two supports meet, each gets the force along what it holds. A block of rows gives its part of the force.
         """
-        if cells is not None and facets is None:
-            place: _selection.Cells | _selection.Facets = self.mesh._select(cells)
-        elif facets is not None and cells is None:
-            place = _selection.facets(facets, self.mesh.dimension)
-        else:
-            raise TypeError("a reaction is on cells or on facets: give one of the two")
+        place = self.mesh._place(cells, facets)
         self._check(COUPLING)
         return np.reshape(self._inner.reaction(self._as_field(u)._inner, place), self._shape)[()]
 

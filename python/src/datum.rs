@@ -22,13 +22,21 @@ pub enum Given {
 impl Given {
     /// For work that a `caller` waits for.
     pub fn asked_of<'a>(&'a self, caller: &'a Caller) -> Asked<'a> {
-        Asked { given: self, caller }
+        Asked { given: self, caller, time: None }
     }
 }
 
 pub struct Asked<'a> {
     given: &'a Given,
     caller: &'a Caller,
+    time: Option<f64>,
+}
+
+impl Asked<'_> {
+    /// A function gets this `time` after all other numbers.
+    pub fn at(self, time: f64) -> Self {
+        Self { time: Some(time), ..self }
+    }
 }
 
 impl<const D: usize, U: Numbers> Datum<D, U> for Asked<'_> {
@@ -41,7 +49,9 @@ impl<const D: usize, U: Numbers> Datum<D, U> for Asked<'_> {
             }
             Given::Constant(value) => out.fill(U::read(value)),
             Given::Function(function) => {
-                let values = self.caller.ask(function, flattened(samples)).unwrap_or_default();
+                let mut numbers = flattened(samples);
+                numbers.extend(self.time);
+                let values = self.caller.ask(function, numbers).unwrap_or_default();
                 out.iter_mut()
                     .zip(values.chunks_exact(U::NAN.components().count()))
                     .for_each(|(out, value)| *out = U::read(value));

@@ -84,7 +84,7 @@ impl PyField {
     }
 }
 
-fn components<U: Numbers>(values: &[U]) -> Vec<f64> {
+pub fn components<U: Numbers>(values: &[U]) -> Vec<f64> {
     values.iter().flat_map(U::components).collect()
 }
 
@@ -106,17 +106,17 @@ pub fn write_vtu(
     fields: Vec<(String, PyField)>,
 ) -> Outcome<()> {
     let mesh = mesh.clone();
-    run(py, 0, move |_| {
-        in_dimension!(mesh.dimension, D => {
-            let mut vtu = Vtu::new(mesh.typed::<D>());
-            for (name, field) in &fields {
-                vtu = match (field.typed::<D, f64>(), field.typed::<D, Vector<D>>()) {
-                    (Ok(scalar), _) => vtu.field(name, scalar)?,
-                    (_, Ok(vector)) => vtu.field(name, vector)?,
-                    _ => vtu.field(name, field.typed::<D, Matrix<D>>()?)?,
-                };
-            }
-            Ok(vtu.write(path)?)
-        })
-    })
+    run(py, 0, move |_| in_dimension!(mesh.dimension, D => Ok(vtu::<D>(&mesh, &fields)?.write(path)?)))
+}
+
+pub fn vtu<'a, const D: usize>(mesh: &'a PyMesh, fields: &'a [(String, PyField)]) -> Outcome<Vtu<'a, D>> {
+    let mut vtu = Vtu::new(mesh.typed::<D>());
+    for (name, field) in fields {
+        vtu = match (field.typed::<D, f64>(), field.typed::<D, Vector<D>>()) {
+            (Ok(scalar), _) => vtu.field(name, scalar)?,
+            (_, Ok(vector)) => vtu.field(name, vector)?,
+            _ => vtu.field(name, field.typed::<D, Matrix<D>>()?)?,
+        };
+    }
+    Ok(vtu)
 }

@@ -3,6 +3,7 @@
 
 #![forbid(unsafe_code)]
 
+mod body;
 mod choices;
 mod datum;
 mod described;
@@ -19,6 +20,7 @@ mod operator;
 mod parts;
 mod rules;
 mod selection;
+mod series;
 mod solver;
 mod system;
 mod work;
@@ -27,6 +29,7 @@ mod work;
 mod _core {
     #[pymodule_export]
     use super::{
+        body::{PyBody, check_bond_law},
         error::Error,
         field::write_vtu,
         field_class::PyField,
@@ -35,6 +38,7 @@ mod _core {
         mesh::PyMesh,
         model::{assemble, energy_error, readings},
         operator::PyOperator,
+        series::PySeries,
         solver::PySolver,
         system::PySystem,
     };

@@ -36,6 +36,13 @@ pub enum Facets {
     Predicate(Function),
 }
 
+/// Where a reaction is wanted.
+#[derive(FromPyObject)]
+pub enum Place {
+    Cells(Cells),
+    Facets(Facets),
+}
+
 described! {
     pub enum Hold {
         All,

@@ -164,7 +164,7 @@ impl<'a, const D: usize> Dual<'a, D> {
         // What is no condition gets a row of zeros, and so keeps its multiplier at zero.
         let count =
             if goal.is_deep { Conditions::<D>::STIFFNESS.end } else { Conditions::<D>::STIFFNESS.start };
-        let mut inverse = SMatrix::from_fn(|i, j| f64::from(i == j && i < count));
+        let mut inverse = SMatrix::<f64, MOST, MOST>::from_fn(|i, j| f64::from(i == j && i < count));
         (count..MOST).for_each(|index| hessian[(index, index)] = f64::MAX);
         match hessian.cholesky() {
             Some(cholesky) => cholesky.l_dirty().solve_lower_triangular_unchecked_mut(&mut inverse),

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     compiled::compiled,
-    error::{Result, Warning},
+    error::{Error, Result, Warning},
     geometry::{Point, Vector},
     mesh::{FacetSelection, Mesh, facet_selection::Choice},
     peridynamics::Medium,
@@ -130,6 +130,12 @@ impl<const D: usize> Body<D> {
         &self.warnings
     }
 
+    /// What a law would be told at each site.
+    #[cfg(feature = "testing")]
+    pub(crate) fn places(&self) -> Vec<super::law::Stretched<D>> {
+        self.failure.by_site.iter().map(|site| super::law::Stretched { stretch: 0.0, ..site.onset }).collect()
+    }
+
     /// How far each hold must move to reach `g`.
     pub(super) fn shifts(&self, g: &ErasedDatum<'_, D>) -> Result<Vec<Vector<D>>> {
         compiled!(shifts as fn(&Body<D>, &ErasedDatum<'_, D>) -> Result<Vec<Vector<D>>>)(self, g)
@@ -168,6 +174,10 @@ fn on_cells<const D: usize>(dofs: &Dofs<D>, force: &ErasedDatum<'_, D>) -> Resul
 }
 
 fn shifts<const D: usize>(body: &Body<D>, g: &ErasedDatum<'_, D>) -> Result<Vec<Vector<D>>> {
+    if body.supports.holds.is_empty() {
+        let fix = "give the mesh a support before building the body, or leave g out";
+        return Err(Error::unsupported("g moves the supports, but the body has none", fix));
+    }
     let targets: Vec<Vector<D>> = values_from(&body.dofs.held_values(Dirichlet::Interpolated, g)?);
     Ok(body.supports.shifts(&body.motion.displacement, &targets))
 }

@@ -18,16 +18,16 @@ use crate::error::Result;
 
 /// How one site fails.
 #[derive(Clone, Copy, Debug)]
-struct Resistance<const D: usize> {
+pub(super) struct Resistance<const D: usize> {
     law: Option<usize>,
     /// What the law is told. Its stretch is the largest at which the law leaves a bond intact.
-    onset: Stretched<D>,
+    pub onset: Stretched<D>,
 }
 
 #[derive(Clone)]
 pub(super) struct Failure<const D: usize> {
     laws: Vec<Arc<dyn BondLaw<D>>>,
-    by_site: Vec<Resistance<D>>,
+    pub by_site: Vec<Resistance<D>>,
 }
 
 /// A bond that is stretched further than it has been, and than its law ignores.

@@ -67,7 +67,7 @@ pub trait BondLaw<const D: usize>: Send + Sync {
 }
 
 /// What a `law` says of some `bonds`, if it is in range.
-pub(crate) fn integrities<const D: usize>(law: &dyn BondLaw<D>, bonds: &[Stretched<D>]) -> Result<Vec<f64>> {
+pub(super) fn integrities<const D: usize>(law: &dyn BondLaw<D>, bonds: &[Stretched<D>]) -> Result<Vec<f64>> {
     let mut shares = vec![f64::NAN; bonds.len()];
     law.integrities(bonds, &mut shares);
     match shares.iter().zip(bonds).find(|(share, _)| !(0.0..=1.0).contains(*share)) {

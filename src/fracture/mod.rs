@@ -46,7 +46,6 @@ mod supports;
 pub use body::Body;
 pub use brittle::Brittle;
 pub use builder::BodyBuilder;
-pub(crate) use law::integrities;
 pub use law::{BondLaw, Stretched};
 pub use loads::Load;
 pub use readings::Energy;

@@ -1,12 +1,11 @@
 //! VTK's XML format for unstructured grids.
 
 use std::{
-    fmt::Display,
     io::{self, Write},
     path::Path,
 };
 
-use super::{families::Families, file::write_whole};
+use super::{data_array::Encoding, families::Families, file::write_whole};
 use crate::{
     compiled::compiled,
     error::{Error, Result},
@@ -92,11 +91,15 @@ impl<'a, const D: usize> Vtu<'a, D> {
     /// # Errors
     /// If it cannot be written.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        let write = compiled!(write as fn(&Vtu<'_, D>, &mut dyn Write) -> io::Result<()>);
-        write_whole(path, |out| write(self, out))
+        self.write_as(path.as_ref(), Encoding::Text)
     }
 
-    fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
+    pub(super) fn write_as(&self, path: &Path, encoding: Encoding) -> Result<()> {
+        let write = compiled!(write as fn(&Vtu<'_, D>, &mut dyn Write, Encoding) -> io::Result<()>);
+        write_whole(path, |out| write(self, out, encoding))
+    }
+
+    fn write_to(&self, out: &mut dyn Write, encoding: Encoding) -> io::Result<()> {
         let mesh = self.mesh;
         let n = self.element.len();
         let cells = 0..self.mesh.cell_count();
@@ -118,14 +121,17 @@ impl<'a, const D: usize> Vtu<'a, D> {
         let families = Families::new(mesh, &corner);
 
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-        writeln!(out, r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian">"#)?;
+        writeln!(
+            out,
+            r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
+        )?;
         writeln!(out, "<UnstructuredGrid>\n<FieldData>")?;
         for list in families.iter().flat_map(|families| &families.lists) {
-            array(out, "Int64", &list.name, 1, list.numbers.iter())?;
+            encoding.array(out, &list.name, 1, list.numbers.iter().map(|&number| number as i64))?;
         }
         let listed = mesh.groups().iter().filter(|group| group.is_listed);
         for (name, tag) in listed.filter_map(|group| Some((group.name.as_deref()?, group.tag))) {
-            array(out, "Int32", name, 1, [tag].into_iter())?;
+            encoding.array(out, name, 1, [tag].into_iter())?;
         }
         writeln!(
             out,
@@ -133,25 +139,25 @@ impl<'a, const D: usize> Vtu<'a, D> {
             points.len(),
             cells.len()
         )?;
-        let coordinate = |i: usize| Exact(resized::<D, 3>(&points[i / 3])[i % 3]);
-        array(out, "Float64", "Points", 3, (0..3 * points.len()).map(coordinate))?;
+        let coordinate = |i: usize| resized::<D, 3>(&points[i / 3])[i % 3];
+        encoding.array(out, "Points", 3, (0..3 * points.len()).map(coordinate))?;
 
         writeln!(out, "</Points>\n<Cells>")?;
-        array(out, "Int64", "connectivity", 1, connectivity.iter())?;
-        array(out, "Int64", "offsets", 1, cells.clone().map(|cell| (cell + 1) * n))?;
-        let shape = [[3, 5, 10], [21, 22, 24]][self.element.degree - 1][D - 1];
-        array(out, "UInt8", "types", 1, cells.clone().map(|_| shape))?;
+        encoding.array(out, "connectivity", 1, connectivity.iter().map(|&point| i64::from(point)))?;
+        encoding.array(out, "offsets", 1, cells.clone().map(|cell| ((cell + 1) * n) as i64))?;
+        let shape: u8 = [[3, 5, 10], [21, 22, 24]][self.element.degree - 1][D - 1];
+        encoding.array(out, "types", 1, cells.clone().map(|_| shape))?;
 
         writeln!(out, "</Cells>\n<CellData>")?;
-        array(out, "Int32", "region", 1, cells.clone().map(|cell| mesh.region(cell)))?;
+        encoding.array(out, "region", 1, cells.clone().map(|cell| mesh.region(cell)))?;
         let role = |cell: usize| match mesh.role(cell) {
-            Role::Domain => 0,
+            Role::Domain => 0u8,
             Role::Collar => 1,
             Role::Neumann => 2,
         };
-        array(out, "UInt8", "role", 1, cells.map(role))?;
+        encoding.array(out, "role", 1, cells.map(role))?;
         if let Some(families) = &families {
-            array(out, "Int32", "family", 1, families.of_cells.iter())?;
+            encoding.array(out, "family", 1, families.of_cells.iter().map(|&family| family as i32))?;
         }
 
         writeln!(out, "</CellData>\n<PointData>")?;
@@ -163,14 +169,14 @@ impl<'a, const D: usize> Vtu<'a, D> {
                 }
                 _ => 0.0,
             };
-            array(out, "Float64", name, width, (0..points.len() * width).map(value).map(Exact))?;
+            encoding.array(out, name, width, (0..points.len() * width).map(value))?;
         }
         writeln!(out, "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>")
     }
 }
 
-fn write<const D: usize>(vtu: &Vtu<'_, D>, out: &mut dyn Write) -> io::Result<()> {
-    vtu.write_to(out)
+fn write<const D: usize>(vtu: &Vtu<'_, D>, out: &mut dyn Write, encoding: Encoding) -> io::Result<()> {
+    vtu.write_to(out, encoding)
 }
 
 impl<const D: usize> std::fmt::Debug for Vtu<'_, D> {
@@ -186,47 +192,4 @@ fn mirror(points: &mut [u32], dimension: usize) {
     if dimension == 2 && points.len() == 6 {
         points.swap(4, 5);
     }
-}
-
-/// Prints the shortest digits that read back as the same number.
-struct Exact(f64);
-
-impl Display for Exact {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{:e}", self.0)
-    }
-}
-
-fn array(
-    out: &mut dyn Write,
-    kind: &str,
-    name: &str,
-    width: usize,
-    values: impl ExactSizeIterator<Item: Display>,
-) -> io::Result<()> {
-    write!(
-        out,
-        r#"<DataArray type="{kind}" Name="{}" format="ascii" NumberOfTuples="{}""#,
-        escaped(name),
-        values.len() / width
-    )?;
-    writeln!(
-        out,
-        "{}>",
-        if width > 1 { format!(r#" NumberOfComponents="{width}""#) } else { String::new() }
-    )?;
-    for (index, value) in values.enumerate() {
-        write!(out, "{value}{}", if index % 6 == 5 { '\n' } else { ' ' })?;
-    }
-    writeln!(out, "\n</DataArray>")
-}
-
-/// `text` as the value of an XML attribute. XML has no way to write most control characters.
-fn escaped(text: &str) -> String {
-    let escape = |c: char| match c {
-        '&' | '<' | '>' | '"' | '\'' | '\t' | '\n' | '\r' => format!("&#{};", u32::from(c)),
-        '\0'..' ' | '\u{fffe}' | '\u{ffff}' => char::REPLACEMENT_CHARACTER.into(),
-        _ => c.into(),
-    };
-    text.chars().map(escape).collect()
 }

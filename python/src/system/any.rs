@@ -24,13 +24,6 @@ pub enum Change {
     ThermalStrain { strain: Given },
 }
 
-/// Where a reaction is wanted.
-#[derive(FromPyObject)]
-pub enum Place {
-    Cells(Cells),
-    Facets(Facets),
-}
-
 /// What drives a crack.
 #[derive(IntoPyObject)]
 pub struct Release {
