@@ -2,6 +2,7 @@
 
 #[path = "../../examples/common/disc.rs"]
 mod disc;
+mod fracture;
 mod operators;
 #[path = "../../tests/library/plain.rs"]
 mod plain;
@@ -242,6 +243,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     operators::with_horizon(&mut criterion)?;
     operators::with_no_horizon(&mut criterion)?;
     space::in_space(&mut criterion)?;
+    fracture::bonds(&mut criterion)?;
     criterion.final_summary();
     Ok(())
 }

@@ -10,7 +10,6 @@ from ._balls import ApproxCaps, Ball, BarycenterWith, Ellipse, GlobalRule, Polyg
 from ._body import Body, Energy
 from ._core import Error
 from ._field import Field
-from ._files import Series, write_vtu
 from ._kernels import (
     BondBased,
     ByRegion,
@@ -27,6 +26,7 @@ from ._laws import BondLaw, Brittle, Softening, Stretched
 from ._material import Material
 from ._mesh import Mesh
 from ._messages import NonlocalWarning
+from ._paraview import Series, write_vtu
 from ._rules import Gauss, Matched, Rule, Rules
 from ._solver import Solver
 from ._system import System

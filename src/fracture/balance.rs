@@ -22,7 +22,7 @@ use crate::{
     simd::{InstructionSet, LANES, Lanes, Real, Simd, Wide, vectorize},
 };
 
-fn knob(name: &str, default: f64) -> f64 {
+pub(super) fn knob(name: &str, default: f64) -> f64 {
     std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }
 
@@ -45,6 +45,7 @@ struct Goal {
     scale: f64,
     /// Whether its ball is whole. Elsewhere the condition on the stiffness does not apply.
     is_deep: bool,
+    slacks: [Slack; 3],
 }
 
 /// The inverse of the Cholesky factor of the Hessian's block at one site.
@@ -56,8 +57,8 @@ struct Dual<'a, const D: usize> {
     horizon: f64,
     points: Vec<[f64; D]>,
     goals: Vec<Goal>,
-    slacks: [Slack; 3],
     start: Vec<Values>,
+    damping: f64,
     factors: Vec<Factor>,
     multipliers: Vec<Values>,
 }
@@ -122,26 +123,15 @@ impl<'a, const D: usize> Dual<'a, D> {
                 / Conditions::<D>::FORCE.len() as f64)
                 .max(1e-30),
             is_deep: !is_on_surface[site] && network.links(site).all(|link| !is_on_surface[link.end]),
+            slacks: Slack::all::<D>(sites.all[site].coupling()),
         };
         Self {
             network,
             horizon: sites.horizon,
             points: sites.all.iter().map(|site| site.point.into()).collect(),
             goals: (0..sites.len()).into_par_iter().map(goal).collect(),
-            slacks: [
-                Slack { conditions: Conditions::<D>::FORCE, share: knob("SF", 3e-4), limit: knob("LF", 7.0) },
-                Slack {
-                    conditions: Conditions::<D>::ISOTROPY,
-                    share: knob("SI", 3e-3),
-                    limit: knob("LI", 2.0),
-                },
-                Slack {
-                    conditions: Conditions::<D>::STIFFNESS,
-                    share: knob("SS", 1e-2),
-                    limit: knob("LS", 2.0),
-                },
-            ],
             start: Vec::new(),
+            damping: knob("DAMP", 0.3),
             factors: Vec::new(),
             multipliers: vec![[0.0; MOST]; sites.len()],
         }
@@ -157,7 +147,10 @@ impl<'a, const D: usize> Dual<'a, D> {
     fn factor(&self, site: usize) -> Factor {
         let goal = &self.goals[site];
         let mut hessian = vectorize!(InstructionSet::default().level(), simd => self.hessian(simd, site));
-        for slack in &self.slacks {
+        let residual = SVector::from(self.residual_at(site));
+        hessian +=
+            SMatrix::identity() * (self.damping * residual.rows(0, Conditions::<D>::STIFFNESS.start).norm());
+        for slack in &goal.slacks {
             let curvature = goal.scale * slack.share * (1.0 + 3.0 * slack.excess(&self.multipliers[site]));
             slack.conditions.clone().for_each(|index| hessian[(index, index)] += curvature);
         }
@@ -190,6 +183,10 @@ impl<'a, const D: usize> Dual<'a, D> {
         SMatrix::from_fn(|i, j| if j <= i { sums[i][j].0.iter().sum() } else { 0.0 })
     }
 
+    fn residual_at(&self, site: usize) -> Values {
+        vectorize!(InstructionSet::default().level(), simd => self.residual(simd, site))
+    }
+
     /// By how much a `site` misses its conditions, slack included.
     #[inline(always)]
     fn residual<S: Simd>(&self, simd: S, site: usize) -> Values {
@@ -204,7 +201,7 @@ impl<'a, const D: usize> Dual<'a, D> {
         let goal = &self.goals[site];
         let own = &self.multipliers[site];
         let mut residual = [0.0; MOST];
-        for slack in &self.slacks {
+        for slack in &goal.slacks {
             let give = goal.scale * slack.share * (1.0 + slack.excess(own));
             for index in slack.conditions.clone() {
                 residual[index] = sums[index].total() - goal.targets[index] + give * own[index];
@@ -249,6 +246,17 @@ impl<'a, const D: usize> Dual<'a, D> {
 }
 
 impl Slack {
+    /// At a surface, isotropy costs the forces some of their accuracy. It matters only as far as the dilatation does,
+    /// which has this `coupling`.
+    fn all<const D: usize>(coupling: f64) -> [Self; 3] {
+        let isotropy = knob("SI", 1e-3) / (knob("C0", 0.02) + coupling.powi(2).min(1.0));
+        [
+            Self { conditions: Conditions::<D>::FORCE, share: knob("SF", 1e-4), limit: knob("LF", 7.0) },
+            Self { conditions: Conditions::<D>::ISOTROPY, share: isotropy, limit: knob("LI", 2.0) },
+            Self { conditions: Conditions::<D>::STIFFNESS, share: knob("SS", 1e-2), limit: 2.0 },
+        ]
+    }
+
     /// |λ|²/`limit`².
     #[inline(always)]
     fn excess(&self, multipliers: &Values) -> f64 {
@@ -260,7 +268,6 @@ impl Slack {
 impl<const D: usize> Objective for Dual<'_, D> {
     fn gradient(&mut self, point: &DVector<f64>) -> DVector<f64> {
         let count = Conditions::<D>::COUNT;
-        let level = InstructionSet::default().level();
         let variables = point.as_slice().par_chunks_exact(count);
         let each = (&mut self.multipliers, &self.start, &self.factors, variables).into_par_iter();
         each.for_each(|(multipliers, start, factor, variables)| {
@@ -272,7 +279,7 @@ impl<const D: usize> Objective for Dual<'_, D> {
 
         let mut gradient = DVector::zeros(point.len());
         gradient.as_mut_slice().par_chunks_exact_mut(count).enumerate().for_each(|(site, out)| {
-            let residual = vectorize!(level, simd => self.residual(simd, site));
+            let residual = self.residual_at(site);
             let scaled = self.factors[site] * SVector::from(residual.map(|each| each as f32));
             (0..count).for_each(|i| out[i] = scaled[i].into());
         });

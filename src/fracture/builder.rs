@@ -38,7 +38,7 @@ use crate::{
 /// ```
 /// use nonlocal_fem::{fracture::{Body, Brittle, Substance}, prelude::*};
 ///
-/// # let mesh = Grid::new([12, 12], 0).mesh()?;
+/// # let mesh = Mesh::<2>::unit_grid(12, f64::INFINITY)?;
 /// # let regions = mesh.cells().map(|cell| 1 + i32::from(cell.barycenter().x > 0.5)).collect();
 /// # let mesh = mesh.with_regions(regions)?;
 /// let glass = Substance::new(Material::plane_stress(72e9, 0.22)?, 2440.0)?.law(Brittle::new(3.8)?);

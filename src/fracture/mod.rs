@@ -4,7 +4,7 @@
 //! use nonlocal_fem::{fracture::{Body, Brittle, Substance}, mesh::Hold, prelude::*};
 //!
 //! // A square that is held at its foot and at its head, with a cut through a third of it.
-//! let mesh = Grid::new([20, 20], 0).mesh()?.with_support(|p: Point2| p.y.min(1.0 - p.y) < 1e-9, Hold::All)?;
+//! let mesh = Mesh::unit_grid(20, f64::INFINITY)?.with_support(|p: Point2| p.y.min(1.0 - p.y) < 1e-9, Hold::All)?;
 //! let substance = Substance::new(Material::plane_stress(1e3, 0.3)?, 1.0)?.law(Brittle::new(0.01)?);
 //! let mut body = Body::new(&mesh, 0.15, substance)?;
 //! body.cut(&[Point2::new(0.0, 0.52), Point2::new(0.33, 0.52)])?;

@@ -145,7 +145,8 @@ fn stress<const D: usize>(body: &Body<D>) -> Result<Field<D, Matrix<D>>> {
     let mesh = body.mesh();
     let at_site = |site: usize| {
         let material = &body.sites.all[site].material;
-        let stress = material.stress(&elastic_strain(body, site));
+        let strain = bond_strain(body, site);
+        let stress = (strain * 2.0 + Matrix::identity() * strain.trace()) * material.mu();
         in_space(&stress, material.stress_across(&stress, 0.0))
     };
     let by_site: Vec<Matrix3<f64>> = (0..body.sites.len()).into_par_iter().map(at_site).collect();
@@ -155,22 +156,21 @@ fn stress<const D: usize>(body: &Body<D>) -> Result<Field<D, Matrix<D>>> {
     Ok(patches.tensor(&patches.space()?, &by_patch))
 }
 
-/// The ε for which n·εn fits the stretches of a `site`'s live bonds best, by least squares, where n is a bond's direction
-/// now. A weakened bond counts with the stretch that would give its force if it were intact.
-fn elastic_strain<const D: usize>(body: &Body<D>, site: usize) -> Matrix<D> {
+/// The strain ε at which plain bonds would pull as those of a `site` do: n·εn fits their tensions by least squares, where
+/// n is a bond's direction now. A weakened bond counts with the tension that would give its force if it were intact.
+fn bond_strain<const D: usize>(body: &Body<D>, site: usize) -> Matrix<D> {
     /// Keeps the strain at zero in the directions that no bond is left in.
     const DAMPING: f64 = 1e-12;
     let network = &body.springs.network;
     let mut normal = SMatrix::<f64, 9, 9>::zeros();
     let mut right = SVector::<f64, 9>::zeros();
     for link @ Link { end, weight, .. } in network.live_links(site) {
-        let bond = body.springs.deformed(site, &link);
-        let direction = bond.chord.point().coords.normalize();
+        let direction = body.springs.deformed(site, &link).chord.point().coords.normalize();
         let dyad = SVector::<f64, 9>::from_column_slice(
             in_space(&(direction * direction.transpose()), 0.0).as_slice(),
         );
         normal += dyad * dyad.transpose() * network.scar(site, end).map_or(weight, |scar| scar.intact.weight);
-        right += dyad * (weight * bond.stretch);
+        right += dyad * (weight * body.springs.tension(site, &link));
     }
     normal += SMatrix::identity() * (DAMPING * normal.trace());
     let strain = normal.cholesky().map_or_else(SVector::zeros, |factors| factors.solve(&right));

@@ -177,20 +177,23 @@ impl<'a, const D: usize> Search<'a, D> {
         const SPREAD: f64 = 1.25;
         /// A softening bond that would lose a smaller share of its stiffness is in equilibrium.
         const NEGLIGIBLE: f64 = 1e-3;
+        let spread = super::balance::knob("SPREAD", SPREAD);
+        let negligible = super::balance::knob("NEG", NEGLIGIBLE);
+        let steps = super::balance::knob("STEPS", STEPS as f64) as usize;
         let mut ramp = f64::INFINITY;
         loop {
             let is_at_rest = self.is_within(TOLERANCE);
             let body = self.relaxation.body();
             let bonds = body.failure.overstretched(&body.springs);
             let worst = bonds.iter().map(|bond| bond.overload).fold(1.0, f64::max);
-            let relief = ramp.max(worst / SPREAD);
+            let relief = ramp.max(worst / spread);
             let injuries = body.failure.injuries(&bonds, relief)?;
-            if injuries.iter().any(|injury| injury.loss > NEGLIGIBLE) {
+            if injuries.iter().any(|injury| injury.loss > negligible) {
                 self.inflict(&injuries, relief);
             } else if relief > ramp {
                 // The worst bonds are on a plateau of their law. The others must not wait for them.
                 let injuries = body.failure.injuries(&bonds, ramp)?;
-                if ramp == 1.0 && is_at_rest && injuries.iter().all(|injury| injury.loss <= NEGLIGIBLE) {
+                if ramp == 1.0 && is_at_rest && injuries.iter().all(|injury| injury.loss <= negligible) {
                     return Ok(());
                 }
                 self.inflict(&injuries, ramp);
@@ -201,7 +204,7 @@ impl<'a, const D: usize> Search<'a, D> {
             } else if is_at_rest {
                 return Ok(());
             }
-            for _ in 0..STEPS {
+            for _ in 0..steps {
                 if !self.is_within(TOLERANCE) {
                     self.step()?;
                 }

@@ -37,8 +37,8 @@ impl<const D: usize> BondLaw<D> for Softening {
             return 1.0;
         }
         // The area under the force is that of a brittle bond with the same toughness.
-        let last = first + (bond.critical_stretch(self.toughness).powi(2) - first * first) / (KEPT * first);
-        let force = KEPT * first * (last - bond.stretch) / (last - first);
+        let last = first + (bond.critical_stretch(self.toughness).powi(2) - first * first) / (*KEEP * first);
+        let force = *KEEP * first * (last - bond.stretch) / (last - first);
         if bond.stretch < last { force / bond.stretch } else { 0.0 }
     }
 
@@ -55,3 +55,4 @@ impl<const D: usize> BondLaw<D> for Softening {
         Err(Error::unsupported(what, "use a smaller horizon, a lower strength, or the law `Brittle`"))
     }
 }
+static KEEP: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| super::balance::knob("KEPT", KEPT));

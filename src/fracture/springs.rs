@@ -51,13 +51,53 @@ struct Pose<T, const D: usize> {
     mean_stretch: T,
 }
 
-/// One bond as it is now, or eight.
+/// One bond as it is now, or eight. Its length is t times that at rest.
 pub(super) struct Deformed<T, const D: usize> {
     /// From the site to the other end.
     pub chord: Coords<T, D>,
-    pub stretch: T,
-    /// 1/(1 + stretch).
-    shortening: T,
+    /// t² − 1. It keeps its digits however small it is.
+    growth: T,
+    /// 1/(t + t²).
+    inverse: T,
+}
+
+impl<T: Real, const D: usize> Deformed<T, D> {
+    #[inline(always)]
+    fn new(chord: Coords<T, D>, growth: T) -> Self {
+        /// The binomial series of (1 − 1/t)/(t² − 1). Up to this growth it has all digits, and needs no root.
+        const SERIES: [f64; 8] = [
+            0.5,
+            -3.0 / 8.0,
+            5.0 / 16.0,
+            -35.0 / 128.0,
+            63.0 / 256.0,
+            -231.0 / 1024.0,
+            429.0 / 2048.0,
+            -6435.0 / 32768.0,
+        ];
+        const SMALL: f64 = 0.01;
+        /// Keeps a bond that is crushed to a point from dividing by zero.
+        const SHORTEST: f64 = 1e-30;
+        let inverse = if T::any(growth.abs().over(SMALL)) {
+            let square = (growth + 1.0).max(growth.constant(SHORTEST));
+            (square.sqrt() + square).inverse()
+        } else {
+            growth.polynomial(&SERIES)
+        };
+        Self { chord, growth, inverse }
+    }
+
+    /// t − 1.
+    #[inline(always)]
+    fn stretch(&self) -> T {
+        self.shrinkage().times_plus(-self.growth - 1.0, self.growth)
+    }
+
+    /// 1 − 1/t, which is the stretch over t.
+    #[inline(always)]
+    fn shrinkage(&self) -> T {
+        self.growth * self.inverse
+    }
 }
 
 impl<T: Real, const D: usize> Pose<T, D> {
@@ -72,20 +112,12 @@ impl<T: Real, const D: usize> Pose<T, D> {
         Self { point, displacement, mean_stretch: entries[2 * D] }
     }
 
-    /// The bond to the `other` pose. The stretch keeps its digits however small it is.
     #[inline(always)]
     fn bond_to(&self, other: &Self, inverse_square: T) -> Deformed<T, D> {
-        /// Keeps a bond that is crushed to a point from dividing by zero.
-        const SHORTEST: f64 = 1e-30;
         let at_rest = other.point - self.point;
         let change = other.displacement - self.displacement;
         let chord = at_rest + change;
-        // With the ratio t of the lengths, this is t² − 1.
-        let growth = change.dot(at_rest + chord) * inverse_square;
-        let square = (growth + 1.0).max(growth.constant(SHORTEST));
-        let ratio = square.sqrt();
-        let inverse = (ratio + square).inverse();
-        Deformed { chord, stretch: growth * inverse * ratio, shortening: ratio.times_plus(inverse, inverse) }
+        Deformed::new(chord, change.dot(at_rest + chord) * inverse_square)
     }
 
     /// The square of the stretch at which a plain bond has the energy that the body loses with this one.
@@ -162,9 +194,15 @@ impl<const D: usize> Springs<D> {
         self.pose(site).bond_to(&self.pose(link.end), link.inverse_square)
     }
 
+    /// The stretch at which a plain bond would pull as this one does.
+    pub fn tension(&self, site: usize, link: &Link) -> f64 {
+        let means = self.pose(site).mean_stretch + self.pose(link.end).mean_stretch;
+        self.deformed(site, link).stretch() + self.anchors[site].coupling * means
+    }
+
     /// The stretch that a law sees.
     pub fn effective_stretch(&self, site: usize, link: &Link) -> f64 {
-        let stretch = self.deformed(site, link).stretch;
+        let stretch = self.deformed(site, link).stretch();
         let square =
             self.pose(site).effective_square(&self.pose(link.end), stretch, self.anchors[site].coupling);
         square.max(0.0).sqrt()
@@ -208,7 +246,7 @@ impl<const D: usize> Springs<D> {
         for bundle in self.network.row(site) {
             let weight = Wide::widened(simd, &bundle.weights);
             let inverse_square = Wide::widened(simd, &bundle.inverse_squares);
-            let stretch = own.bond_to(&self.ends(simd, bundle), inverse_square).stretch;
+            let stretch = own.bond_to(&self.ends(simd, bundle), inverse_square).stretch();
             sums[0] += weight;
             sums[1] += weight * stretch;
             sums[2] += weight * stretch * stretch;
@@ -216,7 +254,6 @@ impl<const D: usize> Springs<D> {
         [sums[0].total(), sums[1].total(), sums[2].total()]
     }
 
-    /// The two ends of a bond get opposite forces, to the last bit.
     #[inline(always)]
     fn pull<S: Simd, const DILATATION: bool>(&self, simd: S, site: usize) -> Pull<D> {
         let Anchor { coupling, unit, .. } = self.anchors[site];
@@ -227,22 +264,24 @@ impl<const D: usize> Springs<D> {
         for bundle in self.network.row(site) {
             let ends = self.ends(simd, bundle);
             let inverse_square = Wide::widened(simd, &bundle.inverse_squares);
-            let Deformed { chord, stretch, shortening } = own.bond_to(&ends, inverse_square);
-            let mut tension = stretch;
+            let bond = own.bond_to(&ends, inverse_square);
+            // The bond pulls with K (s + c s̄ᵢ + c s̄ⱼ)/r along chord/(rt).
+            let mut tension = bond.shrinkage();
             if DILATATION {
-                tension += (own.mean_stretch + ends.mean_stretch) * coupling;
-                peak = peak.max(own.effective_square(&ends, stretch, coupling));
+                let added = (own.mean_stretch + ends.mean_stretch) * coupling;
+                tension = tension.times_plus(-added + 1.0, added);
+                peak = peak.max(own.effective_square(&ends, bond.stretch(), coupling));
             } else {
-                peak = peak.max(stretch);
+                peak = peak.max(bond.growth);
             }
-            let stiffness = Wide::widened(simd, &bundle.weights) * inverse_square;
-            sum = sum.along(chord, stiffness * tension * shortening);
+            sum = sum.along(bond.chord, Wide::widened(simd, &bundle.weights) * inverse_square * tension);
         }
         let mut force = Vector::zeros();
         for axis in 0..D {
             force[axis] = unit * sum[axis].total();
         }
-        Pull { force, peak: if DILATATION { peak.largest() } else { peak.largest().powi(2) } }
+        let peak = peak.largest();
+        Pull { force, peak: if DILATATION { peak } else { (peak / (1.0 + (1.0 + peak).sqrt())).powi(2) } }
     }
 
     /// The pose of one `site` in every lane.

@@ -20,6 +20,7 @@ mod fft;
 mod fields;
 mod flawed_files;
 mod forces;
+mod fracture;
 mod geometry;
 mod gmsh;
 mod imports;

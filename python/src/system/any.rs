@@ -12,7 +12,7 @@ use crate::{
     dimension::{Unknown, coordinates},
     error::{Outcome, refusal},
     field_class::PyField,
-    selection::{Cells, Facets, with_facets},
+    selection::{Facets, Place, with_facets},
     work::Caller,
 };
 

@@ -7,7 +7,7 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use super::{
-    any::{AnySystem, Change, Classical, Matrices, Place, Release, Shift},
+    any::{AnySystem, Change, Classical, Matrices, Release, Shift},
     half::{Columns, CsrArrays, Half, unused},
 };
 use crate::{
@@ -17,7 +17,7 @@ use crate::{
     field_class::PyField,
     mesh::{Array, owned},
     operator::PyOperator,
-    selection::Facets,
+    selection::{Facets, Place},
     solver::PySolver,
     work::{Caller, run},
 };
