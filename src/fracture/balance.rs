@@ -22,10 +22,6 @@ use crate::{
     simd::{InstructionSet, LANES, Lanes, Real, Simd, Wide, vectorize},
 };
 
-pub(super) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-
 /// How some conditions give way. They miss their targets by `share` · λ (1 + |λ|²/`limit`²) of their usual size.
 #[derive(Clone)]
 struct Slack {
@@ -35,7 +31,8 @@ struct Slack {
 }
 
 /// The steps between two updates of the preconditioner. At first the stiffnesses change fast.
-const STAGES: [usize; 10] = [4, 6, 10, 15, 20, 25, 25, 25, 25, 25];
+/// More steps move the displacement under a uniform stress by about a thousandth.
+const STAGES: [usize; 7] = [4, 6, 10, 15, 20, 25, 25];
 
 /// What a site brings to the problem.
 #[derive(Clone)]
@@ -58,7 +55,6 @@ struct Dual<'a, const D: usize> {
     points: Vec<[f64; D]>,
     goals: Vec<Goal>,
     start: Vec<Values>,
-    damping: f64,
     factors: Vec<Factor>,
     multipliers: Vec<Values>,
 }
@@ -90,21 +86,13 @@ pub(super) fn balance<const D: usize>(
 ) -> Result<()> {
     let mut dual = Dual::new(network, sites, is_on_surface);
     let mut done = 0;
-    let stages = STAGES.iter().cycle().take(knob("STAGES", 10.0) as usize);
-    for &steps in stages {
+    for steps in STAGES {
         dual.precondition();
         let mut descent = Lbfgs::new(DVector::zeros(sites.len() * Conditions::<D>::COUNT), &mut dual);
         for _ in 0..steps {
             progress.report(done as f64 / STAGES.iter().sum::<usize>() as f64)?;
             descent.step(&mut dual);
             done += 1;
-        }
-        if knob("LOUD", 0.0) > 0.0 {
-            eprintln!(
-                "{done} {:e}",
-                (descent.gradient.norm_squared() / dual.goals.iter().map(|goal| goal.scale).sum::<f64>())
-                    .sqrt()
-            );
         }
     }
     let rows: Vec<Vec<[f32; LANES]>> =
@@ -131,7 +119,6 @@ impl<'a, const D: usize> Dual<'a, D> {
             points: sites.all.iter().map(|site| site.point.into()).collect(),
             goals: (0..sites.len()).into_par_iter().map(goal).collect(),
             start: Vec::new(),
-            damping: knob("DAMP", 0.3),
             factors: Vec::new(),
             multipliers: vec![[0.0; MOST]; sites.len()],
         }
@@ -147,9 +134,9 @@ impl<'a, const D: usize> Dual<'a, D> {
     fn factor(&self, site: usize) -> Factor {
         let goal = &self.goals[site];
         let mut hessian = vectorize!(InstructionSet::default().level(), simd => self.hessian(simd, site));
+        // A site that is far from its targets would overshoot. This is Levenberg and Marquardt's remedy.
         let residual = SVector::from(self.residual_at(site));
-        hessian +=
-            SMatrix::identity() * (self.damping * residual.rows(0, Conditions::<D>::STIFFNESS.start).norm());
+        hessian += SMatrix::identity() * residual.rows(0, Conditions::<D>::STIFFNESS.start).norm();
         for slack in &goal.slacks {
             let curvature = goal.scale * slack.share * (1.0 + 3.0 * slack.excess(&self.multipliers[site]));
             slack.conditions.clone().for_each(|index| hessian[(index, index)] += curvature);
@@ -249,11 +236,19 @@ impl Slack {
     /// At a surface, isotropy costs the forces some of their accuracy. It matters only as far as the dilatation does,
     /// which has this `coupling`.
     fn all<const D: usize>(coupling: f64) -> [Self; 3] {
-        let isotropy = knob("SI", 1e-3) / (knob("C0", 0.02) + coupling.powi(2).min(1.0));
+        // These gave the least errors under uniform tension, on Gmsh's meshes and on shaken grids.
+        const FORCE: f64 = 1e-4;
+        const ISOTROPY: f64 = 1e-3;
+        const STIFFNESS: f64 = 1e-2;
+        const FORCE_LIMIT: f64 = 7.0;
+        const OTHER_LIMIT: f64 = 2.0;
+        /// Some isotropy is kept in any case, since it evens out the toughness.
+        const LEAST_NEED: f64 = 0.02;
+        let need = LEAST_NEED + coupling.powi(2).min(1.0);
         [
-            Self { conditions: Conditions::<D>::FORCE, share: knob("SF", 1e-4), limit: knob("LF", 7.0) },
-            Self { conditions: Conditions::<D>::ISOTROPY, share: isotropy, limit: knob("LI", 2.0) },
-            Self { conditions: Conditions::<D>::STIFFNESS, share: knob("SS", 1e-2), limit: 2.0 },
+            Self { conditions: Conditions::<D>::FORCE, share: FORCE, limit: FORCE_LIMIT },
+            Self { conditions: Conditions::<D>::ISOTROPY, share: ISOTROPY / need, limit: OTHER_LIMIT },
+            Self { conditions: Conditions::<D>::STIFFNESS, share: STIFFNESS, limit: OTHER_LIMIT },
         ]
     }
 

@@ -148,7 +148,7 @@ impl<const D: usize> Body<D> {
     }
 
     pub(super) fn elastic_energy(&self) -> f64 {
-        self.springs.energies(&Vec::from_iter(0..self.sites.len())).iter().sum()
+        self.springs.energy(&Vec::from_iter(0..self.sites.len()))
     }
 }
 

@@ -111,7 +111,7 @@ impl<const D: usize> Failure<D> {
         if self.by_site[link.end].law.is_none() || (onset(link.end), link.end) < (onset(site), site) {
             return None;
         }
-        let stretch = springs.effective_stretch(site, link);
+        let stretch = springs.strained(site, link).effective_stretch;
         if stretch <= onset(site) {
             return None;
         }

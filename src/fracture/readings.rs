@@ -165,12 +165,13 @@ fn bond_strain<const D: usize>(body: &Body<D>, site: usize) -> Matrix<D> {
     let mut normal = SMatrix::<f64, 9, 9>::zeros();
     let mut right = SVector::<f64, 9>::zeros();
     for link @ Link { end, weight, .. } in network.live_links(site) {
-        let direction = body.springs.deformed(site, &link).chord.point().coords.normalize();
+        let bond = body.springs.strained(site, &link);
+        let direction = bond.chord.normalize();
         let dyad = SVector::<f64, 9>::from_column_slice(
             in_space(&(direction * direction.transpose()), 0.0).as_slice(),
         );
         normal += dyad * dyad.transpose() * network.scar(site, end).map_or(weight, |scar| scar.intact.weight);
-        right += dyad * (weight * body.springs.tension(site, &link));
+        right += dyad * (weight * bond.tension);
     }
     normal += SMatrix::identity() * (DAMPING * normal.trace());
     let strain = normal.cholesky().map_or_else(SVector::zeros, |factors| factors.solve(&right));

@@ -170,30 +170,27 @@ impl<'a, const D: usize> Search<'a, D> {
 
     fn grow_cracks(&mut self) -> Result<()> {
         /// The steps of the descent between two rounds of failure. They let the bonds near a crack's tip take up the load.
-        const STEPS: usize = 6;
+        const STEPS: usize = 12;
         /// The share of the load that is added when nothing fails.
         const INCREMENT: f64 = 0.01;
         /// Only the bonds within this factor of the worst fail in one round. The others may be relieved by that.
-        const SPREAD: f64 = 1.25;
+        const SPREAD: f64 = 1.05;
         /// A softening bond that would lose a smaller share of its stiffness is in equilibrium.
         const NEGLIGIBLE: f64 = 1e-3;
-        let spread = super::balance::knob("SPREAD", SPREAD);
-        let negligible = super::balance::knob("NEG", NEGLIGIBLE);
-        let steps = super::balance::knob("STEPS", STEPS as f64) as usize;
         let mut ramp = f64::INFINITY;
         loop {
             let is_at_rest = self.is_within(TOLERANCE);
             let body = self.relaxation.body();
             let bonds = body.failure.overstretched(&body.springs);
             let worst = bonds.iter().map(|bond| bond.overload).fold(1.0, f64::max);
-            let relief = ramp.max(worst / spread);
+            let relief = ramp.max(worst / SPREAD);
             let injuries = body.failure.injuries(&bonds, relief)?;
-            if injuries.iter().any(|injury| injury.loss > negligible) {
+            if injuries.iter().any(|injury| injury.loss > NEGLIGIBLE) {
                 self.inflict(&injuries, relief);
             } else if relief > ramp {
                 // The worst bonds are on a plateau of their law. The others must not wait for them.
                 let injuries = body.failure.injuries(&bonds, ramp)?;
-                if ramp == 1.0 && is_at_rest && injuries.iter().all(|injury| injury.loss <= negligible) {
+                if ramp == 1.0 && is_at_rest && injuries.iter().all(|injury| injury.loss <= NEGLIGIBLE) {
                     return Ok(());
                 }
                 self.inflict(&injuries, ramp);
@@ -204,7 +201,7 @@ impl<'a, const D: usize> Search<'a, D> {
             } else if is_at_rest {
                 return Ok(());
             }
-            for _ in 0..steps {
+            for _ in 0..STEPS {
                 if !self.is_within(TOLERANCE) {
                     self.step()?;
                 }

@@ -6,16 +6,36 @@
 use rayon::prelude::*;
 
 use super::{
-    network::{Bundle, Link, Network},
+    network::{Link, Network},
     sites::Sites,
 };
 use crate::{
-    geometry::{Vector, coords::Coords},
-    simd::{InstructionSet, Lanes, Real, Simd, Wide, unrolled, vectorize},
+    geometry::{Point, Vector, coords::Coords},
+    simd::{InstructionSet, LANES, Lanes, Real, Simd, Wide, unrolled, vectorize},
 };
 
 /// The sites that one thread takes at a time.
 const CHUNK: usize = 256;
+
+/// The list of `$value` for each of the `$sites`, with `$bonds` as its deformed bonds. It runs on all threads.
+/// `$means` says whether the mean stretches of their other ends are needed.
+macro_rules! for_each_site {
+    ($springs:expr, $sites:expr, $means:literal, |$simd:ident, $site:ident, $bonds:ident| $value:expr) => {{
+        let level = InstructionSet::default().level();
+        let mut values = vec![Default::default(); $sites.len()];
+        values.par_chunks_mut(CHUNK).zip($sites.par_chunks(CHUNK)).for_each(|(values, sites)| {
+            vectorize!(level, $simd => {
+                let mut scratch = Vec::new();
+                for (value, &$site) in values.iter_mut().zip(sites) {
+                    $springs.deform::<_, $means>($simd, $site, &mut scratch);
+                    let $bonds = &scratch[..];
+                    *value = $value;
+                }
+            })
+        });
+        values
+    }};
+}
 
 /// What the bonds do to one site.
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +47,8 @@ pub(super) struct Pull<const D: usize> {
 
 /// What the loop needs of a [`Site`](super::sites::Site), in little memory.
 #[derive(Clone, Copy, Debug)]
-struct Anchor {
+struct Anchor<const D: usize> {
+    point: Point<D>,
     function: usize,
     coupling: f64,
     unit: f64,
@@ -36,34 +57,62 @@ struct Anchor {
 #[derive(Clone, Debug)]
 pub(super) struct Springs<const D: usize> {
     pub network: Network,
-    anchors: Vec<Anchor>,
-    has_dilatation: bool,
-    /// For each site, its place at rest, its displacement and its mean stretch. They fill one line of the cache.
+    anchors: Vec<Anchor<D>>,
+    /// For each site x + u/2, 2u and the mean stretch, where x is its place at rest and u its displacement. They fill
+    /// one line of the cache, and give a bond's stretch in the fewest operations.
     poses: Vec<Lanes>,
     pub pulls: Vec<Pull<D>>,
 }
 
-/// The entries of one pose, or of eight.
+/// One bond as it is now, or eight. Its length is t times that at rest.
 #[derive(Clone, Copy)]
-struct Pose<T, const D: usize> {
-    point: Coords<T, D>,
-    displacement: Coords<T, D>,
+struct Deformed<T, const D: usize> {
+    /// From the site to the other end.
+    chord: Coords<T, D>,
+    /// t² − 1. It keeps its digits however small it is.
+    growth: T,
+    /// That of the other end.
     mean_stretch: T,
 }
 
-/// One bond as it is now, or eight. Its length is t times that at rest.
-pub(super) struct Deformed<T, const D: usize> {
-    /// From the site to the other end.
-    pub chord: Coords<T, D>,
-    /// t² − 1. It keeps its digits however small it is.
-    growth: T,
-    /// 1/(t + t²).
-    inverse: T,
+/// One bond in plain numbers.
+pub(super) struct Strained<const D: usize> {
+    pub chord: Vector<D>,
+    /// The stretch at which a plain bond would pull as this one does.
+    pub tension: f64,
+    /// The stretch at which a plain bond has the energy that the body would lose with this one. A law sees this.
+    pub effective_stretch: f64,
+}
+
+/// Sums over the bonds of a site.
+#[derive(Clone, Copy, Default)]
+struct Moments {
+    /// Σ K s/Σ K.
+    mean_stretch: f64,
+    energy: f64,
 }
 
 impl<T: Real, const D: usize> Deformed<T, D> {
+    /// From the pose of one end to that of the other.
     #[inline(always)]
-    fn new(chord: Coords<T, D>, growth: T) -> Self {
+    fn new(from: &[T; LANES], to: &[T; LANES], inverse_square: T) -> Self {
+        let mut halfway = Coords([inverse_square; D]);
+        let mut doubled = halfway;
+        for axis in 0..D {
+            halfway[axis] = to[axis] - from[axis];
+            doubled[axis] = to[D + axis] - from[D + axis];
+        }
+        // For the bond ξ at rest and its change η, |ξ + η|² − |ξ|² = (ξ + η/2)·2η.
+        Self {
+            chord: halfway.along(doubled, inverse_square.constant(0.25)),
+            growth: halfway.dot(doubled) * inverse_square,
+            mean_stretch: to[2 * D],
+        }
+    }
+
+    /// 1 − 1/t, which is the stretch over t.
+    #[inline(always)]
+    fn shrinkage(&self) -> T {
         /// The binomial series of (1 − 1/t)/(t² − 1). Up to this growth it has all digits, and needs no root.
         const SERIES: [f64; 8] = [
             0.5,
@@ -78,54 +127,26 @@ impl<T: Real, const D: usize> Deformed<T, D> {
         const SMALL: f64 = 0.01;
         /// Keeps a bond that is crushed to a point from dividing by zero.
         const SHORTEST: f64 = 1e-30;
-        let inverse = if T::any(growth.abs().over(SMALL)) {
+        let growth = self.growth;
+        if T::any(growth.abs().over(SMALL)) {
             let square = (growth + 1.0).max(growth.constant(SHORTEST));
-            (square.sqrt() + square).inverse()
+            growth / (square.sqrt() + square)
         } else {
-            growth.polynomial(&SERIES)
-        };
-        Self { chord, growth, inverse }
+            growth * growth.polynomial(&SERIES)
+        }
     }
 
     /// t − 1.
     #[inline(always)]
-    fn stretch(&self) -> T {
-        self.shrinkage().times_plus(-self.growth - 1.0, self.growth)
+    fn stretch(&self, shrinkage: T) -> T {
+        (-shrinkage).times_plus(self.growth + 1.0, self.growth)
     }
 
-    /// 1 − 1/t, which is the stretch over t.
+    /// The square of the effective stretch, for the `own` mean stretch. It is zero for a bond that is not stretched.
     #[inline(always)]
-    fn shrinkage(&self) -> T {
-        self.growth * self.inverse
-    }
-}
-
-impl<T: Real, const D: usize> Pose<T, D> {
-    #[inline(always)]
-    fn new(entries: [T; 8]) -> Self {
-        let mut point = Coords([entries[0]; D]);
-        let mut displacement = point;
-        for axis in 0..D {
-            point[axis] = entries[axis];
-            displacement[axis] = entries[D + axis];
-        }
-        Self { point, displacement, mean_stretch: entries[2 * D] }
-    }
-
-    #[inline(always)]
-    fn bond_to(&self, other: &Self, inverse_square: T) -> Deformed<T, D> {
-        let at_rest = other.point - self.point;
-        let change = other.displacement - self.displacement;
-        let chord = at_rest + change;
-        Deformed::new(chord, change.dot(at_rest + chord) * inverse_square)
-    }
-
-    /// The square of the stretch at which a plain bond has the energy that the body loses with this one.
-    /// It is zero for a bond that is not stretched.
-    #[inline(always)]
-    fn effective_square(&self, other: &Self, stretch: T, coupling: f64) -> T {
+    fn effective_square(&self, stretch: T, own: T, coupling: f64) -> T {
         let share = |mean: T| mean * (stretch + stretch - mean);
-        let dilatation = share(self.mean_stretch) + share(other.mean_stretch);
+        let dilatation = share(own) + share(self.mean_stretch);
         stretch.times_plus(stretch, dilatation * coupling).only(stretch.over(0.0))
     }
 }
@@ -134,32 +155,34 @@ impl<const D: usize> Springs<D> {
     /// At rest.
     pub fn new(network: Network, sites: &Sites<D>) -> Self {
         let anchor = |site: usize| Anchor {
+            point: sites.all[site].point,
             function: sites.all[site].function,
             coupling: sites.all[site].coupling(),
             unit: sites.unit(site),
         };
-        let anchors: Vec<Anchor> = (0..sites.len()).map(anchor).collect();
         let poses = sites.all.iter().map(|site| Lanes::from_fn(|i| if i < D { site.point[i] } else { 0.0 }));
         Self {
             network,
-            has_dilatation: anchors.iter().any(|anchor| anchor.coupling != 0.0),
-            anchors,
+            anchors: (0..sites.len()).map(anchor).collect(),
             poses: poses.collect(),
-            pulls: vec![Pull { force: Vector::zeros(), peak: 0.0 }; sites.len()],
+            pulls: vec![Pull::default(); sites.len()],
         }
     }
 
     /// Takes the `displacement` of each function.
     pub fn displace(&mut self, displacement: &[Vector<D>]) {
         for (pose, anchor) in self.poses.iter_mut().zip(&self.anchors) {
-            pose.0[D..2 * D].copy_from_slice(displacement[anchor.function].as_slice());
+            for (axis, moved) in displacement[anchor.function].iter().enumerate() {
+                pose.0[axis] = anchor.point[axis] + moved / 2.0;
+                pose.0[D + axis] = 2.0 * moved;
+            }
         }
-        self.update(&|_| true);
+        self.update(&Vec::from_iter(0..self.poses.len()));
     }
 
     /// Runs a `change` of the bonds of some `sites`, which are distinct, and returns the energy that it took away.
     pub fn weaken(&mut self, sites: &[usize], change: &mut dyn FnMut(&mut Network)) -> f64 {
-        let before = self.energies(sites);
+        let before = self.energy(sites);
         change(&mut self.network);
         let mut is_stale = vec![false; self.poses.len()];
         for &site in sites {
@@ -168,8 +191,8 @@ impl<const D: usize> Springs<D> {
                 self.network.links(site).for_each(|link| is_stale[link.end] = true);
             }
         }
-        self.update(&|site| is_stale[site]);
-        before.iter().zip(self.energies(sites)).map(|(before, after)| before - after).sum()
+        self.update(&Vec::from_iter((0..is_stale.len()).filter(|&site| is_stale[site])));
+        before - self.energy(sites)
     }
 
     /// The force of the bonds on each function.
@@ -179,102 +202,109 @@ impl<const D: usize> Springs<D> {
         forces
     }
 
-    /// The elastic energy of each of some `sites`.
-    pub fn energies(&self, sites: &[usize]) -> Vec<f64> {
-        let level = InstructionSet::default().level();
-        let energy = |&site: &usize| {
-            let Anchor { coupling, unit, .. } = self.anchors[site];
-            let [weight, first, second] = vectorize!(level, simd => self.moments(simd, site));
-            unit * (second / 4.0 + if weight > 0.0 { coupling * first * first / (2.0 * weight) } else { 0.0 })
-        };
-        sites.par_iter().with_min_len(CHUNK).map(energy).collect()
+    /// The elastic energy of some `sites`.
+    pub fn energy(&self, sites: &[usize]) -> f64 {
+        self.moments(sites).iter().map(|moments| moments.energy).sum()
     }
 
-    pub fn deformed(&self, site: usize, link: &Link) -> Deformed<f64, D> {
-        self.pose(site).bond_to(&self.pose(link.end), link.inverse_square)
+    pub fn strained(&self, site: usize, link: &Link) -> Strained<D> {
+        let coupling = self.anchors[site].coupling;
+        let own = &self.poses[site].0;
+        let bond = Deformed::<f64, D>::new(own, &self.poses[link.end].0, link.inverse_square);
+        let stretch = bond.stretch(bond.shrinkage());
+        Strained {
+            chord: bond.chord.point().coords,
+            tension: stretch + coupling * (own[2 * D] + bond.mean_stretch),
+            effective_stretch: bond.effective_square(stretch, own[2 * D], coupling).max(0.0).sqrt(),
+        }
     }
 
-    /// The stretch at which a plain bond would pull as this one does.
-    pub fn tension(&self, site: usize, link: &Link) -> f64 {
-        let means = self.pose(site).mean_stretch + self.pose(link.end).mean_stretch;
-        self.deformed(site, link).stretch() + self.anchors[site].coupling * means
+    fn update(&mut self, sites: &[usize]) {
+        let (coupled, plain): (Vec<usize>, Vec<usize>) =
+            sites.iter().partition(|&&site| self.anchors[site].coupling != 0.0);
+        for (&site, moments) in coupled.iter().zip(self.moments(&coupled)) {
+            self.poses[site].0[2 * D] = moments.mean_stretch;
+        }
+        let of_plain =
+            for_each_site!(self, plain, false, |simd, site, bonds| self.pull::<_, false>(simd, site, bonds));
+        let of_coupled =
+            for_each_site!(self, coupled, true, |simd, site, bonds| self.pull::<_, true>(simd, site, bonds));
+        for (&site, pull) in plain.iter().zip(of_plain).chain(coupled.iter().zip(of_coupled)) {
+            self.pulls[site] = pull;
+        }
     }
 
-    /// The stretch that a law sees.
-    pub fn effective_stretch(&self, site: usize, link: &Link) -> f64 {
-        let stretch = self.deformed(site, link).stretch();
-        let square =
-            self.pose(site).effective_square(&self.pose(link.end), stretch, self.anchors[site].coupling);
-        square.max(0.0).sqrt()
+    fn moments(&self, sites: &[usize]) -> Vec<Moments> {
+        for_each_site!(self, sites, false, |simd, site, bonds| self.moments_of(simd, site, bonds))
     }
 
-    #[inline]
-    fn pose(&self, site: usize) -> Pose<f64, D> {
-        Pose::new(self.poses[site].0)
-    }
-
-    fn update(&mut self, is_stale: &(dyn Fn(usize) -> bool + Sync)) {
-        let level = InstructionSet::default().level();
-        if self.has_dilatation {
-            let mean = |site: usize| {
-                let is_needed = self.anchors[site].coupling != 0.0 && is_stale(site);
-                let [weight, first, _] =
-                    is_needed.then(|| vectorize!(level, simd => self.moments(simd, site)))?;
-                Some(if weight > 0.0 { first / weight } else { 0.0 })
-            };
-            let means: Vec<_> = (0..self.poses.len()).into_par_iter().with_min_len(CHUNK).map(mean).collect();
-            for (pose, mean) in self.poses.iter_mut().zip(means) {
-                pose.0[2 * D] = mean.unwrap_or(pose.0[2 * D]);
+    /// Fills `bonds` with those of a `site`. With the rest of the work in a loop of its own, a processor overlaps more.
+    #[inline(always)]
+    fn deform<S: Simd, const MEANS: bool>(
+        &self,
+        simd: S,
+        site: usize,
+        bonds: &mut Vec<Deformed<Wide<S>, D>>,
+    ) {
+        let own =
+            unrolled!(entry in [0, 1, 2, 3, 4, 5, 6, 7] => Wide::splat(simd, self.poses[site].0[entry]));
+        let row = self.network.row(site);
+        if bonds.len() < row.len() {
+            bonds.resize(row.len(), Deformed::new(&own, &own, own[0]));
+        }
+        for (bond, bundle) in bonds.iter_mut().zip(row) {
+            let poses = bundle.gathered(&self.poses);
+            let mut ends = Wide::columns(simd, unrolled!(lane in [0, 1, 2, 3, 4, 5, 6, 7] => &poses[lane].0));
+            if !MEANS {
+                // The compiler then leaves out their loads.
+                ends[2 * D] = ends[0].zero();
             }
+            *bond = Deformed::new(&own, &ends, Wide::widened(simd, &bundle.inverse_squares));
         }
-        let mut pulls = std::mem::take(&mut self.pulls);
-        let stale = pulls.par_iter_mut().enumerate().with_min_len(CHUNK).filter(|(site, _)| is_stale(*site));
-        stale.for_each(|(site, pull)| {
-            *pull = match self.anchors[site].coupling {
-                0.0 => vectorize!(level, simd => self.pull::<_, false>(simd, site)),
-                _ => vectorize!(level, simd => self.pull::<_, true>(simd, site)),
-            };
-        });
-        self.pulls = pulls;
-    }
-
-    /// Σ K, Σ K s and Σ K s² over the bonds of a `site`.
-    #[inline(always)]
-    fn moments<S: Simd>(&self, simd: S, site: usize) -> [f64; 3] {
-        let own = self.repeated(simd, site);
-        let mut sums = [Wide::splat(simd, 0.0); 3];
-        for bundle in self.network.row(site) {
-            let weight = Wide::widened(simd, &bundle.weights);
-            let inverse_square = Wide::widened(simd, &bundle.inverse_squares);
-            let stretch = own.bond_to(&self.ends(simd, bundle), inverse_square).stretch();
-            sums[0] += weight;
-            sums[1] += weight * stretch;
-            sums[2] += weight * stretch * stretch;
-        }
-        [sums[0].total(), sums[1].total(), sums[2].total()]
     }
 
     #[inline(always)]
-    fn pull<S: Simd, const DILATATION: bool>(&self, simd: S, site: usize) -> Pull<D> {
+    fn moments_of<S: Simd>(&self, simd: S, site: usize, bonds: &[Deformed<Wide<S>, D>]) -> Moments {
         let Anchor { coupling, unit, .. } = self.anchors[site];
-        let own = self.repeated(simd, site);
-        let zero = Wide::splat(simd, 0.0);
-        let mut sum = Coords([zero; D]);
-        let mut peak = zero;
-        for bundle in self.network.row(site) {
-            let ends = self.ends(simd, bundle);
-            let inverse_square = Wide::widened(simd, &bundle.inverse_squares);
-            let bond = own.bond_to(&ends, inverse_square);
+        let [mut weights, mut first, mut second] = [Wide::splat(simd, 0.0); 3];
+        for (bond, bundle) in bonds.iter().zip(self.network.row(site)) {
+            let weight = Wide::widened(simd, &bundle.weights);
+            let stretch = bond.stretch(bond.shrinkage());
+            weights += weight;
+            first += weight * stretch;
+            second = stretch.times_plus(weight * stretch, second);
+        }
+        let mean_stretch = first.total() / weights.total().max(f64::MIN_POSITIVE);
+        Moments {
+            mean_stretch,
+            energy: unit * (second.total() / 4.0 + coupling * first.total() * mean_stretch / 2.0),
+        }
+    }
+
+    #[inline(always)]
+    fn pull<S: Simd, const DILATATION: bool>(
+        &self,
+        simd: S,
+        site: usize,
+        bonds: &[Deformed<Wide<S>, D>],
+    ) -> Pull<D> {
+        let Anchor { coupling, unit, .. } = self.anchors[site];
+        let own = Wide::splat(simd, self.poses[site].0[2 * D]);
+        let mut peak = Wide::splat(simd, 0.0);
+        let mut sum = Coords([peak; D]);
+        for (bond, bundle) in bonds.iter().zip(self.network.row(site)) {
             // The bond pulls with K (s + c s̄ᵢ + c s̄ⱼ)/r along chord/(rt).
             let mut tension = bond.shrinkage();
             if DILATATION {
-                let added = (own.mean_stretch + ends.mean_stretch) * coupling;
-                tension = tension.times_plus(-added + 1.0, added);
-                peak = peak.max(own.effective_square(&ends, bond.stretch(), coupling));
+                peak = peak.max(bond.effective_square(bond.stretch(tension), own, coupling));
+                let added = (own + bond.mean_stretch) * coupling;
+                tension = (-added).times_plus(tension, tension + added);
             } else {
                 peak = peak.max(bond.growth);
             }
-            sum = sum.along(bond.chord, Wide::widened(simd, &bundle.weights) * inverse_square * tension);
+            let stiffness =
+                Wide::widened(simd, &bundle.weights) * Wide::widened(simd, &bundle.inverse_squares);
+            sum = sum.along(bond.chord, stiffness * tension);
         }
         let mut force = Vector::zeros();
         for axis in 0..D {
@@ -283,20 +313,10 @@ impl<const D: usize> Springs<D> {
         let peak = peak.largest();
         Pull { force, peak: if DILATATION { peak } else { (peak / (1.0 + (1.0 + peak).sqrt())).powi(2) } }
     }
+}
 
-    /// The pose of one `site` in every lane.
-    #[inline(always)]
-    fn repeated<S: Simd>(&self, simd: S, site: usize) -> Pose<Wide<S>, D> {
-        let mut entries = [Wide::splat(simd, 0.0); 8];
-        for (entry, &value) in entries.iter_mut().zip(&self.poses[site].0) {
-            *entry = Wide::splat(simd, value);
-        }
-        Pose::new(entries)
-    }
-
-    #[inline(always)]
-    fn ends<S: Simd>(&self, simd: S, bundle: &Bundle) -> Pose<Wide<S>, D> {
-        let poses = bundle.gathered(&self.poses);
-        Pose::new(Wide::columns(simd, unrolled!(lane in [0, 1, 2, 3, 4, 5, 6, 7] => &poses[lane].0)))
+impl<const D: usize> Default for Pull<D> {
+    fn default() -> Self {
+        Self { force: Vector::zeros(), peak: 0.0 }
     }
 }
