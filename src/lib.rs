@@ -114,6 +114,7 @@ mod manual {
     #![doc = include_str!("../docs/meshes.md")]
     #![doc = include_str!("../docs/models.md")]
     #![doc = include_str!("../docs/peridynamics.md")]
+    #![cfg_attr(feature = "fracture", doc = include_str!("../docs/fracture.md"))]
     #![doc = include_str!("../docs/plug-ins.md")]
     #![doc = include_str!("../docs/scaling.md")]
 }

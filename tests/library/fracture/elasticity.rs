@@ -22,7 +22,10 @@ fn tension_error<const D: usize>(mesh: Mesh<D>, length: f64, horizon: f64, poiss
 
     let material = Material::<D>::new(1.0, poisson_ratio).unwrap();
     let across = material.lambda() / (D as f64 * material.lambda() + 2.0 * material.mu());
-    let exact = |p: Point<D>| (Vector::ith(0, p[0]) - p.coords * across) * (STRESS / (2.0 * material.mu()));
+    let exact = |p: Point<D>| {
+        (Vector::from_fn(|i, _| f64::from(i == 0) * p[0]) - p.coords * across)
+            * (STRESS / (2.0 * material.mu()))
+    };
     let uniform = Matrix::<D>::from_fn(|i, j| f64::from(i + j == 0) * STRESS);
     let volume: f64 = mesh.cells().map(|cell| cell.volume()).sum();
     let stress_error = body.stress().unwrap().l2_error(|_| uniform) / (STRESS * volume.sqrt());
