@@ -1,6 +1,6 @@
-//! A block of acrylic glass with a slanted notch is pulled apart slowly. The crack twists until it lies across the load.
+//! A block of acrylic glass with a slanted notch is pulled apart, and breaks in two.
 //!
-//! The units are newtons and millimetres.
+//! The units are newtons, millimetres and seconds.
 
 mod common;
 
@@ -23,8 +23,11 @@ const NOTCH_DEPTH: f64 = 6.0;
 /// The notch lies so far to one side of the middle at the front face, and to the other side at the back face.
 const SLANT: f64 = 3.0;
 const TOUGHNESS: f64 = 0.4;
-/// The end moves by this much at a time.
-const INCREMENT: f64 = 0.01;
+/// That of the end. Sound is three thousand times as fast.
+const SPEED: f64 = 500.0;
+/// The force is read so many times, at this interval.
+const READINGS: usize = 200;
+const INTERVAL: f64 = 2.5e-6;
 
 struct Run {
     body: Body<3>,
@@ -47,8 +50,6 @@ fn block(size: f64) -> Result<Mesh<3>, Error> {
 }
 
 fn pull_apart(cell_size: f64) -> Result<Run, Error> {
-    /// The block is in two once the force has fallen to this share of its peak.
-    const BROKEN: f64 = 1e-3;
     let is_pulled = |p: Point3| p.x > SIZE.x - 1e-9;
     let mesh = block(cell_size)?.with_support(|p: Point3| p.x < 1e-9 || is_pulled(p), Hold::All)?;
     let acrylic = Substance::new(Material::new(3000.0, 0.35)?, 1.19e-9)?.law(Brittle::new(TOUGHNESS)?);
@@ -59,32 +60,36 @@ fn pull_apart(cell_size: f64) -> Result<Run, Error> {
     body.cut(&notch.map(Point3::from))?;
 
     let mut curve = vec![[0.0, 0.0]];
-    while curve[curve.len() - 1][1] >= BROKEN * peak(&curve) {
-        let end = INCREMENT * curve.len() as f64;
-        body.settle_with(|p| Vector::x() * (end * p.x / SIZE.x))?;
-        curve.push([end, body.reaction_on_facets(is_pulled)?.x]);
+    for _ in 0..READINGS {
+        body.advance_with(INTERVAL, |p, time| Vector::x() * (SPEED * time * p.x / SIZE.x))?;
+        curve.push([SPEED * body.time(), body.reaction_on_facets(is_pulled)?.x]);
     }
     Ok(Run { body, curve })
 }
 
-fn peak(curve: &[[f64; 2]]) -> f64 {
-    curve.iter().map(|[_, force]| *force).fold(0.0, f64::max)
+/// The energy that the crack took for each unit of the area behind the notch.
+fn toughness(body: &Body<3>) -> f64 {
+    body.energy().dissipated / ((SIZE.y - NOTCH_DEPTH) * SIZE.z.hypot(2.0 * SLANT))
 }
 
 fn run() -> Outcome {
     let out = common::Output::parse().out;
     let Run { body, curve } = pull_apart(0.8)?;
-    println!("the block breaks at {:.0} N", peak(&curve));
+    println!("the crack took {:.2} N/mm, where the toughness is {TOUGHNESS}", toughness(&body));
 
     let damage = body.damage();
-    let from_above = |y: f64| {
-        let damage = &damage;
-        move |p: Point2| damage.value(&Point3::new(p.x, y, p.y))
-    };
-    let section = || [0.0..SIZE.x, 0.0..SIZE.z];
+    let growth = body.growth();
     let panels = [
-        Panel::Map { title: "damage in the notch, at y = 3 mm", bounds: section(), value: &from_above(3.0) },
-        Panel::Map { title: "damage at y = 17 mm", bounds: section(), value: &from_above(17.0) },
+        Panel::Map {
+            title: "growth on the front face",
+            bounds: [0.0..SIZE.x, 0.0..SIZE.y],
+            value: &|p| growth.value(&Point3::new(p.x, p.y, 0.0)),
+        },
+        Panel::Map {
+            title: "growth on the top face",
+            bounds: [0.0..SIZE.x, 0.0..SIZE.z],
+            value: &|p| growth.value(&Point3::new(p.x, SIZE.y, p.y)),
+        },
         Panel::Lines {
             title: "force",
             axes: ["displacement in mm", "N"],
@@ -100,20 +105,11 @@ fn main() -> ExitCode {
 }
 
 #[test]
-fn the_block_breaks_in_two_along_a_crack_that_has_turned() {
-    let Run { body, curve } = pull_apart(1.25).unwrap();
-    let [end, _] = curve[curve.len() - 1];
-    let moved = |x: f64| body.displacement().value(&Point3::new(x, 10.0, 5.0)).unwrap().x / end;
-    assert!(moved(5.0).abs() < 1e-3 && (moved(25.0) - 1.0).abs() < 1e-3, "{} {}", moved(5.0), moved(25.0));
-
-    // Where the crack lies along x, on a line through the block.
-    let damage = body.damage();
-    let middle = |y: f64, z: f64| {
-        let along =
-            (0..300).map(|i| f64::from(i) / 10.0).map(|x| (x, damage.value(&Point3::new(x, y, z)).unwrap()));
-        along.clone().map(|(x, damage)| x * damage).sum::<f64>()
-            / along.map(|(_, damage)| damage).sum::<f64>()
-    };
-    let slant = |y: f64| middle(y, 9.0) - middle(y, 1.0);
-    assert!(slant(17.0).abs() < slant(3.0) / 2.0, "{} {}", slant(3.0), slant(17.0));
+fn the_block_breaks_in_two_and_takes_about_its_toughness() {
+    let Run { body, .. } = pull_apart(1.25).unwrap();
+    let moved =
+        |x: f64| body.displacement().value(&Point3::new(x, 15.0, 5.0)).unwrap().x / (SPEED * body.time());
+    assert!(moved(22.0) - moved(8.0) > 0.9, "{} {}", moved(8.0), moved(22.0));
+    // A fast crack is rough, and so takes more.
+    assert!((1.0..1.4).contains(&(toughness(&body) / TOUGHNESS)), "{}", toughness(&body));
 }

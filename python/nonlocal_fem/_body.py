@@ -166,7 +166,7 @@ class Body:
 
     @property
     def growth(self) -> Field:
-        """The part of the `damage` that is not from cuts."""
+        """The part of the `damage` that is not from cuts, or from cracks of the mesh."""
         return self._field("Growth", rank=0)
 
     @property

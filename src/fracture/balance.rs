@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     error::Result,
-    geometry::coords::Coords,
+    geometry::{Vector, coords::Coords},
     progress::Progress,
     simd::{InstructionSet, LANES, Lanes, Real, Simd, Wide, vectorize},
 };
@@ -77,14 +77,14 @@ pub(super) fn bytes_per_site<const D: usize>() -> usize {
         + VECTORS * Conditions::<D>::COUNT * size_of::<f64>()
 }
 
-/// Balances a `network` of plain bonds.
+/// Balances a `network` of plain bonds, for sites with these shares of the `surfaces`.
 pub(super) fn balance<const D: usize>(
     network: &mut Network,
     sites: &Sites<D>,
-    is_on_surface: &[bool],
+    surfaces: &[Option<Vector<D>>],
     progress: Progress<'_>,
 ) -> Result<()> {
-    let mut dual = Dual::new(network, sites, is_on_surface);
+    let mut dual = Dual::new(network, sites, surfaces);
     let mut done = 0;
     for steps in STAGES {
         dual.precondition();
@@ -104,13 +104,16 @@ pub(super) fn balance<const D: usize>(
 }
 
 impl<'a, const D: usize> Dual<'a, D> {
-    fn new(network: &'a Network, sites: &Sites<D>, is_on_surface: &[bool]) -> Self {
+    fn new(network: &'a Network, sites: &Sites<D>, surfaces: &[Option<Vector<D>>]) -> Self {
         let goal = |site: usize| Goal {
-            targets: Conditions::targets(&sites.all[site], sites.horizon),
-            scale: (network.links(site).map(|link| link.weight).sum::<f64>()
-                / Conditions::<D>::FORCE.len() as f64)
-                .max(1e-30),
-            is_deep: !is_on_surface[site] && network.links(site).all(|link| !is_on_surface[link.end]),
+            targets: Conditions::targets(
+                &sites.all[site],
+                surfaces[site].unwrap_or_else(Vector::zeros),
+                sites.horizon,
+            ),
+            scale: network.links(site).map(|link| link.weight).sum::<f64>()
+                / Conditions::<D>::FORCE.len() as f64,
+            is_deep: surfaces[site].is_none() && network.links(site).all(|link| surfaces[link.end].is_none()),
             slacks: Slack::all::<D>(sites.all[site].coupling()),
         };
         Self {

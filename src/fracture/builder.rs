@@ -11,19 +11,20 @@ use super::{
     failure::Failure,
     linking::{Linker, longest_bond},
     loads::Loads,
-    network::{Bundle, Link, Network},
+    network::{Bundle, Harm, Link, Network},
     sight::Sight,
     sites::Sites,
     springs::Springs,
     substance::{Substance, Substances},
     supports::Supports,
+    walls::Enclosure,
 };
 use crate::{
     compiled::compiled,
     error::{Error, Result, Warning, at, place, require, short},
     geometry::{FACTORIAL, Matrix, Vector, in_space},
     memory,
-    mesh::{Mesh, boundary::Boundary},
+    mesh::Mesh,
     peridynamics::Medium,
     progress::{Callback, Progress},
     space::{
@@ -164,25 +165,24 @@ fn build<const D: usize>(builder: &BodyBuilder<D>, mesh: &Mesh<D>) -> Result<Bod
     check_resolution(&patches, horizon)?;
     let sites = Sites::new(&dofs, &patches, &substances, horizon);
 
-    let walled = mesh.clone().with_free_surface(|_| true).with_free_surface_as_barrier()?;
-    let walled = walled.with_interfaces_as_barriers(&|cell| medium.kind(mesh, cell) as i32)?;
-    let boundary = Boundary::new(&walled)?;
-    boundary.check_collar(horizon, &|_, _| horizon, &mut warnings)?;
-    let sight = Sight::new(&boundary, &patches, &sites, longest_bond(&sites));
-
+    let enclosure = Enclosure::new(mesh, &medium, longest_bond(&sites), &mut warnings)?;
+    let sight = Sight::new(enclosure, &patches, &sites);
     let linker = Linker::new(&sites, &sight, sites.of_function(dofs.free).start);
     let bundles = linker.estimate();
     builder.check_memory(bundles, sites.len())?;
     let mut network = linker.network(bundles, progress.take(LINKING))?;
-    balance(&mut network, &sites, &sight.is_on_surface, progress)?;
+    balance(&mut network, &sites, &sight.surfaces, progress)?;
+    let failure = Failure::new(&sites, &network, &substances)?;
+    let stiffnesses = stiffnesses(&sites, &network);
+    linker.across_cracks(&network).into_iter().for_each(|ends| network.mark(ends, Harm::CUT));
 
     let at_rest = vec![Vector::zeros(); dofs.len()];
     let body = Body {
-        failure: Failure::new(&sites, &network, &substances)?,
+        failure,
         supports: Supports::new(&dofs),
         loads: Loads::new(dofs.len() * D),
         masses: sites.summed(|site| sites.all[site].mass),
-        stiffnesses: stiffnesses(&sites, &network),
+        stiffnesses,
         motion: Motion { displacement: at_rest.clone(), velocity: at_rest, ..Motion::default() },
         time_step: None,
         progress: builder.progress.clone(),

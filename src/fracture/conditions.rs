@@ -68,8 +68,9 @@ impl<const D: usize> Conditions<D> {
         values
     }
 
-    pub fn targets(site: &Site<D>, horizon: f64) -> Values {
-        let surface: Vector<D> = site.surface / horizon.powi(D as i32 - 1);
+    /// For a `site` with this share of the `surface`, times its outward normal.
+    pub fn targets(site: &Site<D>, surface: Vector<D>, horizon: f64) -> Values {
+        let surface = surface / horizon.powi(D as i32 - 1);
         let term = |a: usize, b: usize, c: usize| f64::from(a == b) * surface[c];
         let mut targets = [0.0; MOST];
         for index in Self::FORCE {

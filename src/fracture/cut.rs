@@ -65,8 +65,7 @@ fn cut<const D: usize>(body: &mut Body<D>, points: &[Point<D>]) -> Result<()> {
 
     let is_live =
         |&[a, b]: &[usize; 2]| springs.network.scar(a, b).is_none_or(|scar| scar.harm.integrity > 0.0);
-    let severed =
-        |ends| Injury { ends, harm: Harm { stretch: 0.0, integrity: 0.0, is_cut: true }, loss: 1.0 };
+    let severed = |ends| Injury { ends, harm: Harm::CUT, loss: 1.0 };
     let injuries: Vec<Injury> = crossed.into_iter().filter(is_live).map(severed).collect();
     body.motion.dissipated += inflict(springs, &injuries);
     Ok(())

@@ -60,8 +60,21 @@ impl<'a, const D: usize> Linker<'a, D> {
         Ok(network)
     }
 
+    /// The ends of the bonds of a `network` that cross a crack of the mesh.
+    pub fn across_cracks(&self, network: &Network) -> Vec<[usize; 2]> {
+        let longest = longest_bond(self.sites);
+        let of_site = |site: usize| {
+            let view = self.sight.view(site, &self.sight.enclosure.cracks, longest);
+            network
+                .links(site)
+                .filter(move |link| link.end > site && !view.has(link.end))
+                .map(move |link| [site, link.end])
+        };
+        (0..self.sites.len()).into_par_iter().flat_map_iter(of_site).collect()
+    }
+
     fn row(&self, site: usize, longest: f64) -> Vec<Bundle> {
-        let view = self.sight.view(site, longest);
+        let view = self.sight.view(site, &self.sight.enclosure.surfaces, longest);
         let link = |end: usize| Link {
             end,
             weight: self.sites.plain_weight(site, end),

@@ -42,6 +42,7 @@ mod springs;
 mod state;
 mod substance;
 mod supports;
+mod walls;
 
 pub use body::Body;
 pub use brittle::Brittle;

@@ -52,6 +52,10 @@ pub(super) struct Network {
     scars: Vec<Vec<Scar>>,
 }
 
+impl Harm {
+    pub const CUT: Self = Self { stretch: 0.0, integrity: 0.0, is_cut: true };
+}
+
 impl Bundle {
     /// With up to eight `links` of a `site`.
     pub fn new(site: usize, links: &[Link]) -> Self {

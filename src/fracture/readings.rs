@@ -55,7 +55,7 @@ impl<const D: usize> Body<D> {
         self.share_of_bonds(|harm| f64::from(harm.integrity == 0.0))
     }
 
-    /// The part of the [`damage`](Self::damage) that is not from cuts.
+    /// The part of the [`damage`](Self::damage) that is not from cuts, or from cracks of the mesh.
     pub fn growth(&self) -> Field<D> {
         self.share_of_bonds(|harm| f64::from(harm.integrity == 0.0 && !harm.is_cut))
     }

@@ -119,6 +119,11 @@ fn move_supports<const D: usize>(
     Ok(())
 }
 
+/// The size of the bonds' forces, in the norm of the residual.
+fn root_of_energy<const D: usize>(body: &Body<D>) -> f64 {
+    (2.0 * body.elastic_energy()).max(0.0).sqrt()
+}
+
 fn longest<const D: usize>(vectors: &[Vector<D>]) -> f64 {
     vectors.iter().map(Vector::norm).fold(0.0, f64::max)
 }
@@ -156,7 +161,7 @@ fn carry_along<const D: usize>(body: &mut Body<D>, shifts: &[Vector<D>]) -> Vec<
 
 impl<'a, const D: usize> Search<'a, D> {
     fn new(body: &'a mut Body<D>, loads: &'a [Vector<D>], progress: Progress<'a>) -> Self {
-        let stored = (2.0 * body.elastic_energy()).max(0.0).sqrt();
+        let stored = root_of_energy(body);
         let relaxation = Relaxation::new(body, loads);
         Self { scale: relaxation.residual().max(stored), relaxation, progress, done: 0.0, idle: 0 }
     }
@@ -169,8 +174,6 @@ impl<'a, const D: usize> Search<'a, D> {
     }
 
     fn grow_cracks(&mut self) -> Result<()> {
-        /// The steps of the descent between two rounds of failure. They let the bonds near a crack's tip take up the load.
-        const STEPS: usize = 12;
         /// The share of the load that is added when nothing fails.
         const INCREMENT: f64 = 0.01;
         /// Only the bonds within this factor of the worst fail in one round. The others may be relieved by that.
@@ -201,10 +204,26 @@ impl<'a, const D: usize> Search<'a, D> {
             } else if is_at_rest {
                 return Ok(());
             }
+            self.follow_failure()?;
+        }
+    }
+
+    /// Relaxes the body as far as the next round of failure needs.
+    fn follow_failure(&mut self) -> Result<()> {
+        /// So many steps let the bonds near a crack's tip take up the load.
+        const STEPS: usize = 12;
+        /// While the residual is a larger share of the root of the elastic energy, the stretches tell of the descent's
+        /// path and not of the load. That happens where a part swings on a thin ligament.
+        const CALM: f64 = 0.01;
+        loop {
             for _ in 0..STEPS {
-                if !self.is_within(TOLERANCE) {
-                    self.step()?;
+                if self.is_within(TOLERANCE) {
+                    return Ok(());
                 }
+                self.step()?;
+            }
+            if self.relaxation.residual() <= CALM * root_of_energy(self.relaxation.body()) {
+                return Ok(());
             }
         }
     }

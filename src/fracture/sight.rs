@@ -3,12 +3,13 @@
 //! Sites lie on the surface, and so many bonds run along it or graze it. To decide those, each site looks from a place
 //! a little inside its material.
 
-use super::sites::Sites;
+use super::{
+    sites::{Site, Sites},
+    walls::{Enclosure, Walls},
+};
 use crate::{
     geometry::{Point, Vector, barrier::Barrier},
     mesh::{
-        barriers::Barriers,
-        boundary::Boundary,
         buckets::Buckets,
         side::Side,
         tree::{Bounds, Sphere},
@@ -22,8 +23,9 @@ const DEPTH: f64 = 1e-3;
 pub(super) struct Sight<const D: usize> {
     /// Where each site looks from.
     eyes: Vec<Point<D>>,
-    pub is_on_surface: Vec<bool>,
-    barriers: Option<Barriers<D>>,
+    /// For each site that lies on a surface or an interface, ∫ φ times the outward normal over that.
+    pub surfaces: Vec<Option<Vector<D>>>,
+    pub enclosure: Enclosure<D>,
 }
 
 /// The facets that may hide something from one site.
@@ -34,31 +36,36 @@ pub(super) struct View<'a, const D: usize> {
 }
 
 impl<const D: usize> Sight<D> {
-    /// For bonds of up to this `length`. The surface and the interfaces of the `boundary`'s mesh are barriers.
-    pub fn new(boundary: &Boundary<'_, D>, patches: &Patches<'_, D>, sites: &Sites<D>, length: f64) -> Self {
-        let mesh = boundary.mesh;
+    pub fn new(enclosure: Enclosure<D>, patches: &Patches<'_, D>, sites: &Sites<D>) -> Self {
+        let mesh = patches.mesh;
         let at_corners = |&side: &Side| {
             let corners = patches.of_cell(side.cell()).iter().enumerate();
             corners
                 .filter(move |&(corner, _)| corner != side.opposite())
                 .map(move |(_, &patch)| (patch, side))
         };
-        let walls = Buckets::new(patches.len(), mesh.barrier_sides().iter().flat_map(at_corners));
-        let eyes = sites.all.iter().map(|site| {
-            let normals: Vec<_> = walls.of(site.patch).iter().map(|&side| mesh.inward(side)).collect();
+        let by_patch =
+            |walls: &Walls<D>| Buckets::new(patches.len(), walls.sides.iter().flat_map(at_corners));
+        let surfaces = by_patch(&enclosure.surfaces);
+        let cracks = by_patch(&enclosure.cracks);
+        let eye = |site: &Site<D>| {
+            let walls = surfaces.of(site.patch).iter().chain(cracks.of(site.patch));
+            let normals: Vec<_> = walls.map(|&side| mesh.inward(side)).collect();
             site.point + away_from_all(&normals) * (DEPTH * site.size)
-        });
+        };
+        let share = |&side: &Side| -mesh.inward(side) * (mesh.area(side) / D as f64);
+        let surface = |site: &Site<D>| surfaces.of(site.patch).iter().map(share).reduce(|a, b| a + b);
         Self {
-            eyes: eyes.collect(),
-            is_on_surface: sites.all.iter().map(|site| !walls.of(site.patch).is_empty()).collect(),
-            barriers: Barriers::new(boundary, length),
+            eyes: sites.all.iter().map(eye).collect(),
+            surfaces: sites.all.iter().map(surface).collect(),
+            enclosure,
         }
     }
 
-    /// What a `site` sees as far as this `distance`.
-    pub fn view(&self, site: usize, distance: f64) -> View<'_, D> {
+    /// What a `site` sees past some `walls`, as far as this `distance`.
+    pub fn view<'a>(&'a self, site: usize, walls: &'a Walls<D>, distance: f64) -> View<'a, D> {
         let around = Bounds::around([Sphere { centre: self.eyes[site], radius: distance }]);
-        let barriers = self.barriers.as_ref().map(|barriers| barriers.within(&around));
+        let barriers = walls.barriers.as_ref().map(|barriers| barriers.within(&around));
         View { eyes: &self.eyes, site, barriers: barriers.unwrap_or_default() }
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::substance::Substances;
 use crate::{
-    geometry::{Point, Vector, sphere_area},
+    geometry::{Point, sphere_area},
     kernel::Material,
     space::{dofs::Dofs, patches::Patches},
 };
@@ -25,8 +25,6 @@ pub(super) struct Site<const D: usize> {
     pub mass: f64,
     /// The edge of a cube with that volume.
     pub size: f64,
-    /// ∫ ∇φ over its cells. It is its share of the surface times the outward normal, and zero inside the material.
-    pub surface: Vector<D>,
 }
 
 /// In the order of their functions.
@@ -57,9 +55,6 @@ impl<const D: usize> Site<D> {
             volume,
             mass: cells.clone().map(|cell| substance(cell).density * share(cell)).sum(),
             size: volume.powf(1.0 / D as f64),
-            surface: cells
-                .map(|cell| mesh.cell(cell).gradients()[corner(cell)] * mesh.cell(cell).volume())
-                .sum(),
         }
     }
 

@@ -26,8 +26,12 @@ impl<const D: usize> Mesh<D> {
 impl<const D: usize> Barriers<D> {
     /// Those that a bond of up to this `length` can cross, if there are any.
     pub fn new(boundary: &Boundary<'_, D>, length: f64) -> Option<Self> {
+        Self::among(boundary, boundary.mesh.barrier_sides(), length)
+    }
+
+    /// The same, for some `marked` sides in place of the mesh's barriers.
+    pub fn among(boundary: &Boundary<'_, D>, marked: &[Side], length: f64) -> Option<Self> {
         let mesh = boundary.mesh;
-        let marked = &mesh.conditions.barriers;
         if marked.is_empty() {
             return None;
         }
