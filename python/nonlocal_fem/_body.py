@@ -28,7 +28,8 @@ Reading = Literal["Displacement", "Velocity", "Damage", "Growth", "Softening", "
 class Energy(NamedTuple):
     """The energies of a `Body`. In dynamics the work is the sum of the other three.
 
-    Where a crack jumps in `settle`, the work is more, by the kinetic energy that the jump would have set free.
+    `settle` counts the work of loading slowly. Where a crack jumps, that is more than the sum, by the kinetic energy
+    that the jump would have set free.
     """
 
     kinetic: float
@@ -85,7 +86,8 @@ class Body:
         self.mesh = mesh
         self._solid = solid
         self._in_use = threading.Lock()
-        self._warnings = 0
+        # The first ones are those of the mesh, which has given them.
+        self._warnings = len(mesh._inner.warnings())
         warn(self._new_warnings())
 
     def cut(self, points: ArrayLike) -> None:
@@ -110,13 +112,13 @@ class Body:
         chosen = _selection.facets(facets, self.mesh.dimension)
         datum = self._vectors("the traction").traction(traction, self.mesh.dimension)
         with self._used() as inner:
-            inner.add_traction(chosen, datum, of_time(amplitude))
+            inner.add_traction(chosen, datum, of_time(amplitude, inner.time()))
 
     def add_body_force(self, force: Source, amplitude: Amplitude | None = None) -> None:
         """Adds a force for each unit of volume, such as a weight. It is given as f is in `assemble`."""
         datum = self._vectors("the body force").by_region(force, self.mesh.dimension, self.mesh._body_regions)
         with self._used() as inner:
-            inner.add_body_force(datum, of_time(amplitude))
+            inner.add_body_force(datum, of_time(amplitude, inner.time()))
 
     def set_velocity(self, velocity: Source) -> None:
         """Gives each node this velocity, but for what its supports hold. The change of kinetic energy counts as work."""
@@ -221,7 +223,7 @@ class Body:
             return inner.bonds()
 
     def state(self) -> _state.State:
-        """All that has happened to the body, as a dict of arrays for `np.savez`. Its loads are not in it."""
+        """All that has happened to the body, as a dict of arrays for `np.savez`. Its loads and step are not in it."""
         with self._used() as inner:
             return _state.shaped(inner.state(), self.mesh.dimension)
 
@@ -259,9 +261,12 @@ class Body:
         return messages
 
 
-def of_time(amplitude: Amplitude | None) -> Flat | None:
+def of_time(amplitude: Amplitude | None, now: float) -> Flat | None:
+    """It is tried at once, since a load cannot be taken off again."""
     if amplitude is None:
         return None
     if not callable(amplitude):
         raise TypeError(f"the amplitude {amplitude!r} is no function of time: multiply the load by it")
+    if not np.isfinite(number(amplitude(now), "the amplitude")):
+        raise _core.Error(f"the amplitude is not finite at the time {now}: define it at all times")
     return lambda times: np.array([number(amplitude(float(times[0])), "the amplitude")])

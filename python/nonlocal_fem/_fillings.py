@@ -20,7 +20,9 @@ def fillings(mesh: Mesh, solid: Solid, density: Densities, law: Laws) -> list[de
     if not isinstance(description := getattr(solid, "_description", None), describe.Solid):
         raise TypeError(f"{solid!r} is no Solid: a body takes one, such as Solid(0.01, Material(210e9, 0.3))")
     made_of = description.material
-    materials: dict[int, describe.Material] = by_region(mesh, "the solid", dict(made_of) if isinstance(made_of, list) else made_of)
+    materials: dict[int, describe.Material] = by_region(
+        mesh, "the solid", dict(made_of) if isinstance(made_of, list) else made_of
+    )
     densities = by_region(mesh, "the density", density)
     laws = by_region(mesh, "the law", law)
 

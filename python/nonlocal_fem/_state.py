@@ -12,7 +12,7 @@ from ._core import Error
 State = dict[str, NDArray[Any]]
 
 VECTORS = ("displacement", "velocity")
-NUMBERS = ("time", "work", "dissipated")
+NUMBERS = ("horizon", "time", "work", "dissipated")
 LISTS = ("stretches", "integrities")
 KEYS = (*VECTORS, *NUMBERS, "steps", "bonds", "regions", *LISTS, "is_cut")
 # A float holds every whole number up to this.

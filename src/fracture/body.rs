@@ -36,6 +36,8 @@ pub struct Body<const D: usize> {
     pub(super) sites: Sites<D>,
     pub(super) springs: Springs<D>,
     pub(super) failure: Failure<D>,
+    /// The ends of the bonds that the mesh's own cracks sever, whatever state is restored.
+    pub(super) across_cracks: Vec<[usize; 2]>,
     pub(super) supports: Supports<D>,
     pub(super) loads: Loads,
     /// For each basis function, its mass, and a bound on the stiffness with which its intact bonds hold it.
@@ -120,7 +122,8 @@ impl<const D: usize> Body<D> {
         self.motion.steps
     }
 
-    /// The number of pairs of nodes that a bond joins, or joined until it was cut or broken.
+    /// The number of pairs of nodes that a bond joins, or joined until it was cut or broken. Two nodes of an interface
+    /// count once for each material.
     pub fn bonds(&self) -> usize {
         (0..self.sites.len()).map(|site| self.springs.network.links(site).count()).sum::<usize>() / 2
     }

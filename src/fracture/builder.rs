@@ -155,7 +155,7 @@ fn build<const D: usize>(builder: &BodyBuilder<D>, mesh: &Mesh<D>) -> Result<Bod
     require("the horizon", horizon, (1e-14..1e14).contains(&horizon), "from 1e-14 to 1e14")?;
     mesh.check_holds(D)?;
     let mut progress = Progress::new(builder.progress.as_deref());
-    let mut warnings = Vec::new();
+    let mut warnings = mesh.warnings().to_vec();
     let substances = builder.substances(mesh, &mut warnings)?;
     let materials: Vec<_> = substances.iter().map(|(&region, each)| (region, each.material)).collect();
     let medium = Medium::of_materials(horizon, &materials);
@@ -174,11 +174,13 @@ fn build<const D: usize>(builder: &BodyBuilder<D>, mesh: &Mesh<D>) -> Result<Bod
     balance(&mut network, &sites, &sight.surfaces, progress)?;
     let failure = Failure::new(&sites, &network, &substances)?;
     let stiffnesses = stiffnesses(&sites, &network);
-    linker.across_cracks(&network).into_iter().for_each(|ends| network.mark(ends, Harm::CUT));
+    let across_cracks = linker.across_cracks(&network);
+    across_cracks.iter().for_each(|&ends| network.mark(ends, Harm::CUT));
 
     let at_rest = vec![Vector::zeros(); dofs.len()];
     let body = Body {
         failure,
+        across_cracks,
         supports: Supports::new(&dofs),
         loads: Loads::new(dofs.len() * D),
         masses: sites.summed(|site| sites.all[site].mass),

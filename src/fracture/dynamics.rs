@@ -29,7 +29,7 @@ impl<const D: usize> Body<D> {
     }
 
     /// [`advance`](Self::advance) with supports that move. `g` gives their displacement at a point and at the body's
-    /// [`time`](Self::time).
+    /// [`time`](Self::time). It should start from where they are, or they jump in the first step.
     ///
     /// # Errors
     /// If `g` is not finite, and as for `advance`.
@@ -126,7 +126,7 @@ impl<const D: usize> Body<D> {
     }
 
     /// Refuses a state that no elastic solid is in.
-    fn check_sound(&self) -> Result<()> {
+    pub(super) fn check_sound(&self) -> Result<()> {
         /// No bond that holds is stretched so far, unless the run has gone wrong.
         const ABSURD_STRETCH: f64 = 10.0;
         let is_sound = |site: usize| {
@@ -159,7 +159,7 @@ fn advance<const D: usize>(body: &mut Body<D>, duration: f64, shifts: Shifts<'_,
     let start = body.motion.time;
     let mut loads = body.loads.at(start)?;
     for index in 1..=count as u64 {
-        // All that can fail outside the body comes first, so that it is never left within a step.
+        // g and the amplitudes are asked first, so that their errors never leave the body within a step.
         let time = start + duration * (index as f64 / count);
         let shifts = shifts(body, time)?;
         let next = body.loads.vary().then(|| body.loads.at(time)).transpose()?;

@@ -116,7 +116,7 @@ impl<const D: usize> Failure<D> {
             return None;
         }
         let harm = springs.network.scar(site, link.end).map(|scar| scar.harm);
-        let overload = stretch / harm.map_or(onset(site), |harm| harm.stretch);
+        let overload = stretch / harm.map_or(0.0, |harm| harm.stretch).max(onset(site));
         let integrity = harm.map_or(1.0, |harm| harm.integrity);
         (overload > 1.0).then_some(Overstretched { ends: [site, link.end], stretch, overload, integrity })
     }

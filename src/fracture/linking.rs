@@ -23,7 +23,7 @@ pub(super) struct Linker<'a, const D: usize> {
     tree: Tree<D>,
 }
 
-/// No bond is longer.
+/// An upper bound on the length of a bond.
 pub(super) fn longest_bond<const D: usize>(sites: &Sites<D>) -> f64 {
     sites.horizon + 2.0 * OVERHANG * sites.all.iter().map(|site| site.size).fold(0.0, f64::max)
 }

@@ -23,8 +23,8 @@ use crate::{
 
 /// The energies of a [`Body`]. In dynamics the work is the sum of the other three.
 ///
-/// Where a crack jumps in [`settle`](Body::settle), the work is more than that sum, by the kinetic energy that the jump
-/// would have set free.
+/// [`settle`](Body::settle) counts the work of loading slowly. Where a crack jumps, that is more than the sum, by the
+/// kinetic energy that the jump would have set free.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Energy {

@@ -43,7 +43,7 @@ impl<const D: usize> Objective for Potential<'_, D> {
     }
 
     fn longest_step(&self, direction: &DVector<f64>) -> f64 {
-        /// No node moves by more horizons at once. In a longer step, bonds could turn inside out.
+        /// No node moves by more than so many horizons at once. In a longer step, bonds could turn inside out.
         const FARTHEST: f64 = 0.5;
         FARTHEST * self.body.sites.horizon / direction.component_div(&self.scales).amax()
     }
@@ -66,6 +66,13 @@ impl<'a, const D: usize> Relaxation<'a, D> {
     /// The size of the forces that are out of balance. Its square is an energy.
     pub fn residual(&self) -> f64 {
         self.descent.gradient.norm()
+    }
+
+    /// The elastic energy, less the work that the loads would do along the displacement.
+    pub fn potential_energy(&self) -> f64 {
+        let body = &*self.potential.body;
+        let of_loads = self.loads.iter().zip(&body.motion.displacement).map(|(load, u)| load.dot(u));
+        body.elastic_energy() - of_loads.sum::<f64>()
     }
 
     /// The residual that the round-off in the displacement leaves.

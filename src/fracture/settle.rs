@@ -4,16 +4,19 @@
 //! shatter it. But stretches grow in proportion to the load, so dividing them by a *relief* shows the laws a smaller
 //! one. The relief falls to one by small steps, and between those the worst bonds fail and the body relaxes, in turn.
 
+use std::collections::BTreeSet;
+
 use nalgebra::DMatrix;
 
 use super::{
     body::Body,
     failure::{Injury, inflict},
+    loose_parts::parts,
     relaxation::Relaxation,
 };
 use crate::{
     compiled::compiled,
-    error::{Error, Result, Warning, at},
+    error::{Error, Result, Warning, at, require},
     geometry::{Matrix, Point, Vector, mean},
     progress::Progress,
     space::{
@@ -24,7 +27,7 @@ use crate::{
 
 /// In equilibrium, the residual is this share of the first one, or of the root of the elastic energy.
 const TOLERANCE: f64 = 1e-7;
-/// The supports move by no more horizons before the body has followed them. Bonds could turn inside out.
+/// The supports move by at most so many horizons before the body has followed them. Bonds could turn inside out.
 const LONGEST_JUMP: f64 = 0.1;
 
 impl<const D: usize> Body<D> {
@@ -34,7 +37,8 @@ impl<const D: usize> Body<D> {
     /// A part that nothing holds stays where it is. If its loads do not balance, there is a [warning](Self::warnings).
     ///
     /// # Errors
-    /// If an amplitude is not finite, a law breaks its promises, or no equilibrium is found.
+    /// If an amplitude is not finite, a law breaks its promises, or no equilibrium is found. Unless bonds have failed on
+    /// the way, the body is then as it was.
     pub fn settle(&mut self) -> Result<()> {
         self.settle_by(&vec![Vector::zeros(); self.supports.holds.len()])
     }
@@ -70,23 +74,34 @@ struct Search<'a, const D: usize> {
     done: f64,
     /// The steps since a bond last failed.
     idle: usize,
+    last_failure: Option<Round>,
+}
+
+/// How a round of failure left the body.
+struct Round {
+    potential_energy: f64,
+    relief: f64,
 }
 
 fn settle<const D: usize>(body: &mut Body<D>, shifts: &[Vector<D>]) -> Result<()> {
     let loads = body.loads.at(body.motion.time)?;
     let callback = body.progress.clone();
     let progress = Progress::new(callback.as_deref());
+    let start = body.motion.clone();
+    let stored = body.kinetic_energy() + body.elastic_energy();
     body.motion.velocity.fill(Vector::zeros());
-    let start = body.motion.displacement.clone();
-    let before = body.springs.forces();
 
     let outcome = move_supports(body, shifts, progress.stage(0.0..0.0))
         .and_then(|()| Search::new(body, &loads, progress).run());
 
-    // In equilibrium the forces from outside are opposite to the bonds'. Their work is by the trapezoidal rule.
-    let after = body.springs.forces();
-    let work = |i: usize| -(before[i] + after[i]).dot(&(body.motion.displacement[i] - start[i])) / 2.0;
-    body.motion.work += (0..start.len()).map(work).sum::<f64>();
+    let has_failed = outcome.as_ref().is_err_and(|error| !matches!(error, Error::Cancelled));
+    if has_failed && body.motion.dissipated == start.dissipated {
+        body.motion = start;
+        body.springs.displace(&body.motion.displacement);
+    } else {
+        // The search has added the work that went into jumps of the cracks.
+        body.motion.work += body.elastic_energy() - stored + body.motion.dissipated - start.dissipated;
+    }
     outcome
 }
 
@@ -98,15 +113,21 @@ fn move_supports<const D: usize>(
 ) -> Result<()> {
     /// The body follows a part of the jump this closely.
     const ROUGHLY: f64 = 1e-3;
-    /// A jump of more than 2 to this power times the longest is absurd, and is not divided further.
-    const MOST_HALVINGS: f64 = 30.0;
+    /// A jump of more horizons than this is absurd, and would leave the bonds few digits.
+    const ABSURD: f64 = 1e8;
     let horizon = body.sites.horizon;
+    let jump = longest(shifts);
+    require(
+        "the jump of the supports",
+        jump,
+        jump < ABSURD * horizon,
+        "under 10⁸ horizons: check the unit of g",
+    )?;
     let shifts = match longest(shifts) > LONGEST_JUMP * horizon {
         true => carry_along(body, shifts),
         false => shifts.to_vec(),
     };
-    let halvings =
-        (longest(&shifts) / (LONGEST_JUMP * horizon)).log2().ceil().clamp(0.0, MOST_HALVINGS) as i32;
+    let halvings = (longest(&shifts) / (LONGEST_JUMP * horizon)).log2().ceil().max(0.0) as i32;
     let start = body.motion.displacement.clone();
     body.springs.displace(&start);
     // The loads are those that hold the body as it is, so that only the jump moves it.
@@ -128,7 +149,8 @@ fn longest<const D: usize>(vectors: &[Vector<D>]) -> f64 {
     vectors.iter().map(Vector::norm).fold(0.0, f64::max)
 }
 
-/// If the `shifts` of the holds are mostly one rigid motion, gives that to the whole body. Returns what is left of them.
+/// If the `shifts` of the holds are mostly one rigid motion, gives that to the parts that they hold. Returns what is left
+/// of them.
 ///
 /// The best rotation is Kabsch's (A solution for the best rotation to relate two sets of vectors, 1976).
 fn carry_along<const D: usize>(body: &mut Body<D>, shifts: &[Vector<D>]) -> Vec<Vector<D>> {
@@ -154,8 +176,10 @@ fn carry_along<const D: usize>(body: &mut Body<D>, shifts: &[Vector<D>]) -> Vec<
     if longest(&rest) > longest(shifts) / 2.0 {
         return shifts.to_vec();
     }
-    body.motion.displacement =
-        (0..body.dofs.len()).map(|i| body.motion.displacement[i] + motion(place(i))).collect();
+    let parts = parts(body);
+    let held: BTreeSet<u32> = holds.iter().map(|hold| parts[hold.function]).collect();
+    let carried = |i: usize| if held.contains(&parts[i]) { motion(place(i)) } else { Vector::zeros() };
+    body.motion.displacement = (0..parts.len()).map(|i| body.motion.displacement[i] + carried(i)).collect();
     rest
 }
 
@@ -163,12 +187,15 @@ impl<'a, const D: usize> Search<'a, D> {
     fn new(body: &'a mut Body<D>, loads: &'a [Vector<D>], progress: Progress<'a>) -> Self {
         let stored = root_of_energy(body);
         let relaxation = Relaxation::new(body, loads);
-        Self { scale: relaxation.residual().max(stored), relaxation, progress, done: 0.0, idle: 0 }
+        let scale = relaxation.residual().max(stored);
+        Self { relaxation, scale, progress, done: 0.0, idle: 0, last_failure: None }
     }
 
     fn run(mut self) -> Result<()> {
         self.relax(TOLERANCE)?;
         self.grow_cracks()?;
+        self.count_jump();
+        self.relaxation.body().check_sound()?;
         self.warn_of_loose_parts();
         self.progress.report(1.0)
     }
@@ -229,10 +256,22 @@ impl<'a, const D: usize> Search<'a, D> {
     }
 
     fn inflict(&mut self, injuries: &[Injury], relief: f64) {
+        let before = self.count_jump();
         let body = self.relaxation.body();
-        body.motion.dissipated += inflict(&mut body.springs, injuries) / (relief * relief);
+        let lost = inflict(&mut body.springs, injuries);
+        body.motion.dissipated += lost / (relief * relief);
+        self.last_failure = Some(Round { potential_energy: before - lost, relief });
         self.relaxation.resume(injuries.iter().any(|injury| injury.harm.integrity == 0.0));
         self.idle = 0;
+    }
+
+    /// Adds to the work what the body has shed in relaxing since bonds last failed. Returns its potential energy.
+    fn count_jump(&mut self) -> f64 {
+        let now = self.relaxation.potential_energy();
+        if let Some(Round { potential_energy, relief }) = self.last_failure.take() {
+            self.relaxation.body().motion.work += (potential_energy - now) / (relief * relief);
+        }
+        now
     }
 
     fn relax(&mut self, tolerance: f64) -> Result<()> {
@@ -252,8 +291,13 @@ impl<'a, const D: usize> Search<'a, D> {
     fn step(&mut self) -> Result<()> {
         /// The descent gives up after so many steps in which no bond fails. A slender beam takes tens of thousands.
         const PATIENCE: usize = 500_000;
+        /// After so many of those steps, an absurd stretch is no passing one.
+        const PROBATION: usize = 5000;
         let residual = self.relaxation.residual() / self.scale;
         self.idle += 1;
+        if self.idle.is_multiple_of(PROBATION) {
+            self.relaxation.body().check_sound()?;
+        }
         if self.idle > PATIENCE || !residual.is_finite() {
             let cause = "the body finds no equilibrium: check the units of the loads and of g against those of the \
                          material, or follow it with `advance`";
@@ -271,10 +315,10 @@ impl<'a, const D: usize> Search<'a, D> {
         let sizes: Vec<f64> = self.relaxation.unbalanced_loads().iter().map(Vector::norm).collect();
         let total: f64 = self.relaxation.loads.iter().map(Vector::norm).sum();
         let body = self.relaxation.body();
-        let is_known = body.warnings.iter().any(|warning| matches!(warning, Warning::LoosePart { .. }));
-        if sizes.iter().sum::<f64>() > BALANCED * total && !is_known {
-            let worst = (0..sizes.len()).max_by(|&a, &b| sizes[a].total_cmp(&sizes[b])).unwrap_or(0);
-            body.warnings.push(Warning::LoosePart { at: at(&body.dofs.points[worst]) });
+        let worst = (0..sizes.len()).max_by(|&a, &b| sizes[a].total_cmp(&sizes[b])).unwrap_or(0);
+        let warning = Warning::LoosePart { at: at(&body.dofs.points[worst]) };
+        if sizes.iter().sum::<f64>() > BALANCED * total && !body.warnings.contains(&warning) {
+            body.warnings.push(warning);
         }
     }
 }

@@ -10,12 +10,14 @@ use crate::{
     geometry::Vector,
 };
 
-/// All that has happened to a [`Body`]. Its mesh, substances and loads are not in it.
+/// All that has happened to a [`Body`]. Its mesh, substances, loads and chosen time step are not in it.
 ///
 /// Nodes have their numbers in the mesh. To read a state back in, start from `State::default()` and set the fields.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct State<const D: usize> {
+    /// That of the body. Its harmed bonds would not make the same cracks with another.
+    pub horizon: f64,
     /// For each node.
     pub displacement: Vec<Vector<D>>,
     /// For each node.
@@ -83,7 +85,9 @@ impl<const D: usize> Body<D> {
 }
 
 impl<const D: usize> State<D> {
-    fn check(&self, nodes: usize) -> Result<()> {
+    fn check(&self, nodes: usize, horizon: f64) -> Result<()> {
+        let fits = self.horizon == horizon || self.bonds.is_empty();
+        require("the horizon of the state", self.horizon, fits, &format!("that of the body, {horizon}"))?;
         length("displacements in the state, one for each node", self.displacement.len(), nodes)?;
         length("velocities in the state, one for each node", self.velocity.len(), nodes)?;
         for found in [self.regions.len(), self.stretches.len(), self.integrities.len(), self.is_cut.len()] {
@@ -93,8 +97,10 @@ impl<const D: usize> State<D> {
         for &number in vectors.chain(&self.stretches).chain([&self.time, &self.work, &self.dissipated]) {
             require("a number in the state", number, number.is_finite(), "finite")?;
         }
-        for &share in &self.integrities {
-            require("an integrity in the state", share, (0.0..=1.0).contains(&share), "from 0 to 1")?;
+        for (&share, &is_cut) in self.integrities.iter().zip(&self.is_cut) {
+            let most = if is_cut { 0.0 } else { 1.0 };
+            let requirement = "from 0 to 1, and 0 for a bond that is cut";
+            require("an integrity in the state", share, (0.0..=most).contains(&share), requirement)?;
         }
         Ok(())
     }
@@ -108,6 +114,7 @@ fn state<const D: usize>(body: &Body<D>) -> State<D> {
     };
     let Motion { time, steps, work, dissipated, .. } = body.motion;
     let mut state = State {
+        horizon: body.sites.horizon,
         displacement: by_node(&body.motion.displacement),
         velocity: by_node(&body.motion.velocity),
         time,
@@ -131,7 +138,7 @@ fn state<const D: usize>(body: &Body<D>) -> State<D> {
 }
 
 fn restore<const D: usize>(body: &mut Body<D>, state: &State<D>) -> Result<()> {
-    state.check(body.mesh().nodes().len())?;
+    state.check(body.mesh().nodes().len(), body.sites.horizon)?;
     let bonds = body.ends_in(state)?;
     let by_function =
         |by_node: &[Vector<D>]| (0..body.dofs.len()).map(|function| by_node[body.node(function)]).collect();
@@ -150,6 +157,7 @@ fn restore<const D: usize>(body: &mut Body<D>, state: &State<D>) -> Result<()> {
             Harm { stretch: state.stretches[i], integrity: state.integrities[i], is_cut: state.is_cut[i] };
         body.springs.network.mark(ends, harm);
     }
+    body.across_cracks.iter().for_each(|&ends| body.springs.network.mark(ends, Harm::CUT));
     body.springs.displace(&body.motion.displacement);
     Ok(())
 }

@@ -31,6 +31,7 @@ impl<T: Element> FromPyObject<'_, '_> for List<T> {
 #[derive(FromPyObject, IntoPyObject)]
 #[pyo3(from_item_all)]
 pub struct FlatState {
+    horizon: f64,
     displacement: List<f64>,
     velocity: List<f64>,
     time: f64,
@@ -47,6 +48,7 @@ pub struct FlatState {
 impl<const D: usize> From<State<D>> for FlatState {
     fn from(state: State<D>) -> Self {
         Self {
+            horizon: state.horizon,
             displacement: List(components(&state.displacement)),
             velocity: List(components(&state.velocity)),
             time: state.time,
@@ -67,6 +69,7 @@ impl<const D: usize> From<FlatState> for State<D> {
         let mut state = Self::default();
         state.displacement = flat.displacement.0.chunks_exact(D).map(Numbers::read).collect();
         state.velocity = flat.velocity.0.chunks_exact(D).map(Numbers::read).collect();
+        state.horizon = flat.horizon;
         state.time = flat.time;
         state.steps = flat.steps;
         state.work = flat.work;

@@ -48,11 +48,14 @@ fn a_run_that_cannot_work_says_why() {
     refused(free.advance(1e30), &["duration", "unit"]);
     refused(free.set_velocity(|_| Vector::repeat(f64::NAN)), &["velocity"]);
     free.add_traction(ends(0, 10.0), |_, normal| normal * 1e3).unwrap();
+    refused(free.settle(), &["blew up", "units"]);
+    assert_eq!((free.energy().work, free.energy().elastic), (0.0, 0.0));
     refused(free.advance(100.0), &["blew up", "units"]);
 
     let mut held =
         Body::new(&shaken([10, 10]).with_support(ends(0, 10.0), Hold::All).unwrap(), 3.0, sheet(0.3))
             .unwrap();
+    refused(held.settle_with(|p| p.coords * 1e160), &["jump of the supports", "unit"]);
     refused(held.advance_with(5.0, |p, time| p.coords * 1e-3 * (2.0 - time).sqrt()), &["the datum g"]);
     assert!(held.time() <= 2.0 && held.energy().elastic.is_finite());
     held.add_body_force(|_| Vector::x()).unwrap().set_amplitude(|_| f64::NAN);

@@ -79,14 +79,17 @@ fn a_softening_bar_has_its_strength_and_its_toughness() {
     let mut body =
         Body::new(&mesh, 3.0, sheet(0.2).law(Softening::new(toughness, STRENGTH).unwrap())).unwrap();
     let mut strain = 0.8 * STRENGTH;
-    let mut stresses = vec![];
-    while stresses.last().is_none_or(|&last| last > 1e-3 * STRENGTH) {
+    let mut curve = vec![[0.0, 0.0]];
+    while curve.len() == 1 || curve[curve.len() - 1][1] > 1e-3 * STRENGTH {
         body.settle_with(|p| Vector::x() * (strain * p.x)).unwrap();
-        stresses.push(body.reaction_on_facets(|p: Point2| p.x == 24.0).unwrap().x / 12.0);
+        curve.push([24.0 * strain, body.reaction_on_facets(|p: Point2| p.x == 24.0).unwrap().x / 12.0]);
         strain *= if strain < 1.2 * STRENGTH { 1.02 } else { 1.15 };
     }
-    assert_relative_eq!(largest(stresses), STRENGTH, max_relative = 0.1);
-    assert_relative_eq!(body.energy().work / 12.0, toughness, max_relative = 0.1);
+    let area: f64 =
+        curve.windows(2).map(|ends| (ends[1][0] - ends[0][0]) * (ends[0][1] + ends[1][1]) / 2.0).sum();
+    assert_relative_eq!(largest(curve.iter().map(|point| point[1])), STRENGTH, max_relative = 0.1);
+    assert_relative_eq!(area, toughness, max_relative = 0.1);
+    assert_relative_eq!(body.energy().work / 12.0, area, max_relative = 0.05);
     assert_relative_eq!(body.energy().dissipated / 12.0, toughness, max_relative = 0.1);
 }
 
@@ -103,4 +106,32 @@ fn a_softened_body_unloads_along_a_line_and_does_not_heal() {
     assert!(loaded < 8.0 * 1e-4 && largest(softening.clone()) > 0.1);
     assert_relative_eq!(unloaded, loaded / 3.0, max_relative = 1e-2);
     assert_eq!(softening, later);
+}
+
+#[test]
+fn one_large_step_takes_the_work_of_many_small_ones() {
+    let mesh = shaken([16, 16]).with_support(ends(1, 16.0), Hold::All).unwrap();
+    let mut at_once = Body::new(&mesh, 3.0, sheet(0.2).law(Brittle::new(TOUGHNESS).unwrap())).unwrap();
+    at_once.cut(&[Point2::new(0.0, 8.5), Point2::new(6.0, 8.5)]).unwrap();
+    let mut slowly = at_once.clone();
+    let rise = 1e-4;
+    let mut work = 0.0;
+    for step in 1..=200 {
+        slowly.settle_with(|p| Vector::y() * (f64::from(step) * rise * p.y / 16.0)).unwrap();
+        work += rise * slowly.reaction_on_facets(|p: Point2| p.y == 16.0).unwrap().y;
+    }
+    at_once.set_velocity(|_| Vector::x()).unwrap();
+    at_once.settle_with(|p| Vector::y() * (200.0 * rise * p.y / 16.0)).unwrap();
+    assert!(at_once.energy().dissipated > 5.0 * TOUGHNESS);
+    assert_relative_eq!(at_once.energy().work, work, max_relative = 0.1);
+}
+
+#[test]
+fn a_part_that_has_come_off_does_not_follow_the_supports() {
+    let mesh = shaken([16, 16]).with_support(|p: Point2| p.y == 0.0, Hold::All).unwrap();
+    let mut body = Body::new(&mesh, 3.0, sheet(0.2)).unwrap();
+    body.cut(&[Point2::new(-1.0, 8.5), Point2::new(17.0, 8.5)]).unwrap();
+    body.settle_with(|_| -Vector::y()).unwrap();
+    let moved = |y: f64| body.displacement().value(&Point2::new(8.0, y)).unwrap().y;
+    assert!((moved(4.0) + 1.0).abs() < 1e-9 && moved(12.0).abs() < 1e-9);
 }

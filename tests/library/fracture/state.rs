@@ -7,7 +7,7 @@ use nonlocal_fem::{
     prelude::*,
 };
 
-use super::{ends, shaken, sheet};
+use super::{ends, largest, shaken, sheet};
 use crate::support::refused;
 
 /// Of two materials, with a cut through their interface.
@@ -52,7 +52,9 @@ fn a_restored_run_goes_on_with_the_same_bits() {
 fn a_state_that_does_not_fit_changes_nothing() {
     let mut body = harmed();
     let state = body.state();
-    refused(built(2.5).restore(&state), &["which this body lacks", "horizon"]);
+    for horizon in [2.5, 3.5] {
+        refused(built(horizon).restore(&state), &["the horizon of the state"]);
+    }
     let mut refuses = |spoil: fn(&mut State<2>), phrase: &str| {
         let mut spoilt = state.clone();
         spoil(&mut spoilt);
@@ -64,7 +66,33 @@ fn a_state_that_does_not_fit_changes_nothing() {
     refuses(|state| state.bonds[0][1] = usize::MAX, "which this body lacks");
     refuses(|state| state.regions[0] = 9, "region 9");
     refuses(|state| state.integrities[0] = 1.5, "from 0 to 1");
+    refuses(|state| state.integrities.fill(0.5), "0 for a bond that is cut");
     refuses(|state| state.displacement[5].x = f64::NAN, "finite");
+}
+
+#[test]
+fn a_state_that_is_made_by_hand_keeps_the_cracks_of_the_mesh() {
+    let crack = [Point2::new(0.0, 0.5), Point2::new(0.5, 0.5)];
+    let mesh = Mesh::unit_grid(10, f64::INFINITY).unwrap().with_crack(crack).unwrap();
+    let mut body = Body::new(&mesh, 0.3, sheet(0.3)).unwrap();
+    let damage = body.damage().values();
+    let mut state = State::default();
+    state.displacement = vec![Vector::x(); mesh.nodes().len()];
+    state.velocity = vec![Vector::zeros(); mesh.nodes().len()];
+    body.restore(&state).unwrap();
+    assert!(largest(damage.clone()) > 0.3 && body.damage().values() == damage);
+}
+
+#[test]
+fn a_seam_that_is_weakened_by_hand_breaks() {
+    let mut body = built(3.0);
+    body.cut(&[Point2::new(0.0, 8.5), Point2::new(16.0, 8.5)]).unwrap();
+    let mut state = body.state();
+    state.is_cut.fill(false);
+    state.integrities.fill(0.5);
+    body.restore(&state).unwrap();
+    body.settle_with(|p| Vector::y() * (4e-3 * p.y)).unwrap();
+    assert!(body.reaction_on_facets(|p: Point2| p.y == 16.0).unwrap().norm() < 1e-6);
 }
 
 #[test]
