@@ -27,8 +27,8 @@ def fillings(mesh: Mesh, solid: Solid, density: Densities, law: Laws) -> list[de
     laws = by_region(mesh, "the law", law)
 
     def filling(region: int) -> describe.Filling:
-        for name, given in {"material": materials, "density": densities}.items():
-            if region not in given:
+        for name, tags in {"material": materials.keys(), "density": densities.keys()}.items():
+            if region not in tags:
                 raise Error(
                     f"the region {region} has no {name}: give each region one, also those of the collar"
                 )

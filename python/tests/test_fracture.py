@@ -109,7 +109,8 @@ def test_a_part_that_comes_loose_is_reported_once():
     body.add_traction(lambda p: p[:, 1] > 16 - 1e-9, [0, 1e-5])
     with pytest.warns(nf.NonlocalWarning, match="nothing holds the part") as caught:
         body.settle()
-        body.settle()
+    # A second warning would be an error.
+    body.settle()
     assert len(caught) == 1 and caught[0].filename == __file__
 
 

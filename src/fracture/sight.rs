@@ -8,12 +8,14 @@ use super::{
     walls::{Enclosure, Walls},
 };
 use crate::{
-    geometry::{Point, Vector, barrier::Barrier},
+    geometry::{Point, Vector, barrier::Barrier, mean},
     mesh::{
+        Mesh,
         buckets::Buckets,
         side::Side,
         tree::{Bounds, Sphere},
     },
+    quadrature::parts::along_skew_line,
     space::patches::Patches,
 };
 
@@ -51,7 +53,9 @@ impl<const D: usize> Sight<D> {
         let eye = |site: &Site<D>| {
             let walls = surfaces.of(site.patch).iter().chain(cracks.of(site.patch));
             let normals: Vec<_> = walls.map(|&side| mesh.inward(side)).collect();
-            site.point + away_from_all(&normals) * (DEPTH * site.size)
+            let direction =
+                away_from_all(&normals).or_else(|| behind_front(mesh, site, cracks.of(site.patch)));
+            site.point + direction.unwrap_or_else(Vector::zeros) * (DEPTH * site.size)
         };
         let share = |&side: &Side| -mesh.inward(side) * (mesh.area(side) / D as f64);
         let surface = |site: &Site<D>| surfaces.of(site.patch).iter().map(share).reduce(|a, b| a + b);
@@ -82,15 +86,24 @@ impl<const D: usize> View<'_, D> {
     }
 }
 
-/// The unit vector that leads best away from all walls with these inward `normals`. At a crack's tip it is zero.
+/// From a `site` on a crack's front, back along one of its `walls` and a little to that side. So the site belongs to one
+/// side, as those behind a grown crack's front do. Tied to both, it would hold the crack shut.
+fn behind_front<const D: usize>(mesh: &Mesh<D>, site: &Site<D>, walls: &[Side]) -> Option<Vector<D>> {
+    const SIDEWAYS: f64 = 0.05;
+    let height = |side: &&Side| along_skew_line(&mesh.inward(**side));
+    let wall = *walls.iter().max_by(|a, b| height(a).total_cmp(&height(b)))?;
+    Some((mean(&mesh.facet(wall)) - site.point).normalize() + mesh.inward(wall) * SIDEWAYS)
+}
+
+/// The unit vector that leads best away from all walls with these inward `normals`. A crack's front has none.
 ///
 /// It points to the nearest point of their convex hull (Gilbert, An iterative procedure for computing the minimum of a
 /// quadratic form on a convex set, 1966).
-fn away_from_all<const D: usize>(normals: &[Vector<D>]) -> Vector<D> {
+fn away_from_all<const D: usize>(normals: &[Vector<D>]) -> Option<Vector<D>> {
     const ITERATIONS: usize = 100;
     /// Walls that enclose less than twice this angle are those of a crack.
     const SHARPEST: f64 = 1e-2;
-    let Some(mut nearest) = normals.first().copied() else { return Vector::zeros() };
+    let mut nearest = *normals.first()?;
     for _ in 0..ITERATIONS {
         let worst =
             normals.iter().min_by(|a, b| a.dot(&nearest).total_cmp(&b.dot(&nearest))).unwrap_or(&nearest);
@@ -101,5 +114,5 @@ fn away_from_all<const D: usize>(normals: &[Vector<D>]) -> Vector<D> {
         nearest += step * (-nearest.dot(&step) / step.norm_squared()).min(1.0);
     }
     let leads_away = normals.iter().all(|normal| normal.dot(&nearest) > 0.0);
-    nearest.try_normalize(SHARPEST).filter(|_| leads_away).unwrap_or_else(Vector::zeros)
+    nearest.try_normalize(SHARPEST).filter(|_| leads_away)
 }

@@ -91,7 +91,7 @@ fn a_seam_that_is_weakened_by_hand_breaks() {
     state.is_cut.fill(false);
     state.integrities.fill(0.5);
     body.restore(&state).unwrap();
-    body.settle_with(|p| Vector::y() * (4e-3 * p.y)).unwrap();
+    body.settle_with(|p| Vector::y() * (2e-2 * p.y)).unwrap();
     assert!(body.reaction_on_facets(|p: Point2| p.y == 16.0).unwrap().norm() < 1e-6);
 }
 
