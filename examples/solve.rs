@@ -24,8 +24,8 @@ use nonlocal_fem::{Solution, Solver, assembly::Method, io::write_whole, prelude:
 struct Flags {
     #[command(flatten)]
     model: Model,
-    /// Store the matrix, or apply it by FFT: exactly on a grid, and approximately on any other mesh
-    #[arg(long, default_value = "csr", value_parser = ["csr", "fft"])]
+    /// Store the matrix, apply it by FFT (exactly on a grid, and approximately on any other mesh), or interpolate its far part
+    #[arg(long, default_value = "csr", value_parser = ["csr", "fft", "hierarchical"])]
     operator: String,
     /// Write matrix.mtx, load.mtx, nodes.csv, solution.vtu and solution.png there
     #[arg(long, value_name = "DIR")]
@@ -54,6 +54,9 @@ impl Task for Flags {
             let (system, seconds) = timed(|| assembler.assemble(mesh, f, g))?;
             return self.finish(&system, Some(&system.matrix), system.matrix.nnz() as u64, seconds, &problem);
         }
+        if self.operator == "hierarchical" {
+            return Err("the hierarchical operator needs a scalar kernel: use --operator csr".into());
+        }
         let (system, seconds) = timed(|| assembler.assemble_stencil(mesh, f, g))?;
         let matrix = self.out.as_ref().map(|_| system.matrix.to_csr(self.model.limit())).transpose();
         let matrix = matrix.map_err(|error| format!("--out writes the matrix, but {error}"))?;
@@ -66,14 +69,21 @@ impl Task for Flags {
         mesh: &Mesh<D>,
         kernel: Box<dyn Kernel<D>>,
     ) -> Outcome {
-        if self.operator == "csr" || model.has_stencil() {
+        if self.operator == "csr" || (self.operator == "fft" && model.has_stencil()) {
             return model.by_its_method(self, mesh, kernel);
         }
-        model.warn_of_unused_recipe::<D>("--operator fft")?;
+        model.warn_of_unused_recipe::<D>(&format!("--operator {}", self.operator))?;
         let problem = model.problem(mesh, &kernel)?;
-        let assembler = model.options(Assembler::fft(kernel)).progress(common::progress_bar("assembling"));
-        let (system, seconds) =
-            timed(|| assembler.assemble(mesh, |p| problem.source(p), |p| problem.solution(p)))?;
+        let f = |point| problem.source(point);
+        let g = |point| problem.solution(point);
+        let progress = common::progress_bar("assembling");
+        if self.operator == "fft" {
+            let assembler = model.options(Assembler::fft(kernel)).progress(progress);
+            let (system, seconds) = timed(|| assembler.assemble(mesh, f, g))?;
+            return self.finish(&system, None, 0, seconds, &problem);
+        }
+        let assembler = model.options(Assembler::hierarchical(kernel)).progress(progress);
+        let (system, seconds) = timed(|| assembler.assemble(mesh, f, g))?;
         self.finish(&system, None, 0, seconds, &problem)
     }
 }

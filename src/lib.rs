@@ -90,8 +90,8 @@ pub mod prelude {
         geometry::{Kept, Matrix, Piece, Point, Simplex, Vector},
         io::{Vtu, gmsh, matrix_market},
         kernel::{
-            Bond, BondBased, ByRegion, Constant, FromFn, Gaussian, Kernel, Material, Parabolic, PowerLaw,
-            Radial, Structure,
+            Bond, BondBased, ByRegion, Constant, Fractional, FromFn, Gaussian, Kernel, Material, Parabolic,
+            PowerLaw, Radial, Structure, Weighted,
         },
         mesh::{Grid, Mesh, Role, Selection},
         quadrature::{Gauss, Matched, Paper},
@@ -113,6 +113,7 @@ mod manual {
     #![doc = include_str!("../docs/tutorial.md")]
     #![doc = include_str!("../docs/meshes.md")]
     #![doc = include_str!("../docs/models.md")]
+    #![doc = include_str!("../docs/media.md")]
     #![doc = include_str!("../docs/peridynamics.md")]
     #![cfg_attr(feature = "fracture", doc = include_str!("../docs/fracture.md"))]
     #![doc = include_str!("../docs/plug-ins.md")]

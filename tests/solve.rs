@@ -168,7 +168,7 @@ fn the_fft_operator_takes_any_mesh() {
 #[test]
 fn with_no_horizon_the_collar_is_optional() {
     for (mesh, unknowns) in [("--grid 10", 81.0), ("--mesh disc.msh", 62.0), ("--dim 1", 39.0)] {
-        for operator in ["csr", "fft"] {
+        for operator in ["csr", "fft", "hierarchical"] {
             let json = json(&format!(
                 "{mesh} --horizon inf --kernel fractional:0.3 --problem unit --operator {operator}"
             ));

@@ -33,5 +33,10 @@ pub fn with_no_horizon(criterion: &mut Criterion) -> Result<(), Error> {
     let by_fft = || Assembler::fft(kernel).assemble(&fine, |_| 1.0, |_| 0.0)?.solve();
     group.bench_function("the matrix for 2,977 unknowns", |bencher| bencher.iter(dense));
     group.bench_function("the operator and a solve for 12,097", |bencher| bencher.iter(by_fft));
+
+    let varying =
+        Assembler::hierarchical(Fractional::new(f64::INFINITY, |p: Point2| 0.5 + 0.2 * p.x.tanh())?);
+    let by_tree = || varying.assemble(&fine, |_| 1.0, |_| 0.0)?.solve();
+    group.bench_function("the same for an order that varies", |bencher| bencher.iter(by_tree));
     Ok(())
 }

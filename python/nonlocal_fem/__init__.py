@@ -24,6 +24,7 @@ from ._kernels import (
 )
 from ._laws import BondLaw, Brittle, Softening, Stretched
 from ._material import Material
+from ._media import Fractional, Weighted
 from ._mesh import Mesh
 from ._messages import NonlocalWarning
 from ._paraview import Series, write_vtu
@@ -45,6 +46,7 @@ __all__ = [
     "Energy",
     "Error",
     "Field",
+    "Fractional",
     "FromFn",
     "Gauss",
     "Gaussian",
@@ -67,6 +69,7 @@ __all__ = [
     "Solver",
     "Stretched",
     "System",
+    "Weighted",
     "assemble",
     "write_vtu",
 ]

@@ -4,9 +4,10 @@ import math
 from dataclasses import replace
 from typing import Literal
 
-from . import _balls, _core, _kernels
+from . import _balls, _coefficients, _core, _kernels
 from ._arrays import byte_count, count, member, number, thread_count
 from ._balls import Ball
+from ._coefficients import Coefficient
 from ._functions import Source
 from ._kernels import Kernel
 from ._mesh import Mesh
@@ -22,7 +23,8 @@ def assemble(
     f: Source = 0.0,
     g: Source = 0.0,
     *,
-    method: Literal["auto", "cells", "factored", "facets", "fft", "stencil"] | None = None,
+    method: Literal["auto", "cells", "factored", "facets", "fft", "stencil", "hierarchical"] | None = None,
+    outside: Coefficient | None = None,
     space: Literal["p1", "p2", "p0", "dg1"] = "p1",
     ball: Ball | str | None = None,
     rules: AnyRules | None = None,
@@ -44,16 +46,21 @@ def assemble(
             with zero in the other regions. A displacement's values have d components.
         g: The same. A node that several regions hold gets the mean of their values.
         method: "cells" takes any kernel, and is the default. "facets" is exact and the fastest for a radial
-            kernel, P1 and a full collar. It is the default with no horizon. "fft" approximates that with no
+            kernel, P1 and a full collar. It is the default for such a kernel with no horizon. "fft" approximates that with no
             stored matrix, on any mesh. "stencil" stores one row of "cells", on a uniform grid.
             "factored" is "cells" with a solid's dilatation kept as factors, which is quicker and smaller.
+            "hierarchical" takes any scalar kernel with a long horizon or none, in near-linear time and memory.
+            It is the default for any other kernel with no horizon, and with `outside`.
             "auto" takes the best of these that supports the problem, and `System.method` tells which.
+        outside: With no horizon, u beyond the mesh, which is zero by default. It is given as s is for `Fractional`.
+            Then g holds the mesh's boundary, and should agree with it there.
         space: The finite elements.
         ball: For "cells". The default is "exactcaps".
         rules: For "cells": "default", "paper", "gauss7", a `Rules`, or a pair for the outer and inner integral.
         surface_correction: For "cells": makes up for the bonds that are missing near free surfaces and cracks.
             No bond crosses a free surface then.
         tolerance: For "facets": the matrix's relative error, 1e-5 by default.
+            For "hierarchical": the solution's relative error, 1e-4 by default.
         resolution: For "fft": how much finer the grid is than the one that suits the mesh.
         dirichlet: Whether g is taken at the nodes, or projected in L².
         block: (i, n) assembles only block i of n blocks of rows.
@@ -69,13 +76,18 @@ def assemble(
             f"{type(mesh).__name__} is no Mesh: make one with Mesh, Mesh.read or Mesh.from_meshio"
         )
     Kernel._checked(kernel, _kernels.EXAMPLE)
-    default = Method.FACETS if kernel.horizon == math.inf else Method.CELLS
+    if outside is not None:
+        outside = _coefficients.checked(outside, "outside")
     index, blocks = block
     model = Model(
         kernel=kernel,
         law=kernel._law(mesh.dimension),
         horizon=kernel.horizon,
-        method=default if method is None else member(method, "method", Method),
+        is_radial=kernel._is_radial(),
+        outside=None if outside is None else _coefficients.described(outside, "outside", mesh.dimension),
+        method=default_method(kernel, outside is not None)
+        if method is None
+        else member(method, "method", Method),
         ball=None if ball is None else _balls.description_of(ball),
         rules=None if rules is None else outer_and_inner(rules),
         space=member(space, "space", Elements),
@@ -93,3 +105,9 @@ def assemble(
     # The mesh has given its own.
     warn(message for message in system.warnings() if message not in mesh._inner.warnings())
     return System(system, mesh, model)
+
+
+def default_method(kernel: Kernel, has_outside: bool) -> Method:
+    if kernel.horizon < math.inf and not has_outside:
+        return Method.CELLS
+    return Method.FACETS if kernel._is_radial() and not has_outside else Method.HIERARCHICAL

@@ -7,7 +7,7 @@ dimension, since the library's object is built only once the mesh is known.
 from dataclasses import dataclass
 from enum import StrEnum
 
-from ._core import Table
+from ._core import Field, Table
 from ._functions import Flat
 
 
@@ -31,6 +31,29 @@ class Rod:
 
 
 Material = Isotropic | Rod
+
+
+@dataclass(frozen=True)
+class Uniform:
+    value: float
+
+
+@dataclass(frozen=True)
+class OfPoints:
+    function: Flat
+
+
+@dataclass(frozen=True)
+class OfField:
+    field: Field
+
+
+@dataclass(frozen=True)
+class OfRegions:
+    parts: list[tuple[int, "Varying"]]
+
+
+Varying = Uniform | OfPoints | OfField | OfRegions
 
 
 @dataclass(frozen=True)
@@ -78,6 +101,13 @@ class Fractional:
 
 
 @dataclass(frozen=True)
+class OfOrder:
+    horizon: float
+    s: Varying
+    pointwise: bool
+
+
+@dataclass(frozen=True)
 class TemperedFractional:
     horizon: float
     s: float
@@ -119,6 +149,12 @@ class ByRegion:
     between: tuple[tuple[tuple[int, int], "Kernel"], ...]
 
 
+@dataclass(frozen=True)
+class Weighted:
+    kernel: "Kernel"
+    a: Varying
+
+
 Scalar = (
     Constant
     | ConstantOnSquare
@@ -127,11 +163,12 @@ Scalar = (
     | PowerLaw
     | InverseDistance
     | Fractional
+    | OfOrder
     | TemperedFractional
     | Radial
 )
 Elastic = BondBased | BondsOfMaterial
-Kernel = Scalar | Elastic | FromFn | ByRegion
+Kernel = Scalar | Elastic | FromFn | ByRegion | Weighted
 
 
 @dataclass(frozen=True)

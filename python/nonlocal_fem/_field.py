@@ -77,6 +77,16 @@ class Field(Compiled):
         values = evaluate(_arrays.points(array[None] if is_single else array, self.mesh.dimension))
         return values[0] if is_single else values
 
+    def on(self, mesh: Mesh) -> "Field":
+        """Its interpolant on another mesh that lies within its own. On a refinement that is the same function."""
+        if not isinstance(mesh, Mesh):
+            raise TypeError(f"{type(mesh).__name__} is no Mesh: call field.on(mesh)")
+        if mesh.dimension != self._dimension:
+            raise _core.Error(
+                f"the mesh is in {mesh.dimension}D: give one in {self._dimension}D, as the field is"
+            )
+        return Field(self._inner.on(mesh._final()), mesh, self._shape)
+
     def l2_error(self, exact: Data = 0.0) -> float:
         """The L² norm of `exact` less this function, over the domain."""
         return self._inner.l2_error(Values("exact", self._shape).datum(exact, self.mesh.dimension))

@@ -23,7 +23,7 @@ BuiltIn = describe.Scalar | describe.Elastic
 
 
 class Kernel(Described[describe.Law]):
-    """Any kernel. A horizon of `math.inf` stands for none, and then u = 0 outside the mesh."""
+    """Any kernel. A horizon of `math.inf` stands for none, and then bonds leave the mesh."""
 
     _horizon: float
 
@@ -64,6 +64,10 @@ class Kernel(Described[describe.Law]):
 
     def _calls_python(self) -> bool:
         return False
+
+    def _is_radial(self) -> bool:
+        """Whether its kind makes it so. Assembly has the last word."""
+        return True
 
 
 class Constant(Kernel):
@@ -175,6 +179,7 @@ class FromFn(Kernel):
     can have x = y. The ball does the cutting off. `symmetric` promises γ(x, y) = γ(y, x), which halves the calls.
     `translation_invariant` promises that only y − x matters. Assembly tests both promises, and does
     without one that fails. The order at r = 0 may vary in space, and `singular` is an upper bound on it.
+    With no horizon, y also lies outside the mesh, at any distance.
     """
 
     def __init__(
@@ -189,9 +194,9 @@ class FromFn(Kernel):
     ) -> None:
         if not callable(function):
             raise TypeError(f"the kernel must be a function of x and y, not {function!r}")
-        if not 0 < number(horizon, "horizon") < np.inf:
+        if not number(horizon, "horizon") > 0:
             raise _core.Error(
-                f"the horizon is {horizon}, but it must be positive and finite: only Radial has none"
+                f"the horizon is {horizon}, but it must be positive and finite, or infinite for none"
             )
         self._horizon = number(horizon, "horizon")
         self._call = call("FromFn", self._horizon)
@@ -222,6 +227,9 @@ class FromFn(Kernel):
     def _calls_python(self) -> bool:
         return True
 
+    def _is_radial(self) -> bool:
+        return False
+
 
 class ByRegion(Kernel):
     """Another kernel, with its own horizon, `between` each pair of regions' tags, in both orders.
@@ -249,6 +257,9 @@ class ByRegion(Kernel):
 
     def _calls_python(self) -> bool:
         return any(kernel._calls_python() for kernel in self._kernels)
+
+    def _is_radial(self) -> bool:
+        return False
 
 
 class BondBased(Kernel):

@@ -263,9 +263,14 @@ class Mesh:
         """With these cells removed, as for a notch."""
         return self._with(self._inner.without(self._select(cells)))
 
-    def refined(self) -> "Mesh":
-        """With each cell in 2, 4 or 8 parts."""
-        return self._with(self._inner.refined())
+    def refined(self, cells: CellSelection | None = None) -> "Mesh":
+        """With each edge of these cells halved, or of all. Groups, supports and cracks stay, and so do the old points.
+
+        Some neighbours of a selection are cut too, so that the mesh stays conforming and its shapes stay bounded.
+        """
+        if cells is None:
+            return self._with(self._inner.refined())
+        return self._with(self._inner.refined_where(self._select(cells)))
 
     def mapped(self, function: Callable[[Floats], ArrayLike]) -> "Mesh":
         """With its points moved by a function of them, as for a graded grid."""

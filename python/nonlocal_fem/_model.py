@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 
-from ._descriptions import Ball, Law, Rules
+from ._descriptions import Ball, Law, Rules, Varying
 from ._kernels import Kernel
 from ._matrices import CsrArrays
 
@@ -16,6 +16,7 @@ class Method(StrEnum):
     FACETS = "Facets"
     FFT = "Fft"
     STENCIL = "Stencil"
+    HIERARCHICAL = "Hierarchical"
 
 
 class Elements(StrEnum):
@@ -45,6 +46,8 @@ class Model:
     """As the user gave it. The compiled half reads its law and its horizon."""
     law: Law
     horizon: float
+    is_radial: bool
+    outside: Varying | None
     method: Method
     ball: Ball | None
     rules: tuple[Rules, Rules] | None

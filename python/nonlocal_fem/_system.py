@@ -51,7 +51,7 @@ class System:
     mesh: Mesh
     """The mesh that it was assembled on."""
     method: str
-    """The method that made it: "cells", "factored", "facets", "fft" or "stencil"."""
+    """The method that made it: "cells", "factored", "facets", "fft", "stencil" or "hierarchical"."""
     points: Floats
     """Where the unknowns sit, in the order of the matrix's columns."""
     constrained_points: Floats
@@ -223,7 +223,10 @@ class System:
         return self._inner.interpolate(Values("u", self._shape).datum(u, self.mesh.dimension))
 
     def set_data(self, f: Source, g: Source) -> None:
-        """Replaces the load by that for other data, with no new assembly. Tractions and thermal strains go too."""
+        """Replaces the load by that for other data, with no new assembly. Tractions and thermal strains go too.
+
+        The data `outside` the mesh stay.
+        """
         source, held = data_on(self.mesh, self._shape, f, g)
         self._check(COUPLING)
         self._change(lambda inner: inner.with_data(source, held), is_heated=False)
@@ -300,6 +303,14 @@ class System:
     def stress_intensity(self, u: Field | ArrayLike, tip: ArrayLike) -> float:
         """K = √(E′G), with E′ = E in plane stress and E/(1 − ν²) in plane strain. See `energy_release_rate`."""
         return self._release(u, tip)["stress_intensity"]
+
+    def indicators(self, u: Field | ArrayLike) -> Floats:
+        """A number for each cell, whose squares sum to an estimate of the squared error in energy. It needs P1.
+
+        `Mesh.refined` should take the cells with the largest.
+        """
+        self._check(MATRIX)
+        return self._inner.indicators(self._as_field(u)._inner)
 
     def energy_error(self, u: Field | ArrayLike, exact: Data) -> float:
         """The energy norm of `exact` − `u` over the whole mesh. It costs many assemblies."""

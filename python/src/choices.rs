@@ -7,6 +7,7 @@ use nonlocal_fem::{
 use pyo3::prelude::*;
 
 use crate::{
+    coefficient::Varying,
     described::described,
     error::{Outcome, explained, refusal},
     kernel::Law,
@@ -23,6 +24,7 @@ described! {
         Facets,
         Fft,
         Stencil,
+        Hierarchical,
     }
 }
 
@@ -47,6 +49,9 @@ described! {
 pub struct Model {
     pub law: Law,
     pub horizon: f64,
+    /// Whether the kernel is of a kind that is radial.
+    pub is_radial: bool,
+    pub outside: Option<Varying>,
     pub method: Method,
     pub ball: Option<Ball>,
     /// For the outer and the inner integral.
@@ -78,6 +83,7 @@ impl Method {
             Self::Facets => Some(MethodKind::Facets),
             Self::Fft => Some(MethodKind::Fft),
             Self::Stencil => Some(MethodKind::Stencil),
+            Self::Hierarchical => Some(MethodKind::Hierarchical),
         }
     }
 }
@@ -103,7 +109,7 @@ impl Model {
     pub fn checked_method(&self) -> Outcome<Method> {
         let settings = self.settings();
         let method = match self.method {
-            Method::Auto => Self::method_for(&settings)?,
+            Method::Auto => self.method_for(&settings)?,
             named => named,
         };
         if let Some(kind) = method.kind() {
@@ -131,6 +137,7 @@ impl Model {
             setting("rules", Feature::Recipe, self.rules.is_some()),
             setting("surface_correction", Feature::SurfaceCorrection, self.surface_correction),
             setting("tolerance", Feature::Tolerance, self.tolerance.is_some()),
+            setting("outside", Feature::OutsideData, self.outside.is_some()),
             setting("resolution", Feature::Resolution, self.resolution.is_some()),
         ]
         .into_iter()
@@ -143,6 +150,7 @@ impl Model {
         let tests = [
             (Feature::Displacement, self.law.is_for_displacement()),
             (Feature::NoHorizon, self.horizon.is_infinite()),
+            (Feature::NonradialKernel, !self.is_radial),
             (Feature::DiscontinuousSpace, matches!(self.space, Elements::P0 | Elements::DiscontinuousP1)),
             (Feature::QuadraticSpace, matches!(self.space, Elements::P2)),
             (Feature::Block, self.block.1 > 1),
@@ -151,19 +159,21 @@ impl Model {
         found.chain(self.settings().iter().map(|setting| setting.feature)).collect()
     }
 
-    /// The library chooses for the settings of the cell assembler. Any other setting belongs to one method.
-    fn method_for(settings: &[Setting]) -> Outcome<Method> {
+    /// The library chooses for the settings of the cell assembler. Any other setting leaves few methods.
+    fn method_for(&self, settings: &[Setting]) -> Outcome<Method> {
         let takes_all = |kind: MethodKind| settings.iter().all(|setting| kind.supports(setting.feature));
         if takes_all(MethodKind::Cells) {
             return Ok(Method::Auto);
         }
-        [Method::Facets, Method::Fft]
-            .into_iter()
-            .find(|method| method.kind().is_some_and(takes_all))
-            .ok_or_else(|| {
-                let keywords: Vec<&str> = settings.iter().map(|setting| setting.keyword).collect();
-                refusal(format!("no method takes {} together: leave one of them out", keywords.join(" and ")))
-            })
+        let methods = [Method::Facets, Method::Fft, Method::Hierarchical];
+        let mut able = methods.into_iter().filter(|method| method.kind().is_some_and(takes_all));
+        let features = self.known_features();
+        let best =
+            able.clone().find(|method| method.kind().is_some_and(|kind| kind.check(&features).is_ok()));
+        best.or_else(|| able.next()).ok_or_else(|| {
+            let keywords: Vec<&str> = settings.iter().map(|setting| setting.keyword).collect();
+            refusal(format!("no method takes {} together: leave one of them out", keywords.join(" and ")))
+        })
     }
 
     fn check_setting(&self, kind: MethodKind, &Setting { keyword, feature }: &Setting) -> Outcome<()> {

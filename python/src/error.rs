@@ -18,6 +18,8 @@ fn in_python(remedy: Remedy) -> Option<&'static str> {
         Remedy::Cells => "method=\"cells\"",
         Remedy::Facets => "method=\"facets\"",
         Remedy::Fft => "method=\"fft\"",
+        Remedy::Hierarchical => "method=\"hierarchical\"",
+        Remedy::Outside => "`outside=`",
         Remedy::Solid => "`Solid`",
         Remedy::Rod => "`Material.rod`",
         Remedy::SurfaceCorrection => "surface_correction=True",

@@ -66,6 +66,12 @@ impl PyField {
         self.numbers(py, move |any| with_field!(any, field => Ok(gradients_at(field, &coordinates))))
     }
 
+    fn on(&self, py: Python<'_>, mesh: &PyMesh) -> Outcome<Self> {
+        let any = self.clone();
+        let mesh = mesh.clone();
+        run(py, 0, move |_| with_field!(any, field => Ok(field.on(mesh.typed::<D>())?.into())))
+    }
+
     fn l2_error(&self, py: Python<'_>, exact: Given) -> Outcome<f64> {
         let any = self.clone();
         run(py, 0, move |caller| with_field!(any, field => Ok(field.l2_error_from(&exact.asked_of(caller)))))

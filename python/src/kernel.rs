@@ -4,6 +4,7 @@ use nonlocal_fem::{kernel::Tabulated, prelude::*};
 use pyo3::prelude::*;
 
 use crate::{
+    coefficient::Varying,
     described::{described, field_of, variant_of},
     dimension::{Unknown, in_dimension},
     error::Outcome,
@@ -28,7 +29,8 @@ impl Law {
         !matches!(self, Self::Diffusion { .. })
     }
 
-    /// Whether it promises γ(x, y) = γ(y, x), as every kernel but a user's function does.
+    /// Whether it promises γ(x, y) = γ(y, x), as every kernel but a user's function does. The library finds
+    /// that a pointwise order does not.
     pub fn declares_symmetry(&self) -> bool {
         match self {
             Self::Diffusion { kernel } => kernel.declares_symmetry(),
@@ -43,6 +45,7 @@ pub enum AnyKernel<B> {
     BuiltIn(B),
     FromFn(FromFn),
     ByRegion { elsewhere: Box<Self>, between: Vec<([i32; 2], Self)> },
+    Weighted { kernel: Box<Self>, a: Varying },
 }
 
 impl<B: for<'py> FromPyObjectOwned<'py>> FromPyObject<'_, '_> for AnyKernel<B> {
@@ -55,6 +58,9 @@ impl<B: for<'py> FromPyObjectOwned<'py>> FromPyObject<'_, '_> for AnyKernel<B> {
                 elsewhere: Box::new(field_of(&object, "elsewhere")?),
                 between: field_of(&object, "between")?,
             },
+            "Weighted" => {
+                Self::Weighted { kernel: Box::new(field_of(&object, "kernel")?), a: field_of(&object, "a")? }
+            }
             _ => Self::BuiltIn(object.extract().map_err(Into::into)?),
         })
     }
@@ -66,7 +72,10 @@ impl<B> AnyKernel<B> {
         B: BuiltIn<D, U>,
     {
         Ok(match self {
-            Self::BuiltIn(kernel) => kernel.build()?,
+            Self::BuiltIn(kernel) => kernel.build(caller)?,
+            Self::Weighted { kernel, a } => {
+                Box::new(Weighted::new(kernel.build::<D, U>(caller)?, a.build::<D>(caller)?)?)
+            }
             Self::FromFn(description) => Box::new(Interpreted::new(description, caller)),
             Self::ByRegion { elsewhere, between } => {
                 let mut all = ByRegion::new(elsewhere.build(caller)?);
@@ -81,6 +90,7 @@ impl<B> AnyKernel<B> {
     fn declares_symmetry(&self) -> bool {
         match self {
             Self::BuiltIn(_) => true,
+            Self::Weighted { kernel, .. } => kernel.declares_symmetry(),
             Self::FromFn(description) => description.symmetric,
             Self::ByRegion { elsewhere, between } => {
                 elsewhere.declares_symmetry() && between.iter().all(|(_, kernel)| kernel.declares_symmetry())
@@ -91,7 +101,7 @@ impl<B> AnyKernel<B> {
 
 /// The description of one of the library's kernels for the unknown `U`.
 pub trait BuiltIn<const D: usize, U: Unknown<D>> {
-    fn build(&self) -> Outcome<Boxed<D, U>>;
+    fn build(&self, caller: &Caller) -> Outcome<Boxed<D, U>>;
 }
 
 described! {
@@ -104,13 +114,14 @@ described! {
         PowerLaw { horizon: f64, power: f64, scale: Option<f64> },
         InverseDistance { horizon: f64 },
         Fractional { horizon: f64, s: f64 },
+        OfOrder { horizon: f64, s: Varying, pointwise: bool },
         TemperedFractional { horizon: f64, s: f64, rate: f64 },
         Radial { table: Py<Table>, singular: Option<f64>, is_laplacian: bool },
     }
 }
 
 impl<const D: usize> BuiltIn<D, f64> for Scalar {
-    fn build(&self) -> Outcome<Boxed<D, f64>> {
+    fn build(&self, caller: &Caller) -> Outcome<Boxed<D, f64>> {
         Ok(match *self {
             Self::Constant { horizon, scale: Some(scale) } => Box::new(Constant::new(horizon, scale)?),
             Self::Constant { horizon, scale: None } => Box::new(Constant::laplacian(horizon)?),
@@ -127,6 +138,10 @@ impl<const D: usize> BuiltIn<D, f64> for Scalar {
             Self::PowerLaw { horizon, power, scale: None } => Box::new(PowerLaw::laplacian(horizon, power)?),
             Self::InverseDistance { horizon } => Box::new(PowerLaw::inverse_distance(horizon)?),
             Self::Fractional { horizon, s } => Box::new(PowerLaw::fractional(horizon, s)?),
+            Self::OfOrder { horizon, ref s, pointwise } => {
+                let kernel = Fractional::new(horizon, s.build::<D>(caller)?)?;
+                Box::new(if pointwise { kernel.pointwise() } else { kernel })
+            }
             Self::TemperedFractional { horizon, s, rate } => {
                 Box::new(PowerLaw::tempered_fractional(horizon, s, rate)?)
             }
@@ -149,7 +164,7 @@ described! {
 }
 
 impl<const D: usize> BuiltIn<D, Vector<D>> for Elastic {
-    fn build(&self) -> Outcome<Boxed<D, Vector<D>>> {
+    fn build(&self, _: &Caller) -> Outcome<Boxed<D, Vector<D>>> {
         Ok(Box::new(match *self {
             Self::BondBased { horizon, shear_modulus } => BondBased::new(horizon, shear_modulus)?,
             Self::BondsOfMaterial { horizon, ref material } => {

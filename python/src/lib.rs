@@ -5,6 +5,7 @@
 
 mod body;
 mod choices;
+mod coefficient;
 mod datum;
 mod described;
 mod dimension;

@@ -218,6 +218,10 @@ impl PyMesh {
         changed!(py, self, |mesh, _| mesh.refined())
     }
 
+    fn refined_where(&self, py: Python<'_>, cells: Cells) -> Outcome<Self> {
+        changed!(py, self, |mesh, _| mesh.refined_where(&cells))
+    }
+
     fn with_crack(&self, py: Python<'_>, facets: Facets) -> Outcome<Self> {
         changed!(py, self, |mesh, caller| with_facets!(&facets, caller, chosen => mesh.with_crack(chosen)))
     }

@@ -111,6 +111,14 @@ impl Model {
                 let assembler = with_setting(assembler, tolerance, Assembler::tolerance);
                 PySystem::new(assembler.assemble(mesh.typed(), zero, zero)?, Half::stored, threads)
             }),
+            Method::Hierarchical => in_dimension!(mesh.dimension, D => {
+                let mut assembler = self.with_options(Assembler::hierarchical(self.scalar_kernel::<D>(caller)?), caller);
+                if let Some(outside) = &self.outside {
+                    assembler = assembler.outside(outside.build::<D>(caller)?);
+                }
+                let assembler = with_setting(assembler, tolerance, Assembler::tolerance);
+                PySystem::new(assembler.assemble(mesh.typed(), zero, zero)?, Half::applied, threads)
+            }),
             Method::Fft => in_dimension!(mesh.dimension, D => {
                 let assembler = self.with_options(Assembler::fft(self.scalar_kernel::<D>(caller)?), caller);
                 let assembler = with_setting(assembler, resolution, Assembler::resolution);

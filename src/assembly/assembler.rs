@@ -3,7 +3,7 @@
 use std::{fmt, ops::ControlFlow, sync::Arc};
 
 use super::{
-    method::{Method, standard_recipe},
+    method::{HasTolerance, Method, standard_recipe},
     pipeline,
     request::Request,
 };
@@ -107,11 +107,16 @@ impl<'a, const D: usize> Assembler<'a, D, f64, Facets> {
     pub fn facets(kernel: impl Kernel<D> + 'a) -> Self {
         Self::with_method(Arc::new(kernel), Facets::STANDARD)
     }
+}
 
-    /// The relative error to allow in the matrix, in the Frobenius norm: from 1e-9 to 1e-2.
+#[expect(private_bounds, reason = "only two of the methods have one")]
+impl<const D: usize, M: HasTolerance> Assembler<'_, D, f64, M> {
+    /// For the facet assembler, the relative error to allow in the matrix, in the Frobenius norm: from 1e-9 to 1e-2.
     /// The default is 1e-5.
+    ///
+    /// For the hierarchical operator, that in the solution: from 1e-10 to 1e-2. The default is 1e-4.
     pub fn tolerance(mut self, tolerance: f64) -> Self {
-        self.method.tolerance = tolerance;
+        *self.method.tolerance() = tolerance;
         self
     }
 }

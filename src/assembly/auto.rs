@@ -15,12 +15,22 @@ use crate::{
     measure::Measured,
     mesh::{Mesh, boundary::Boundary},
     methods::{Integration, facets::Facets},
-    operators::{AsProduct, Compressed, Factored, FactoredHalf, Operator, WithFactors, size::pair_count},
+    operators::{
+        AsProduct, Compressed, Factored, FactoredHalf, Operator, WithFactors,
+        hierarchical::{Hierarchical, HierarchicalOperator},
+        size::pair_count,
+    },
     space::Csr,
     sparse::{Compiled, Product},
     system::{Assembled, System},
     value::Value,
 };
+
+/// From a horizon of so many cell diameters on, a product by FFT is quicker than one with the entries, and the FFT
+/// operator is about as accurate as the mesh.
+const LONG: f64 = 4.0;
+/// From so many on, most pairs of cells are far for the hierarchical operator.
+const VERY_LONG: f64 = 20.0;
 
 /// The matrix of whichever method [`Assembler::assemble_auto`] took.
 #[derive(Clone, Debug)]
@@ -36,6 +46,8 @@ pub enum AnyOperator<const D: usize> {
     /// On any other mesh.
     #[cfg(feature = "fft")]
     Fft(FftOperator),
+    /// For any scalar kernel.
+    Hierarchical(HierarchicalOperator),
 }
 
 impl<const D: usize> Operator for AnyOperator<D> {}
@@ -49,6 +61,7 @@ impl<const D: usize> AsProduct for AnyOperator<D> {
             Self::Stencil(stencil) => stencil.product(),
             #[cfg(feature = "fft")]
             Self::Fft(operator) => operator.product(),
+            Self::Hierarchical(operator) => operator.product(),
         }
     }
 }
@@ -57,7 +70,8 @@ impl<const D: usize, U: Value> Assembler<'_, D, U> {
     /// [`assemble`](Self::assemble) by the best method that supports the problem. [`System::method`] tells which.
     ///
     /// That is the facet assembler where it applies, and otherwise the cell assembler. For a large problem with a
-    /// long horizon, or one whose matrix would pass the memory limit, it is the stencil or else the FFT operator.
+    /// long horizon, or one whose matrix would pass the memory limit, it is the stencil, the FFT operator or else
+    /// the hierarchical one. That also takes what no other method does.
     /// A large solid is [kept as factors](Self::assemble_factored).
     /// If you have chosen a ball or rules, only methods that use them are taken.
     ///
@@ -113,6 +127,7 @@ enum Candidate {
     Stencil(Integration),
     #[cfg(feature = "fft")]
     Fft,
+    Hierarchical,
 }
 
 impl Candidate {
@@ -136,6 +151,9 @@ impl Candidate {
             }
             #[cfg(feature = "fft")]
             Self::Fft => pipeline::run(request, &Splines::STANDARD)?.map(AnyOperator::Fft),
+            Self::Hierarchical => {
+                pipeline::run(request, &Hierarchical::STANDARD)?.map(AnyOperator::Hierarchical)
+            }
         })
     }
 }
@@ -172,8 +190,17 @@ fn candidates<const D: usize>(request: &Request<'_, D>) -> Result<Vec<Candidate>
         return Ok(if is_large(&problem, 2.0) { [factored, stored] } else { [stored, factored] }.concat());
     }
     let applied = with_no_matrix(&integrations, &features);
-    Ok(if is_long(&problem) && is_large(&problem, 1.0) { [applied, stored] } else { [stored, applied] }
-        .concat())
+    let hierarchical =
+        Vec::from_iter(MethodKind::Hierarchical.can_do(&features).then_some(Candidate::Hierarchical));
+    let horizon = problem.kernel.horizon() / problem.mesh().mean_diameter();
+    let order = if horizon < LONG || !is_large(&problem, 1.0) {
+        [stored, applied, hierarchical]
+    } else if horizon < VERY_LONG {
+        [applied, stored, hierarchical]
+    } else {
+        [applied, hierarchical, stored]
+    };
+    Ok(order.concat())
 }
 
 /// The stencil comes first, since it is exact.
@@ -187,13 +214,6 @@ fn with_no_matrix(integrations: &[Integration], features: &[Feature]) -> Vec<Can
 #[cfg(not(feature = "fft"))]
 fn with_no_matrix(_: &[Integration], _: &[Feature]) -> Vec<Candidate> {
     Vec::new()
-}
-
-/// Whether a product by FFT is quicker than one with the entries, and the FFT operator about as accurate as the mesh.
-fn is_long<const D: usize>(problem: &Problem<'_, D>) -> bool {
-    /// The horizon in cell diameters.
-    const LONG: f64 = 4.0;
-    problem.kernel.horizon() >= LONG * problem.mesh().mean_diameter()
 }
 
 /// Whether a matrix that reaches over so many `horizons` has many entries.

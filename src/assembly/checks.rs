@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use crate::{
-    error::{Error, Result, Warning, positive, require},
+    capabilities::Feature,
+    error::{Error, Remedy, Result, Warning, at, place, positive, require},
     form::{Form, Problem, RowShare},
+    geometry::mean,
     kernel::ErasedKernel,
     mesh::Mesh,
-    space::constraints::Exterior,
 };
 
 /// Refuses a block, a component or a direction that does not exist.
@@ -27,9 +28,18 @@ pub(super) fn mesh<const D: usize>(form: &Form<'_, D>, warnings: &mut Vec<Warnin
     let boundary = form.problem.boundary;
     let bonds = form.bonds_in_reach();
     let extent = |regions, direction: &_| bonds * form.extent(regions, direction);
-    match form.exterior() {
-        Exterior::Absent => boundary.check_collar(bonds * form.reach, &extent, warnings)?,
-        Exterior::Zero => boundary.check_outline()?,
+    match form.features.contains(&Feature::NoHorizon) {
+        true => boundary.check_outline()?,
+        false => boundary.check_collar(bonds * form.reach, &extent, warnings)?,
+    }
+    if let Some(wall) = form.features.contains(&Feature::Regional).then(|| boundary.some_wall()).flatten() {
+        let what = format!(
+            "with no horizon all of the boundary must be a free surface or none of it, but it is not free at {}",
+            place(&at(&mean(&boundary.mesh.facet(wall))))
+        );
+        let error =
+            Error::unsupported(what, "declare a free surface all around, and hold any cells by a collar");
+        return Err(error.advising([Remedy::FreeSurface]));
     }
     unused_regions(form.kernel(), boundary.mesh, warnings);
     regions(form.kernel(), boundary.mesh, form.reach)

@@ -3,6 +3,7 @@
 use crate::{
     compiled::compiled,
     methods::{Integration, cells::Cells, facets::Facets},
+    operators::hierarchical::Hierarchical,
     value::Value,
 };
 
@@ -41,4 +42,21 @@ impl<const D: usize> ErasedMethod<D> for Facets {
 /// Exact caps and the default rules, as the library has compiled them.
 pub(super) fn standard_recipe<const D: usize>() -> Cells<'static, D> {
     compiled!(Cells::standard as fn() -> Cells<'static, D>)()
+}
+
+/// The settings of a method that has a tolerance.
+pub(super) trait HasTolerance {
+    fn tolerance(&mut self) -> &mut f64;
+}
+
+impl HasTolerance for Facets {
+    fn tolerance(&mut self) -> &mut f64 {
+        &mut self.tolerance
+    }
+}
+
+impl HasTolerance for Hierarchical {
+    fn tolerance(&mut self) -> &mut f64 {
+        &mut self.tolerance
+    }
 }

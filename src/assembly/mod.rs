@@ -2,7 +2,8 @@
 //!
 //! [`Assembler::new`] integrates over pairs of cells, by any of the cookbook's recipes.
 //! [`Assembler::facets`] integrates over pairs of facets, and needs no ball. Both give a [`System`].
-//! So does `Assembler::fft`, which stores no matrix. [`Assembler::assemble_auto`] chooses among them, and
+//! So do `Assembler::fft` and [`Assembler::hierarchical`], which store no full matrix.
+//! [`Assembler::assemble_auto`] chooses among them, and
 //! [`MethodKind::supports`] tells what each can do.
 
 mod assembler;
@@ -11,6 +12,7 @@ mod checks;
 mod energy;
 #[cfg(feature = "fft")]
 mod fft;
+mod hierarchical;
 mod method;
 mod pipeline;
 mod pitfalls;
@@ -29,7 +31,10 @@ pub use crate::operators::{
 pub use crate::{
     capabilities::{Feature, MethodKind},
     methods::{cells::Cells, facets::Facets},
-    operators::{Factored, Operator, WithMass},
+    operators::{
+        Factored, Operator, WithMass,
+        hierarchical::{Hierarchical, HierarchicalOperator},
+    },
     peridynamics::Readings,
     simd::InstructionSet,
     sparse::Scalar,

@@ -5,7 +5,6 @@ use crate::{
     error::{Warning, at},
     form::Form,
     measure::mean_length,
-    space::constraints::Exterior,
 };
 
 pub(super) fn all<const D: usize>(form: &Form<'_, D>) -> impl Iterator<Item = Warning> {
@@ -14,7 +13,7 @@ pub(super) fn all<const D: usize>(form: &Form<'_, D>) -> impl Iterator<Item = Wa
 
 fn bridged_gap<const D: usize>(form: &Form<'_, D>) -> Option<Warning> {
     // With no horizon every bond exists, and the outside holds each wall.
-    if form.exterior() == Exterior::Zero {
+    if form.features.contains(&Feature::NoHorizon) {
         return None;
     }
     let gap = form

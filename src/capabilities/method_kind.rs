@@ -18,11 +18,14 @@ pub enum MethodKind {
     Fft,
     /// One row of the matrix on a uniform grid: `Assembler::assemble_stencil`.
     Stencil,
+    /// An operator that interpolates any kernel between distant cells: `Assembler::hierarchical`.
+    Hierarchical,
 }
 
 impl MethodKind {
     /// Each of them.
-    pub const ALL: &[Self] = &[Self::Cells, Self::Factored, Self::Facets, Self::Fft, Self::Stencil];
+    pub const ALL: &[Self] =
+        &[Self::Cells, Self::Factored, Self::Facets, Self::Fft, Self::Stencil, Self::Hierarchical];
 
     /// What a sentence calls it.
     pub(super) fn title(self) -> &'static str {
@@ -32,6 +35,7 @@ impl MethodKind {
             Self::Facets => "the facet assembler",
             Self::Fft => "the FFT operator",
             Self::Stencil => "the stencil",
+            Self::Hierarchical => "the hierarchical operator",
         }
     }
 
@@ -41,6 +45,7 @@ impl MethodKind {
             Self::Cells => ("use the cell assembler, `Assembler::new`, for a CSR matrix", Remedy::Cells),
             Self::Facets => ("use the facet assembler, `Assembler::facets`", Remedy::Facets),
             Self::Fft => ("use `Assembler::fft`, which stores no matrix", Remedy::Fft),
+            Self::Hierarchical => ("use `Assembler::hierarchical`", Remedy::Hierarchical),
             Self::Factored | Self::Stencil => return error,
         };
         error.or(words).advising([remedy])
@@ -56,6 +61,7 @@ impl fmt::Display for MethodKind {
             Self::Facets => "facets",
             Self::Fft => "fft",
             Self::Stencil => "stencil",
+            Self::Hierarchical => "hierarchical",
         })
     }
 }

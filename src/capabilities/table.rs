@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::method_kind::MethodKind::{self, Cells, Facets, Factored, Fft, Stencil};
+use super::method_kind::MethodKind::{self, Cells, Facets, Factored, Fft, Hierarchical, Stencil};
 use crate::error::Remedy;
 
 /// Declares `Feature` and its rows in one go, so that no feature can lack a row.
@@ -14,7 +14,7 @@ macro_rules! features {
         /// use nonlocal_fem::assembly::{Feature, MethodKind};
         ///
         /// assert!(MethodKind::Fft.supports(Feature::FreeSurface));
-        /// assert!(MethodKind::Fft.check(&[Feature::FreeSurface, Feature::NoHorizon]).is_err());
+        /// assert!(MethodKind::Fft.check(&[Feature::FreeSurface, Feature::QuadraticSpace]).is_err());
         /// ```
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[non_exhaustive]
@@ -70,49 +70,69 @@ features! {
         methods: [Cells, Factored, Stencil],
         instead: "leave the correction out",
     }
+    Horizon {
+        name: "a finite horizon",
+        methods: [Cells, Factored, Facets, Fft, Stencil, Hierarchical],
+        instead: "use a kernel with no horizon",
+    }
     NoHorizon {
         name: "a kernel with no horizon",
-        methods: [Facets, Fft],
+        methods: [Facets, Fft, Hierarchical],
         instead: "give the kernel a positive and finite horizon",
+    }
+    OutsideData {
+        name: "data outside the mesh",
+        methods: [Hierarchical],
+        instead: "let u = 0 there",
+    }
+    Regional {
+        name: "a free surface with no horizon, which is the regional operator",
+        methods: [Hierarchical],
+        instead: "let u = 0 all around the mesh, or give the kernel a horizon",
+    }
+    WeightedKernel {
+        name: "a weighted radial kernel with a finite horizon",
+        methods: [Cells, Factored, Fft, Hierarchical],
+        instead: "leave the weight out",
     }
     NonradialKernel {
         name: "a kernel that is not radial, as it depends on direction, position or region",
-        methods: [Cells, Factored, Stencil],
+        methods: [Cells, Factored, Stencil, Hierarchical],
         instead: "use a kernel that declares itself radial, and is so",
     }
     VaryingKernel {
         name: "a kernel or a horizon that varies with position or region",
-        methods: [Cells, Factored],
+        methods: [Cells, Factored, Hierarchical],
         instead: "use a kernel that declares itself translation-invariant, and is so",
     }
     NonsymmetricKernel {
         name: "a kernel that is not symmetric",
-        methods: [Cells, Factored, Stencil],
+        methods: [Cells, Factored, Stencil, Hierarchical],
         instead: "use a kernel that declares itself symmetric, and is so",
     }
     StrongSingularity {
         name: "a fractional kernel with s ≥ 1/2",
-        methods: [Cells, Factored, Facets, Fft, Stencil],
+        methods: [Cells, Factored, Facets, Fft, Stencil, Hierarchical],
         instead: "take s < 1/2",
     }
     DiscontinuousSpace {
         name: "the space P0 or discontinuous P1",
-        methods: [Cells, Factored],
+        methods: [Cells, Factored, Hierarchical],
         instead: "use P1",
     }
     QuadraticSpace {
         name: "the space P2",
-        methods: [Cells, Factored],
+        methods: [Cells, Factored, Hierarchical],
         instead: "use P1",
     }
     ThreeDimensions {
         name: "a mesh in 3D",
-        methods: [Cells, Factored, Facets, Fft, Stencil],
+        methods: [Cells, Factored, Facets, Fft, Stencil, Hierarchical],
         instead: "use a mesh in 2D",
     }
     ProjectedData {
         name: "g by projection",
-        methods: [Cells, Factored, Facets, Fft, Stencil],
+        methods: [Cells, Factored, Facets, Fft, Stencil, Hierarchical],
         instead: "leave out `Dirichlet::Projected`",
     }
     Rollers {
@@ -127,7 +147,7 @@ features! {
     }
     BareSurface {
         name: "neither the surface correction nor a fractional kernel with s > 1/2",
-        methods: [Cells, Factored, Facets, Fft, Stencil],
+        methods: [Cells, Factored, Facets, Fft, Stencil, Hierarchical],
         instead: "add the surface correction",
     }
     Pin {
@@ -142,12 +162,12 @@ features! {
     }
     Seam {
         name: "doubled nodes along a seam or a crack",
-        methods: [Cells, Factored, Fft],
+        methods: [Cells, Factored, Fft, Hierarchical],
         instead: "weld the nodes",
     }
     FreeSurface {
         name: "a free surface or a Neumann layer",
-        methods: [Cells, Factored, Fft],
+        methods: [Cells, Factored, Fft, Hierarchical],
         instead: "give the body a full collar",
     }
     LoosePart {
@@ -157,7 +177,7 @@ features! {
     }
     IrregularMesh {
         name: "a mesh other than a uniform grid with its own collar",
-        methods: [Cells, Factored, Facets, Fft],
+        methods: [Cells, Factored, Facets, Fft, Hierarchical],
         instead: "use a `Grid` as it is made",
     }
     Block {
@@ -176,8 +196,8 @@ features! {
         instead: "use exact caps",
     }
     Tolerance {
-        name: "a tolerance for the matrix",
-        methods: [Facets],
+        name: "a tolerance",
+        methods: [Facets, Hierarchical],
         instead: "leave the tolerance out",
     }
     Resolution {
@@ -192,8 +212,13 @@ features! {
     }
     EnergyNorm {
         name: "the error in the energy norm",
-        methods: [Cells, Factored, Facets, Fft, Stencil],
+        methods: [Cells, Factored, Facets, Fft, Stencil, Hierarchical],
         instead: "measure the error in L²",
+    }
+    Indicators {
+        name: "indicators of the error",
+        methods: [Cells, Factored, Facets, Fft, Stencil, Hierarchical],
+        instead: "refine uniformly",
     }
     ThermalStrain {
         name: "a thermal strain",
@@ -212,7 +237,7 @@ features! {
     }
     NoMaterial {
         name: "a kernel that states no material",
-        methods: [Cells, Factored, Facets, Fft, Stencil],
+        methods: [Cells, Factored, Facets, Fft, Stencil, Hierarchical],
         instead: "use a solid, or `BondBased`",
     }
 }
@@ -265,7 +290,15 @@ pub(super) const CONFLICTS: &[Conflict] = {
         advising(Remedy::NodalData, conflict(Pin, ProjectedData, NODAL)),
         conflict(Pin, DiscontinuousSpace, "use a continuous space, in which a node has one value"),
         conflict(NoHorizon, Seam, "weld its nodes, widen it to a slit, or give the kernel a horizon"),
-        conflict(NoHorizon, FreeSurface, "let u = 0 all around the mesh, or give the kernel a horizon"),
+        conflict(OutsideData, Horizon, "give g on a collar, or use a kernel with no horizon"),
+        conflict(
+            OutsideData,
+            Regional,
+            "leave out the data or the free surface, through which no bond leaves",
+        ),
+        conflict(Indicators, DiscontinuousSpace, "use P1"),
+        conflict(Indicators, QuadraticSpace, "use P1"),
+        conflict(Indicators, Block, "assemble all rows"),
         advising(Remedy::SymmetricKernel, conflict(Reactions, NonsymmetricKernel, SYMMETRIC)),
         conflict(EnergyNorm, Dilatation, UNCORRECTED),
         conflict(EnergyNorm, SurfaceCorrection, UNCORRECTED),

@@ -34,6 +34,10 @@ pub enum Remedy {
     FreeSurface,
     /// `Assembler::memory_limit`, or `Grid::memory_limit`.
     MemoryLimit,
+    /// `Assembler::hierarchical`.
+    Hierarchical,
+    /// `Assembler::outside`.
+    Outside,
 }
 
 impl fmt::Display for Remedy {
@@ -52,6 +56,8 @@ impl fmt::Display for Remedy {
             Self::Collar => "widen the collar",
             Self::FreeSurface => "declare a free surface",
             Self::MemoryLimit => "the memory limit",
+            Self::Hierarchical => "`Assembler::hierarchical`",
+            Self::Outside => "`Assembler::outside`",
         })
     }
 }

@@ -213,6 +213,15 @@ pub enum Warning {
     )]
     #[non_exhaustive]
     LoosePart { at: Vec<f64> },
+
+    /// The kernel or the data vary too quickly outside the mesh for the finest rule there.
+    #[error(
+        "the bonds that leave the mesh may be off by {}, as the kernel or the data jump or vary quickly out there: \
+         make them smooth, or extend the mesh over that place as a collar",
+        percent(*estimate)
+    )]
+    #[non_exhaustive]
+    RoughOutside { estimate: f64 },
 }
 
 impl Warning {

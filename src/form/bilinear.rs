@@ -32,13 +32,16 @@ pub(crate) struct Form<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Form<'a, D> {
-    /// For a `problem` with these `features`. A kernel with no horizon is cut off at so many `diameters` of the mesh.
-    pub fn new(problem: Problem<'a, D>, features: Vec<Feature>, diameters: f64) -> Result<Self> {
+    /// For a `problem` with these `features`. A kernel with no horizon is cut off at so many `diameters` of the mesh,
+    /// and the rest is its tail. With no `diameters`, the outside is left to the storage.
+    pub fn new(problem: Problem<'a, D>, features: Vec<Feature>, diameters: Option<f64>) -> Result<Self> {
         let mut terms = problem.terms.clone();
         let mut cut = None;
         if features.contains(&Feature::NoHorizon) {
             let cut = cut.insert(CutKernel::new(problem.kernel, problem.mesh().diameter(), diameters)?);
-            terms.insert(Arc::new(cut.tail));
+            if let Some(tail) = cut.tail {
+                terms.insert(Arc::new(tail));
+            }
         }
         let horizon = cut.as_ref().map_or(problem.kernel, CutKernel::bonds).horizon();
         let reach = positive("the ball's reach", problem.recipe.ball.reach(horizon))?;
@@ -51,7 +54,13 @@ impl<'a, const D: usize> Form<'a, D> {
     }
 
     pub fn exterior(&self) -> Exterior {
-        if self.cut.is_some() { Exterior::Zero } else { Exterior::Absent }
+        if self.cut.is_none() || self.features.contains(&Feature::Regional) {
+            Exterior::Absent
+        } else if self.features.contains(&Feature::OutsideData) {
+            Exterior::Given
+        } else {
+            Exterior::Zero
+        }
     }
 
     /// How far a bond between two `regions` extends along a unit vector.
@@ -66,7 +75,7 @@ impl<'a, const D: usize> Form<'a, D> {
 
     /// Whether a term gives energy to every motion, so that no part of the body is loose.
     pub fn holds_every_part(&self) -> bool {
-        self.terms.iter().any(Term::holds_every_part)
+        self.exterior() != Exterior::Absent || self.terms.iter().any(Term::holds_every_part)
     }
 
     /// Numbers the functions.
@@ -89,6 +98,7 @@ impl<'a, const D: usize> Form<'a, D> {
             exterior: self.exterior(),
             wanted: space.wanted.clone(),
             reach: self.reach,
+            groups: None,
             facets_apply: MethodKind::Facets.can_do(&self.features),
             level: self.problem.options.instruction_set.level(),
             progress,
@@ -100,13 +110,15 @@ impl<'a, const D: usize> Form<'a, D> {
 
     pub fn scales(&self) -> Scales {
         let kernel = self.kernel();
-        let diffusion = self.cut.as_ref().map(CutKernel::diffusion);
+        let diffusion = self.cut.as_ref().and_then(CutKernel::diffusion);
+        let longest = if self.cut.is_some() { self.problem.mesh().diameter() } else { kernel.horizon() };
         Scales {
-            horizon: diffusion.map_or(kernel.horizon(), |diffusion| diffusion.horizon),
+            horizon: diffusion.map_or(longest, |diffusion| diffusion.horizon),
             singularity: kernel.structure().singularity(),
             diffusivity: diffusion.map(|diffusion| diffusion.kappa),
             shift: 0.0,
             is_symmetric: kernel.structure().is_symmetric(),
+            is_pointwise: kernel.structure().pointwise,
             is_displacement: kernel.is_for_displacement(),
             load_depth: if self.terms.iter().any(Term::bears_surface_loads) { 0.0 } else { kernel.horizon() },
         }

@@ -10,16 +10,16 @@ use super::{
 use crate::{
     capabilities::Feature,
     error::Result,
-    kernel::{ErasedKernel, Profile, Truncated, no_decay},
+    kernel::{ErasedKernel, Profile, Truncated, Weight, Within, no_decay},
     space::{dofs::Dofs, element::MAX_BASIS},
 };
 
-/// A scalar radial kernel with no horizon, in two parts.
+/// A scalar kernel with no horizon, in two parts.
 pub(super) struct CutKernel<'a, const D: usize> {
     bonds: Box<dyn ErasedKernel<D> + 'a>,
-    pub tail: Tail,
-    /// The kernel on the bonds that fit in the mesh.
-    within_mesh: Profile<'a>,
+    pub tail: Option<Tail>,
+    /// A radial kernel on the bonds that fit in the mesh.
+    within_mesh: Option<Profile<'a>>,
 }
 
 /// How a kernel acts on long waves.
@@ -31,14 +31,25 @@ pub(super) struct Diffusion {
 }
 
 impl<'a, const D: usize> CutKernel<'a, D> {
-    /// Cuts `kernel` off at a `multiple` of the mesh's `diameter`, which must be over one.
-    pub fn new(kernel: &'a dyn ErasedKernel<D>, diameter: f64, multiple: f64) -> Result<Self> {
+    /// Cuts a radial `kernel` off at a `multiple` of the mesh's `diameter`, which must be over one. With no multiple
+    /// any kernel will do, and there is no tail.
+    pub fn new(kernel: &'a dyn ErasedKernel<D>, diameter: f64, multiple: Option<f64>) -> Result<Self> {
+        /// A ball of so many diameters holds the bounding sphere of every cell, so none is cut.
+        const AMPLE: f64 = 4.0;
+        let within_mesh =
+            kernel.structure().is_radial().then(|| Profile { horizon: diameter, ..Profile::of(kernel) });
+        let Some(multiple) = multiple else {
+            return Ok(Self {
+                bonds: Box::new(Within { kernel, radius: AMPLE * diameter }),
+                tail: None,
+                within_mesh,
+            });
+        };
         let radius = multiple * diameter;
-        let profile = Profile::of(kernel);
         Ok(Self {
-            bonds: Box::new(Truncated { kernel, radius, less: |_| 0.0 }),
-            tail: Tail { integral: profile.moment_beyond(radius, 0).ok_or_else(no_decay)? },
-            within_mesh: Profile { horizon: diameter, ..profile },
+            bonds: Box::new(Truncated { kernel, radius, less: |_| 0.0, weight: Weight(None) }),
+            tail: Some(Tail { integral: Profile::of(kernel).moment_beyond(radius, 0).ok_or_else(no_decay)? }),
+            within_mesh,
         })
     }
 
@@ -46,15 +57,15 @@ impl<'a, const D: usize> CutKernel<'a, D> {
         &*self.bonds
     }
 
-    pub fn diffusion(&self) -> Diffusion {
+    pub fn diffusion(&self) -> Option<Diffusion> {
         const MOST: f64 = 0.9;
         /// The horizon is halved at most so often.
         const HALVINGS: i32 = 30;
-        let profile = &self.within_mesh;
+        let profile = self.within_mesh.as_ref()?;
         let kappa = profile.diffusivity();
         let halved = (1..=HALVINGS).map(|halvings| profile.horizon * 0.5_f64.powi(halvings));
         let enough = halved.take_while(|&horizon| profile.within(horizon).diffusivity() >= MOST * kappa);
-        Diffusion { kappa, horizon: enough.last().unwrap_or(profile.horizon) }
+        Some(Diffusion { kappa, horizon: enough.last().unwrap_or(profile.horizon) })
     }
 }
 

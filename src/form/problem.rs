@@ -35,12 +35,22 @@ impl<'a, const D: usize> Problem<'a, D> {
     pub fn features(&self) -> Vec<Feature> {
         let Self { kernel, recipe, terms, boundary, options } = *self;
         let mesh = self.mesh();
+        let has_horizon = kernel.horizon().is_finite();
+        // The FFT operator keeps a weight apart, so the rest of the kernel decides.
+        let factors = kernel.factors().filter(|_| has_horizon);
         let structure = kernel.structure();
+        let is_weighted = factors.is_some_and(|factors| factors.kernel.structure().is_radial());
         let tests = [
             (Feature::Displacement, kernel.components() > 1 || kernel.is_for_displacement()),
-            (Feature::NoHorizon, kernel.horizon() == f64::INFINITY),
-            (Feature::NonradialKernel, !structure.is_radial()),
-            (Feature::VaryingKernel, !structure.is_translation_invariant() || self.has_several_horizons()),
+            (Feature::Horizon, has_horizon),
+            (Feature::NoHorizon, !has_horizon),
+            (Feature::Regional, !has_horizon && mesh.has_neumann_condition()),
+            (Feature::WeightedKernel, is_weighted),
+            (Feature::NonradialKernel, !structure.is_radial() && !is_weighted),
+            (
+                Feature::VaryingKernel,
+                !(structure.is_translation_invariant() || is_weighted) || self.has_several_horizons(),
+            ),
             (Feature::NonsymmetricKernel, !structure.is_symmetric()),
             (
                 Feature::StrongSingularity,
@@ -64,10 +74,11 @@ impl<'a, const D: usize> Problem<'a, D> {
         let found = tests.into_iter().filter_map(|(feature, holds)| holds.then_some(feature));
         let mut features: Vec<Feature> = terms.features().chain(found).collect();
 
-        // The search for parts takes a pass over the facets. Of the methods that support a free surface, only the
-        // FFT operator lacks loose parts, so the search is skipped if that method is out of the question.
-        if mesh.has_neumann_condition()
-            && MethodKind::Fft.can_do(&features)
+        // The search for parts takes a pass over the facets. Of the methods that support a free surface, only these
+        // two lack loose parts, so the search is skipped if they are out of the question.
+        if has_horizon
+            && mesh.has_neumann_condition()
+            && [MethodKind::Fft, MethodKind::Hierarchical].iter().any(|method| method.can_do(&features))
             && boundary.has_loose_part_among_others()
         {
             features.push(Feature::LoosePart);

@@ -12,6 +12,8 @@ pub(crate) struct Scales {
     /// The multiple of the mass matrix that is added to the form.
     pub shift: f64,
     pub is_symmetric: bool,
+    /// Whether the matrix is the transpose of the usual one.
+    pub is_pointwise: bool,
     /// Whether the unknown is a displacement, whose loads have moments.
     pub is_displacement: bool,
     /// How deep under a surface the bonds take up a load on it.

@@ -1,5 +1,6 @@
 //! The arguments of a kernel.
 
+use super::fitted::Fitted;
 use crate::{
     geometry::{Point, Vector, coords::lane_of},
     simd::{LANES, Lanes, Level, vectorize},
@@ -76,6 +77,34 @@ pub struct BondLanes<const D: usize> {
     pub offset: [Lanes; D],
 }
 
+/// One of a bond's two points.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum End {
+    X,
+    Y,
+}
+
+/// Consecutive items of eight bonds that end in the same cells.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Run {
+    pub items: usize,
+    /// Those of x and of y, for each lane.
+    pub cells: [[u32; LANES]; 2],
+    /// The end that is at the same points in all of the items.
+    pub fixed: Option<End>,
+}
+
+impl Run {
+    /// For the bonds from y to x.
+    pub fn reversed(self) -> Self {
+        let other = |end: End| if end == End::X { End::Y } else { End::X };
+        Self { cells: [self.cells[1], self.cells[0]], fixed: self.fixed.map(other), ..self }
+    }
+}
+
+/// Stands for the cell of a point outside the mesh. Then that end of all bonds in the call lies outside.
+pub(crate) const NO_CELL: u32 = u32::MAX;
+
 /// Many bonds between the same two regions. Lanes that are not needed hold any bond, even one of
 /// no length, and what the kernel returns for them is ignored.
 #[derive(Debug)]
@@ -83,9 +112,17 @@ pub struct Bonds<'a, const D: usize> {
     pub(crate) level: Level,
     pub(crate) lanes: &'a [BondLanes<D>],
     pub(crate) regions: [i32; 2],
+    /// The kernel's coefficients on the mesh, and where the bonds end. Both may be empty.
+    pub(crate) fits: &'a [Fitted<D>],
+    pub(crate) runs: &'a [Run],
 }
 
-impl<const D: usize> Bonds<'_, D> {
+impl<'a, const D: usize> Bonds<'a, D> {
+    /// Bonds whose cells are not known.
+    pub(crate) fn new(level: Level, lanes: &'a [BondLanes<D>], regions: [i32; 2]) -> Self {
+        Self { level, lanes, regions, fits: &[], runs: &[] }
+    }
+
     /// The bonds.
     pub fn lanes(&self) -> &[BondLanes<D>] {
         self.lanes

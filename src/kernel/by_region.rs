@@ -2,6 +2,7 @@
 
 use super::{
     bond::{Bond, Bonds},
+    coefficient::Coefficient,
     interface::Kernel,
     structure::Structure,
 };
@@ -94,6 +95,7 @@ impl<const D: usize, U: Value, K: Kernel<D, U>> Kernel<D, U> for ByRegion<K> {
         Structure {
             symmetric: all(Structure::is_symmetric),
             constant: all(Structure::is_constant),
+            pointwise: self.all().any(|kernel| kernel.structure().pointwise),
             singularity: self.all().filter_map(|kernel| kernel.structure().singularity()).reduce(f64::max),
             ..Structure::GENERAL
         }
@@ -113,6 +115,11 @@ impl<const D: usize, U: Value, K: Kernel<D, U>> Kernel<D, U> for ByRegion<K> {
     }
 
     fn objections(&self, bonds: &[Bond<D>]) -> Result<Vec<Warning>> {
+        let is_usual = |structure: Structure| !structure.pointwise && !structure.symmetric;
+        if self.structure().pointwise && self.all().map(K::structure).any(is_usual) {
+            let what = "a pointwise order cannot go with another kernel that is not symmetric, as their operators differ";
+            return Err(Error::unsupported(what, "use symmetric kernels between the other regions"));
+        }
         for (regions @ [a, b], kernel) in &self.pairs {
             let chosen = self.of(*regions);
             if !std::ptr::eq(kernel, chosen) && !agree([kernel, chosen], *regions, bonds) {
@@ -138,6 +145,10 @@ impl<const D: usize, U: Value, K: Kernel<D, U>> Kernel<D, U> for ByRegion<K> {
 
     fn wants_large_batches(&self) -> bool {
         self.all().any(K::wants_large_batches)
+    }
+
+    fn coefficients(&self) -> Vec<Coefficient<D>> {
+        self.all().flat_map(K::coefficients).collect()
     }
 
     fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {

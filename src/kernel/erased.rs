@@ -4,7 +4,9 @@ use std::marker::PhantomData;
 
 use super::{
     bond::{Bond, BondLanes, Bonds},
-    interface::Kernel,
+    coefficient::Coefficient,
+    fitted::Fitted,
+    interface::{Factors, Kernel},
     material::Material,
     structure::Structure,
 };
@@ -60,6 +62,29 @@ pub(crate) trait ErasedKernel<const D: usize>: Sync {
     fn has_symmetric_values(&self) -> bool {
         true
     }
+
+    fn coefficients(&self) -> Vec<Coefficient<D>> {
+        Vec::new()
+    }
+
+    fn factors(&self) -> Option<ErasedFactors<'_, D>> {
+        None
+    }
+
+    /// Those of its coefficients that vary, on the mesh. Only a kernel that was measured has them.
+    fn fits(&self) -> &[Fitted<D>] {
+        &[]
+    }
+
+    /// The singularity's order within one cell of that mesh.
+    fn order_on(&self, _cell: usize) -> Option<f64> {
+        self.structure().singularity()
+    }
+}
+
+pub(crate) struct ErasedFactors<'a, const D: usize> {
+    pub kernel: Box<dyn ErasedKernel<D> + 'a>,
+    pub weight: &'a Coefficient<D>,
 }
 
 /// The entries of γ on each of the `bonds` in turn. Each run of bonds between the same regions takes one call.
@@ -73,10 +98,7 @@ pub(crate) fn entries<const D: usize>(
         let lanes: Vec<BondLanes<D>> = run.chunks(LANES).map(in_lanes).collect();
         let mut values = vec![Lanes::ZERO; lanes.len() * count];
         // The baseline gives the same bits on every processor.
-        kernel.values(
-            &Bonds { level: Level::baseline(), lanes: &lanes, regions: run[0].regions() },
-            &mut values,
-        );
+        kernel.values(&Bonds::new(Level::baseline(), &lanes, run[0].regions()), &mut values);
         for bond in 0..run.len() {
             entries.extend(values[bond / LANES * count..][..count].iter().map(|entry| entry.0[bond % LANES]));
         }
@@ -158,6 +180,15 @@ impl<const D: usize, U: Value, K: Kernel<D, U> + ?Sized> ErasedKernel<D> for Era
 
     fn wants_large_batches(&self) -> bool {
         self.kernel.wants_large_batches()
+    }
+
+    fn coefficients(&self) -> Vec<Coefficient<D>> {
+        self.kernel.coefficients()
+    }
+
+    fn factors(&self) -> Option<ErasedFactors<'_, D>> {
+        let Factors { kernel, weight } = self.kernel.factors()?;
+        Some(ErasedFactors { kernel: Box::new(Erased::new(kernel)), weight })
     }
 
     fn value(&self, bond: &Bond<D>, out: &mut [f64]) {

@@ -2,6 +2,7 @@
 
 use super::{
     bond::{Bond, Bonds},
+    coefficient::Coefficient,
     material::Material,
     structure::Structure,
 };
@@ -84,6 +85,17 @@ pub trait Kernel<const D: usize, U: Value = f64>: Send + Sync {
         false
     }
 
+    /// The coefficients of the [`Fractional`](super::Fractional) and [`Weighted`](super::Weighted) kernels that this one
+    /// is made of. Assembly checks those, and fits them on each cell. Any other is called for each bond.
+    fn coefficients(&self) -> Vec<Coefficient<D>> {
+        Vec::new()
+    }
+
+    /// The parts of a [`Weighted`](super::Weighted) kernel. A kernel that only wraps another passes them on.
+    fn factors(&self) -> Option<Factors<'_, D, U>> {
+        None
+    }
+
     /// [`value`](Self::value) for many bonds. With n components, entry (i, j) for the lanes
     /// `bonds.lanes()[k]` goes to `out[(k * n + i) * n + j]`.
     ///
@@ -96,6 +108,13 @@ pub trait Kernel<const D: usize, U: Value = f64>: Send + Sync {
             |bond| self.value(bond),
         );
     }
+}
+
+/// The kernel and the coefficient of a [`Weighted`](super::Weighted) one, which the operators treat apart.
+#[expect(missing_debug_implementations, reason = "a kernel need not have one")]
+pub struct Factors<'a, const D: usize, U: Value = f64> {
+    pub(super) kernel: &'a dyn Kernel<D, U>,
+    pub(super) weight: &'a Coefficient<D>,
 }
 
 impl<const D: usize, U: Value, K: Kernel<D, U> + ?Sized> Kernel<D, U> for Box<K> {
@@ -137,6 +156,14 @@ impl<const D: usize, U: Value, K: Kernel<D, U> + ?Sized> Kernel<D, U> for Box<K>
 
     fn wants_large_batches(&self) -> bool {
         (**self).wants_large_batches()
+    }
+
+    fn coefficients(&self) -> Vec<Coefficient<D>> {
+        (**self).coefficients()
+    }
+
+    fn factors(&self) -> Option<Factors<'_, D, U>> {
+        (**self).factors()
     }
 
     fn values(&self, bonds: &Bonds<'_, D>, out: &mut [Lanes]) {

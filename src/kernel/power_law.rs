@@ -21,7 +21,7 @@ pub(super) fn laplacian_scale(dimension: usize, horizon: f64, power: f64) -> f64
 }
 
 /// The c for which −L is (−Δ)ˢ: half of 4ˢ s Γ(s + d/2)/(π^(d/2) Γ(1 − s)).
-fn fractional_scale(dimension: usize, s: f64) -> f64 {
+pub(super) fn fractional_scale(dimension: usize, s: f64) -> f64 {
     let half = dimension as f64 / 2.0;
     0.5 * 4_f64.powf(s) * s * libm::tgamma(s + half) / (PI.powf(half) * libm::tgamma(1.0 - s))
 }

@@ -43,7 +43,7 @@ impl<'a> Profile<'a> {
             bonds.offset[0] = *radii;
             let mut values = [Lanes::ZERO];
             // The baseline gives the same bits on every processor.
-            kernel.values(&Bonds { level: Level::baseline(), lanes: &[bonds], regions: [0, 0] }, &mut values);
+            kernel.values(&Bonds::new(Level::baseline(), &[bonds], [0, 0]), &mut values);
             values[0]
         };
         Self {

@@ -18,6 +18,8 @@ pub struct Structure {
     pub(crate) translation_invariant: bool,
     pub(crate) radial: bool,
     pub(crate) constant: bool,
+    /// Whether the operator is 2 ∫ (u(y) − u(x)) γ(x, y) dy, which is the adjoint of the usual one.
+    pub(crate) pointwise: bool,
     pub(super) singularity: Option<f64>,
 }
 
@@ -28,6 +30,7 @@ impl Structure {
         translation_invariant: false,
         radial: false,
         constant: false,
+        pointwise: false,
         singularity: None,
     };
 
@@ -57,6 +60,11 @@ impl Structure {
     #[must_use]
     pub const fn singular(self, order: f64) -> Self {
         Self { singularity: Some(order), ..self }
+    }
+
+    /// What is left of it after a factor that varies in space.
+    pub(crate) const fn varying(self) -> Self {
+        Self { translation_invariant: false, radial: false, constant: false, ..self }
     }
 
     /// See [`Structure::symmetric`].

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     error::{Result, Warning},
-    kernel::{Bond, Bonds, ErasedKernel, Material, Structure, validate},
+    kernel::{Bond, Bonds, Coefficient, ErasedFactors, ErasedKernel, Fitted, Material, Structure, validate},
     mesh::Mesh,
     simd::Lanes,
 };
@@ -21,16 +21,27 @@ pub(crate) struct Measured<'a, const D: usize> {
     raised: BTreeMap<[i32; 2], f64>,
     /// Whether the order of the structure serves all regions.
     has_one_order: bool,
+    /// The order within each cell, if it can vary and the kernel shows one there.
+    on_cells: Vec<Option<f64>>,
+    fits: Vec<Fitted<D>>,
 }
 
 impl<'a, const D: usize> Measured<'a, D> {
     /// Fails if the kernel contradicts itself, or gives a linear function infinite energy.
     pub fn new(kernel: &'a dyn ErasedKernel<D>, mesh: &Mesh<D>, warnings: &mut Vec<Warning>) -> Result<Self> {
         validate(D, kernel.horizon(), kernel.structure())?;
+        let fits = fits(kernel, mesh)?;
         let bonds = some_bonds(kernel, mesh);
         warnings.extend(kernel.objections(&bonds)?);
         let promises = Promises::tested(kernel, &bonds, warnings);
-        let mut measured = Self { kernel, promises, raised: BTreeMap::new(), has_one_order: false };
+        let mut measured = Self {
+            kernel,
+            promises,
+            raised: BTreeMap::new(),
+            has_one_order: false,
+            on_cells: Vec::new(),
+            fits,
+        };
         if promises.structure.is_translation_invariant() {
             measured.take_uniform_order(mesh)?;
         } else if !promises.structure.is_constant() {
@@ -54,10 +65,14 @@ impl<'a, const D: usize> Measured<'a, D> {
     fn raise_orders(&mut self, mesh: &Mesh<D>) -> Result<()> {
         /// The kernel is called for so many cells at a time.
         const BATCH: usize = 4096;
+        self.on_cells = vec![None; mesh.cell_count()];
         for sites in all_sites(mesh).chunks(BATCH) {
             let approach = |site: &Site| Approach::within(&mesh.cell(site.cell), site.regions);
             let approaches: Vec<_> = sites.iter().map(approach).collect();
-            for (approach, order) in approaches.iter().zip(orders(self, &approaches)) {
+            for ((site, approach), order) in sites.iter().zip(&approaches).zip(orders(self, &approaches)) {
+                if site.regions[0] == site.regions[1] {
+                    self.on_cells[site.cell] = order.map(|order| order.power);
+                }
                 let bound = self.singularity_between(approach.regions).unwrap_or(0.0);
                 let Some(order) = order.filter(|order| order.exceeds(bound)) else { continue };
                 let power = order.with_finite_energy(&approach.centre)?.power;
@@ -71,6 +86,18 @@ impl<'a, const D: usize> Measured<'a, D> {
         self.has_one_order = !self.raised.is_empty() && self.kernel.named_regions().is_empty();
         Ok(())
     }
+}
+
+/// Each coefficient that varies, once.
+fn fits<const D: usize>(kernel: &dyn ErasedKernel<D>, mesh: &Mesh<D>) -> Result<Vec<Fitted<D>>> {
+    let mut fits = Vec::new();
+    for coefficient in kernel.coefficients() {
+        if coefficient.constant.is_none() && Fitted::find(&fits, &coefficient).is_none() {
+            let regions: Vec<i32> = (0..mesh.cell_count()).map(|cell| mesh.region(cell)).collect();
+            fits.push(Fitted::new(coefficient, &Vec::from_iter(mesh.cells()), &regions)?);
+        }
+    }
+    Ok(fits)
 }
 
 fn in_order([a, b]: [i32; 2]) -> [i32; 2] {
@@ -89,6 +116,22 @@ impl<const D: usize> ErasedKernel<D> for Measured<'_, D> {
                 self.raised.get(&in_order(regions)).copied().or(self.kernel.singularity_between(regions))
             }
         }
+    }
+
+    fn order_on(&self, cell: usize) -> Option<f64> {
+        self.on_cells.get(cell).copied().flatten().or(self.structure().singularity())
+    }
+
+    fn fits(&self) -> &[Fitted<D>] {
+        &self.fits
+    }
+
+    fn coefficients(&self) -> Vec<Coefficient<D>> {
+        self.kernel.coefficients()
+    }
+
+    fn factors(&self) -> Option<ErasedFactors<'_, D>> {
+        self.kernel.factors()
     }
 
     fn has_symmetric_values(&self) -> bool {

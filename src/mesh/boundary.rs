@@ -91,9 +91,14 @@ impl<'a, const D: usize> Boundary<'a, D> {
         first_at_place(self.mesh.nodes(), &mut cells)
     }
 
-    /// The nodes on it, some more than once.
-    pub fn nodes(&self) -> Vec<u32> {
-        self.exposed.sides.iter().flat_map(|&side| self.mesh.facet_nodes(side)).collect()
+    /// All of its facets.
+    pub fn sides(&self) -> &[Side] {
+        &self.exposed.sides
+    }
+
+    /// A facet that is no free surface, if there is one.
+    pub fn some_wall(&self) -> Option<Side> {
+        self.outside.iter().copied().find(|&side| !self.mesh.is_free(side))
     }
 
     /// Whether two facets have their corners at the same places, as along a crack or a seam that was not welded.

@@ -6,6 +6,7 @@
 pub(crate) mod arrays;
 pub(crate) mod barriers;
 pub(crate) mod beam;
+mod bisection;
 pub(crate) mod boundary;
 pub(crate) mod buckets;
 mod building;
@@ -27,6 +28,7 @@ mod locator;
 mod mapping;
 #[cfg(feature = "meshing")]
 mod meshing;
+pub(crate) mod outline;
 pub(crate) mod rays;
 mod refine;
 mod regions;

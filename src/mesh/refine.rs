@@ -66,8 +66,8 @@ impl<const D: usize> Mesh<D> {
 
     /// Takes all but the geometry from `source`, in which each cell has one of the increasing `parents`.
     pub(super) fn descended_from(self, source: &Self, parents: &[usize]) -> Self {
-        /// A child's facet lies on its parent's, or its middle is at least a sixth of the way to the opposite vertex.
-        const ON: f64 = 0.1;
+        /// A child's facet lies on its parent's, or its middle is over this share of the way to the opposite vertex.
+        const ON: f64 = 1e-4;
         let lies_on = |child: Side, parent: Side| {
             source.cell(parent.cell()).barycentric(&mean(&self.facet(child)))[parent.opposite()] < ON
         };

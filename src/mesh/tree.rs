@@ -67,8 +67,24 @@ impl<const D: usize> Bounds<D> {
 
     #[inline]
     pub fn is_within(&self, other: &Self, distance: f64) -> bool {
+        self.squared_gap(other) <= distance * distance
+    }
+
+    /// The least distance between two points of the boxes.
+    #[inline]
+    pub fn gap(&self, other: &Self) -> f64 {
+        self.squared_gap(other).sqrt()
+    }
+
+    #[inline]
+    fn squared_gap(&self, other: &Self) -> f64 {
         let gap = |i: usize| (self.low[i] - other.high[i]).max(other.low[i] - self.high[i]).max(0.0);
-        (0..D).map(|i| gap(i) * gap(i)).sum::<f64>() <= distance * distance
+        (0..D).map(|i| gap(i) * gap(i)).sum()
+    }
+
+    #[inline]
+    pub fn diagonal(&self) -> f64 {
+        (0..D).map(|i| (self.high[i] - self.low[i]).powi(2)).sum::<f64>().sqrt()
     }
 }
 
@@ -202,6 +218,34 @@ impl<const D: usize, S: Spheres<D>> Tree<D, S> {
             }
             index = if near { index + 1 } else { node.next };
         }
+    }
+
+    /// The sphere of the first run whose content is nearest to `point`. `distance` measures that for one.
+    pub fn nearest(&self, point: &Point<D>, distance: &dyn Fn(usize) -> f64) -> Option<usize> {
+        let bounds = Bounds::of_points([*point]);
+        let gap = |index: usize| self.nodes[index].bounds.gap(&bounds);
+        let mut nearest = None;
+        let mut least = f64::INFINITY;
+        let mut open = Vec::from_iter(self.nodes.first().map(|_| 0));
+        while let Some(index) = open.pop() {
+            let node = &self.nodes[index];
+            if gap(index) >= least {
+                continue;
+            } else if node.next > index + 1 {
+                let [low, high] = [index + 1, self.nodes[index + 1].next];
+                open.extend(if gap(low) < gap(high) { [high, low] } else { [low, high] });
+                continue;
+            }
+            for item in node.items.clone() {
+                let Sphere { centre, radius } = self.spheres.at(item);
+                if (centre - point).norm_squared() < (least + radius).powi(2) {
+                    let found = distance(item);
+                    nearest = if found < least { Some(item) } else { nearest };
+                    least = least.min(found);
+                }
+            }
+        }
+        nearest
     }
 
     /// Cuts the spheres into compact runs of at most `size`, none of which spans the split.

@@ -9,7 +9,7 @@ use crate::{
     progress::Progress,
     simd::Level,
     space::{constraints::Exterior, dofs::Dofs},
-    sparse::{Insets, Layout, Pattern, Planes, Reach, Rows, Supports, Symmetry},
+    sparse::{Groups, Insets, Layout, Pattern, Planes, Reach, Rows, Supports, Symmetry},
 };
 
 /// The bonds of one kernel, on a mesh that is checked and whose functions are numbered.
@@ -23,6 +23,8 @@ pub(crate) struct Job<'a, const D: usize> {
     pub wanted: Range<usize>,
     /// Cells farther apart than this do not interact.
     pub reach: f64,
+    /// If there are any, the cell assembler takes only their pairs.
+    pub groups: Option<&'a Groups>,
     /// Whether the facet assembler supports the problem, so that a message can advise it.
     pub facets_apply: bool,
     /// The vector instructions to use.
@@ -56,6 +58,9 @@ impl<const D: usize> Job<'_, D> {
 
     /// A zero for each entry that bonds with these `insets` can have.
     pub fn zeros(&self, insets: Insets) -> Result<Rows> {
+        if let Some(groups) = self.groups {
+            return Ok(Rows::zeros(groups.pattern(self.layout(), self.dofs)));
+        }
         let reach = Reach { distance: self.reach, insets };
         Ok(Rows::zeros(Pattern::new(
             self.layout(),

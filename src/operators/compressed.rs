@@ -76,7 +76,13 @@ impl<const D: usize> Storage<D> for Compressed {
             warnings.iter_mut().for_each(with_no_horizon);
         }
         let held_rows = HeldRows::new(space, &halves);
-        Ok(Stored { halves: held_rows.applied_to(halves), space: space.clone(), held_rows, loose_motions })
+        Ok(Stored {
+            halves: held_rows.applied_to(halves),
+            space: space.clone(),
+            held_rows,
+            loose_motions,
+            outside_load: Vec::new(),
+        })
     }
 }
 

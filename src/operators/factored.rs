@@ -64,13 +64,13 @@ impl<const D: usize> Storage<D> for WithFactors {
         let squares = sum.squares.iter_mut().map(|square| square.take(&is_free, space.dofs.free)).collect();
         sum.squares.retain(|square| !square.is_empty());
 
-        let Stored { halves, space, held_rows, loose_motions } =
+        let Stored { halves, space, held_rows, loose_motions, outside_load } =
             self.bonds.store(form, space, sum, warnings)?;
         let halves = Split {
             matrix: FactoredHalf { entries: f64::csr(halves.matrix), squares },
             coupling: FactoredHalf { entries: f64::csr(halves.coupling), squares: Vec::new() },
         };
-        Ok(Stored { halves, space, held_rows, loose_motions })
+        Ok(Stored { halves, space, held_rows, loose_motions, outside_load })
     }
 }
 

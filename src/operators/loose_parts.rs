@@ -4,7 +4,7 @@ use nalgebra::DVector;
 
 use crate::{
     error::{Error, Result, at},
-    geometry::edges,
+    geometry::{Point, edges},
     linear::{Modes, rigid_motions, unrestrained},
     methods::Job,
     sparse::{BitMatrix, Split},
@@ -95,8 +95,7 @@ pub(super) fn loose_motions<const D: usize>(halves: &Split<BitMatrix>, job: &Job
 }
 
 /// The motion of a scalar problem on one loose part, whose functions are at these `points`.
-#[cfg(feature = "fft")]
-pub(super) fn constants<const D: usize>(points: &[crate::geometry::Point<D>]) -> Modes {
+pub(super) fn constants<const D: usize>(points: &[Point<D>]) -> Modes {
     let all: Vec<u32> = (0..points.len() as u32).collect();
     Modes { parts: vec![rigid_motions(&all, points, 1, &[])] }
 }

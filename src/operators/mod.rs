@@ -1,5 +1,5 @@
-//! The ways to store a form: as a CSR matrix, with its squares as factors, as the stencil of a grid, or on splines that an
-//! FFT convolves.
+//! The ways to store a form: as a CSR matrix, with its squares as factors, as the stencil of a grid, on splines that an
+//! FFT convolves, or on a hierarchy of clusters.
 //!
 //! Each is a [`Storage`], which turns a form's summands into something that can multiply a vector.
 
@@ -10,6 +10,7 @@ mod factored;
 #[cfg(feature = "fft")]
 mod fourier;
 mod held_rows;
+pub(crate) mod hierarchical;
 mod loose_parts;
 mod operator;
 pub(crate) mod size;

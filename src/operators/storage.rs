@@ -15,7 +15,8 @@ pub(crate) trait Storage<const D: usize>: Sync {
     type Matrix: Send;
 
     /// A kernel with no horizon is cut off at so many diameters of the mesh. A larger cut costs digits.
-    const CUT_OFF: f64 = 1.01;
+    /// A storage with none integrates the bonds that leave the mesh by itself.
+    const CUT_OFF: Option<f64> = Some(1.01);
 
     /// The mesh on which to integrate the form, for the user's `mesh`.
     fn mesh(&self, mesh: &Mesh<D>) -> Result<Mesh<D>> {
@@ -46,4 +47,6 @@ pub(crate) struct Stored<const D: usize, M> {
     pub held_rows: HeldRows,
     /// The motions of the parts that nothing holds. As test functions they see no bond, so Nᵀ A = 0.
     pub loose_motions: Modes,
+    /// What the data outside the mesh add to each row's load. It is empty if there are none.
+    pub outside_load: Vec<f64>,
 }

@@ -54,6 +54,11 @@ impl Matched {
         Self { extra: 0, is_lean: true }
     }
 
+    /// The lean rules, with every degree raised by `extra`.
+    pub(crate) const fn lean_and_raised(extra: usize) -> Self {
+        Self { extra, is_lean: true }
+    }
+
     #[inline]
     fn outer_extra<const D: usize>(&self, integrand: &Integrand) -> usize {
         let needs_more = has_few_cells::<D>(integrand) && integrand.singularity.is_some();
@@ -92,10 +97,16 @@ impl Matched {
 
     #[inline]
     fn rung<const D: usize>(&self, integrand: &Integrand, pair: &Pair) -> usize {
-        let size = size(pair) * if self.is_mild::<D>(integrand) { MILD_SHARE } else { 1.0 };
-        let closer = SEPARATIONS.iter().take_while(|&&ratio| pair.distance < ratio * size);
-        integrand.singularity.map_or(0, |_| closer.count())
+        let share = if self.is_mild::<D>(integrand) { MILD_SHARE } else { 1.0 };
+        integrand.singularity.map_or(0, |_| rung(pair, share))
     }
+}
+
+/// The number of [`SEPARATIONS`] that a `pair` is within, if those shrink to this `share`.
+#[inline]
+pub(crate) fn rung(pair: &Pair, share: f64) -> usize {
+    let size = size(pair) * share;
+    SEPARATIONS.iter().take_while(|&&ratio| pair.distance < ratio * size).count()
 }
 
 #[inline]

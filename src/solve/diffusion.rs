@@ -35,10 +35,11 @@ pub(super) struct Diffusion {
     restraints: Vec<Restraint>,
 }
 
-/// The operator (S + `shift` M) κ / `weight`, to which the system's own shift is added.
+/// The operator (S + `shift` M) κ / `ratio`^(1−s), to which the system's own shift is added.
 struct Shifted {
     shift: f64,
-    weight: f64,
+    /// The shift over the k² at which the symbol turns.
+    ratio: f64,
 }
 
 impl Diffusion {
@@ -60,11 +61,12 @@ impl Diffusion {
 
         let mut is_held = nodes.constraints.mask(system.components, MOSTLY);
         is_held.resize(nodes.len() * system.components, false);
-        let multigrid = |&Shifted { shift, weight }: &Shifted, component: usize| {
+        let multigrid = |&Shifted { shift, ratio }: &Shifted, component: usize| {
             let cell_row = |index: usize, a: usize| {
                 let cell = mesh.cell(index);
                 let gradients = cell.gradients();
-                let factor = kappa[index] * cell.volume() / weight;
+                let order = system.orders.get(index).unwrap_or(&0.0);
+                let factor = kappa[index] * cell.volume() / ratio.powf(1.0 - order);
                 let mut row = [0.0; MAX_BASIS];
                 let is_free =
                     |b: usize| !is_held[nodes.of_cell(index)[b] as usize * system.components + component];
@@ -111,16 +113,15 @@ fn shifts<const D: usize>(system: &ErasedSystem<'_, D>) -> Vec<Shifted> {
     let mesh = &system.dofs.mesh;
     let (width, _) = Bounds::of_points(system.dofs.points.iter().copied()).longest_side();
     // This one is under the least eigenvalue, and makes a part that floats regular.
-    let mut shifts = vec![Shifted { shift: width.powi(-2), weight: 1.0 }];
+    let mut shifts = vec![Shifted { shift: width.powi(-2), ratio: 1.0 }];
 
-    let order = system.scales.singularity.map_or(0.0, |singularity| (singularity - D as f64) / 2.0);
-    if order > 0.0 {
+    if system.scales.singularity.is_some_and(|singularity| singularity > D as f64) {
         // The diagonal takes the waves that are as short as the cells.
         let least = mesh.cells().map(|cell| cell.least_height()).fold(width, f64::min);
         let turn = TURN / system.scales.horizon.min(width).powi(2);
         let ratios =
             (1..).map(|power| SHIFT_RATIO.powi(power)).take_while(|ratio| ratio * turn * least * least < 1.0);
-        shifts.extend(ratios.map(|ratio| Shifted { shift: ratio * turn, weight: ratio.powf(1.0 - order) }));
+        shifts.extend(ratios.map(|ratio| Shifted { shift: ratio * turn, ratio }));
     }
     shifts
 }

@@ -77,3 +77,7 @@ impl<const D: usize> LinOp<f64> for crate::operators::stencil::Stencil<D> {
 impl LinOp<f64> for crate::operators::splines::FftOperator {
     linear_operator!(|this| this);
 }
+
+impl LinOp<f64> for crate::assembly::HierarchicalOperator {
+    linear_operator!(|this| this);
+}

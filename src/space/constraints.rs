@@ -24,13 +24,15 @@ pub(crate) enum Exterior {
     Absent,
     /// Bonds leave the mesh, and meet u = 0 there.
     Zero,
+    /// They meet the user's data there, and g holds the boundary.
+    Given,
 }
 
 /// What holds a constrained point.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Holder {
     Collar,
-    /// The zero outside the mesh, which holds the nodes of the boundary.
+    /// What lies outside the mesh, which holds the functions of the boundary.
     Exterior,
     /// Rollers, supports or pins, which leave the function its rows.
     Restraint,

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     error::{Result, require},
     geometry::Point,
-    mesh::{Mesh, Role, boundary::Boundary, buckets::Buckets, tree::sort_in_space},
+    mesh::{Mesh, Role, boundary::Boundary, buckets::Buckets, side::Side, tree::sort_in_space},
 };
 
 /// The basis functions of a space on a mesh: first the free ones, then those that constraints eliminate.
@@ -24,6 +24,7 @@ pub(crate) struct Dofs<const D: usize> {
     pub points: Vec<Point<D>>,
     /// The number of free functions.
     pub free: usize,
+    pub exterior: Exterior,
     pub constraints: Constraints<D>,
     /// The site of each function, which is its number before sorting. In a continuous space the nodes come first.
     sites: Vec<u32>,
@@ -51,21 +52,30 @@ pub(crate) enum Order {
 impl<const D: usize> Dofs<D> {
     /// For a mesh that no bond leaves.
     pub fn new(mesh: &Mesh<D>, element: Element<D>, order: Order) -> Result<Self> {
-        Self::numbered(mesh, element, order, &[])
+        Self::numbered(mesh, element, order, Exterior::Absent, &[])
     }
 
-    /// For the mesh of a `boundary`. An `exterior` that is zero needs a continuous space.
+    /// For the mesh of a `boundary`. In a continuous space, any `exterior` holds the functions on it.
     pub fn within(boundary: &Boundary<'_, D>, exterior: Exterior, element: Element<D>) -> Result<Self> {
-        let held_nodes = match exterior {
-            Exterior::Absent => Vec::new(),
-            Exterior::Zero => boundary.nodes(),
-        };
-        Self::numbered(boundary.mesh, element, Order::Spatial, &held_nodes)
+        let held_sides =
+            if exterior != Exterior::Absent && element.continuous { boundary.sides() } else { &[] };
+        Self::numbered(boundary.mesh, element, Order::Spatial, exterior, held_sides)
     }
 
-    /// The exterior holds the `held_nodes`.
-    fn numbered(mesh: &Mesh<D>, element: Element<D>, order: Order, held_nodes: &[u32]) -> Result<Self> {
+    fn numbered(
+        mesh: &Mesh<D>,
+        element: Element<D>,
+        order: Order,
+        exterior: Exterior,
+        held_sides: &[Side],
+    ) -> Result<Self> {
         let (places, mut by_cell) = element.sites(mesh);
+
+        let mut held_sites = Vec::new();
+        for side in held_sides {
+            let on_side = (0..element.len()).filter(|&index| element.site(index)[side.opposite()] == 0.0);
+            held_sites.extend(on_side.map(|index| by_cell[side.cell() * element.len() + index]));
+        }
 
         // A site is eliminated if a cell of the collar has it, or the exterior holds it.
         let mut statuses = vec![Status::Unused; places.len()];
@@ -73,7 +83,7 @@ impl<const D: usize> Dofs<D> {
             let status = if mesh.role(cell) == Role::Collar { Status::Eliminated } else { Status::Free };
             sites.iter().for_each(|&site| statuses[site as usize] = statuses[site as usize].max(status));
         }
-        held_nodes.iter().for_each(|&node| statuses[node as usize] = Status::Eliminated);
+        held_sites.iter().for_each(|&site| statuses[site as usize] = Status::Eliminated);
 
         let mut sites: Vec<u32> = sites_with(&statuses, Status::Free).collect();
         let free = sites.len();
@@ -87,10 +97,10 @@ impl<const D: usize> Dofs<D> {
         sites.iter().enumerate().for_each(|(dof, &site)| numbers[site as usize] = dof as u32);
         by_cell.iter_mut().for_each(|site| *site = numbers[*site as usize]);
         let points: Vec<_> = sites.iter().map(|&site| places[site as usize]).collect();
-        let on_boundary: Vec<u32> = held_nodes.iter().map(|&node| numbers[node as usize]).collect();
+        let on_boundary: Vec<u32> = held_sites.iter().map(|&site| numbers[site as usize]).collect();
         let numbering = Numbering { element, by_cell: &by_cell, points: &points, free };
         let constraints = Constraints::new(mesh, &numbering, &on_boundary);
-        Ok(Self { mesh: mesh.clone(), element, points, free, constraints, sites, by_cell })
+        Ok(Self { mesh: mesh.clone(), element, points, free, exterior, constraints, sites, by_cell })
     }
 
     /// The functions that are held in all their components, and so have no rows.

@@ -10,6 +10,7 @@ use crate::{
     compiled::compiled,
     error::Result,
     geometry::{Point, Vector},
+    kernel::Coefficient,
     mesh::Mesh,
     value::{Quantity, Value, components_of, values_from},
 };
@@ -85,6 +86,17 @@ impl<const D: usize, U: Quantity> Field<D, U> {
         }))
     }
 
+    /// The function of the same space on another `mesh`, that has this one's values at its nodes. On a refinement of
+    /// this mesh it is the same function, with its jumps. It keeps no thermal strain.
+    ///
+    /// # Errors
+    /// If a node of the `mesh` lies outside this one.
+    pub fn on(&self, mesh: &Mesh<D>) -> Result<Self> {
+        let on = compiled!(Nodal::on as fn(&Nodal<D>, &Mesh<D>) -> Result<Nodal<D>>);
+        let in_space = self.in_space.as_ref().map(|tensor| on(tensor, mesh).map(Arc::new)).transpose()?;
+        Ok(Self { in_space, ..Self::new(on(&self.nodal, mesh)?) })
+    }
+
     /// `exact` − uₕ at the nodes of the space, as a function in it.
     #[must_use]
     pub fn nodal_error(&self, exact: impl Fn(Point<D>) -> U) -> Self {
@@ -115,5 +127,12 @@ impl<const D: usize, U: Quantity> Datum<D, U> for Field<D, U> {
         out.iter_mut()
             .zip(values_from(&at_samples(&self.nodal, samples)))
             .for_each(|(out, value)| *out = value);
+    }
+}
+
+/// Outside its mesh, it has its value at the nearest point of that.
+impl<const D: usize> From<Field<D>> for Coefficient<D> {
+    fn from(field: Field<D>) -> Self {
+        compiled!(Nodal::extended as fn(Nodal<D>) -> Coefficient<D>)(field.nodal)
     }
 }

@@ -6,12 +6,12 @@ use nalgebra::DVector;
 
 use super::{
     choices::Dirichlet,
-    constraints::{Claim, Holder},
+    constraints::{Claim, Exterior, Holder},
     datum::{ErasedDatum, Purpose, Sample},
     dofs::Dofs,
 };
 use crate::{
-    error::{Error, Result, at, place, short},
+    error::{Error, Remedy, Result, at, place, short},
     krylov::Krylov,
     progress::Progress,
 };
@@ -49,7 +49,9 @@ impl<const D: usize> Dofs<D> {
             }
             first += of_point.len();
         }
-        self.zero_on_boundary(&mut values, g)?;
+        if self.exterior == Exterior::Zero {
+            self.zero_on_boundary(&mut values, g)?;
+        }
         Ok(values)
     }
 
@@ -73,7 +75,7 @@ impl<const D: usize> Dofs<D> {
                         short(value)
                     ),
                     "with no horizon g must vanish there: let it fall to zero across a collar, or use a finite horizon",
-                ));
+                ).or("give u beyond the mesh with `Assembler::outside`").advising([Remedy::Outside]));
             }
         }
         Ok(())

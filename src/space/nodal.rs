@@ -11,8 +11,12 @@ use super::{
 };
 use crate::{
     error::{Result, length},
-    geometry::{Matrix, Vector},
-    mesh::{Mesh, Role},
+    geometry::{Matrix, Point, Vector},
+    kernel::Coefficient,
+    mesh::{
+        Mesh, Role,
+        outline::{Foot, Outline},
+    },
 };
 
 #[derive(Clone, Debug)]
@@ -77,6 +81,35 @@ impl<const D: usize> Nodal<D> {
             }
         }
         values
+    }
+
+    /// Its interpolant on another `mesh`. A cell there takes its values from the cell here that has its barycenter.
+    pub fn on(&self, mesh: &Mesh<D>) -> Result<Self> {
+        const VALUE: Purpose =
+            Purpose { name: "the field", fix: "move it to a mesh that lies within its own" };
+        let dofs = Dofs::new(mesh, self.dofs.element, Order::Spatial)?;
+        let own = &self.dofs.mesh;
+        let sample = |(&point, cell): (&Point<D>, u32)| {
+            Sample::new(own, own.locate(&mesh.cell(cell as usize).barycenter()).unwrap_or(0), point)
+        };
+        let coefficients =
+            self.at_samples(&Vec::from_iter(dofs.points.iter().zip(dofs.first_cells()).map(sample)));
+        VALUE.check_finite(&coefficients, |index| dofs.points[index / self.components])?;
+        Ok(Self { dofs: Arc::new(dofs), components: self.components, coefficients })
+    }
+
+    /// A scalar function, which goes on outside the mesh with its value at the nearest point.
+    pub fn extended(self) -> Coefficient<D> {
+        let outline = Outline::new(&self.dofs.mesh);
+        Coefficient::in_batches(move |points, _, out| {
+            let mesh = &self.dofs.mesh;
+            for (value, &point) in out.iter_mut().zip(points) {
+                let foot =
+                    mesh.locate(&point).map(|cell| Foot { cell, point }).or_else(|| outline.nearest(&point));
+                let at = |Foot { cell, point }| self.in_cell(cell, &mesh.cell(cell).barycentric(&point), 0);
+                *value = foot.map_or(f64::NAN, at);
+            }
+        })
     }
 
     /// The components at each node of the mesh in turn: the mean of what the node's cells have there.

@@ -11,6 +11,7 @@
 mod block;
 mod columns;
 mod gram;
+mod groups;
 mod matrix;
 mod merge;
 mod patches;
@@ -27,11 +28,12 @@ mod update;
 
 pub(crate) use block::Block;
 pub(crate) use gram::Gram;
+pub(crate) use groups::Groups;
 pub(crate) use matrix::{BitMatrix, BitRows, Entry};
-pub(crate) use patches::{Items, Pairs, Patch};
+pub(crate) use patches::{Items, Pairing, Pairs, Patch};
 pub(crate) use pattern::{Layout, Pattern};
 pub(crate) use planes::{Planes, Symmetry};
-pub(crate) use product::Product;
+pub(crate) use product::{Product, Transposed};
 pub(crate) use rows::{Rows, Split};
 pub use scalar::Scalar;
 pub(crate) use scalar::{Compiled, Precision};

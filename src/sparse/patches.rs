@@ -15,7 +15,7 @@ const MOST_NEAR: [usize; 3] = [2048, 2048, 1024];
 #[derive(Clone)]
 pub(crate) struct Patch {
     pub own: Range<usize>,
-    others: Range<usize>,
+    pub(super) others: Range<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,6 +23,21 @@ pub(crate) enum Pairs {
     Ordered,
     /// No item is paired with one before its patch.
     Unordered,
+}
+
+/// Which cells or facets are paired. An item's rank is its index in a spatial order.
+pub(crate) trait Pairing<I>: Sync {
+    /// The item of each rank.
+    fn by_rank(&self) -> &[I];
+
+    /// The items that touch a wanted row have ranks under this.
+    fn active_count(&self) -> usize;
+
+    /// The patches for all `pairs`, with at most `size` items of their own.
+    fn patches(&self, size: usize, pairs: Pairs) -> Vec<Patch>;
+
+    /// The ranks of the other items of `patch` that may be paired with its own.
+    fn near(&self, patch: &Patch) -> Vec<u32>;
 }
 
 type SphereOf<'a, const D: usize, I> = Box<dyn Fn(I) -> Sphere<D> + Send + Sync + 'a>;
@@ -43,8 +58,7 @@ impl<const D: usize, I: Copy> Spheres<D> for Listed<'_, D, I> {
     }
 }
 
-/// Cells or facets in a spatial order. An item's rank is its index in that order.
-/// The active ones, which touch a wanted row, come first.
+/// Cells or facets, each paired with all those within some reach.
 pub(crate) struct Items<'a, const D: usize, I = u32> {
     tree: Tree<D, Listed<'a, D, I>>,
     /// Items farther apart than this do not interact.
@@ -68,19 +82,19 @@ impl<'a, const D: usize, I: Copy + Send + Sync> Items<'a, D, I> {
         sort_in_space(&mut items, active, &|item| sphere(item).centre);
         Self { tree: Tree::new(Listed { items, sphere }, active), reach }
     }
+}
 
-    /// The item of each rank.
-    pub fn by_rank(&self) -> &[I] {
+impl<const D: usize, I: Copy + Send + Sync> Pairing<I> for Items<'_, D, I> {
+    fn by_rank(&self) -> &[I] {
         &self.tree.spheres.items
     }
 
-    pub fn active_count(&self) -> usize {
+    fn active_count(&self) -> usize {
         self.tree.split
     }
 
-    /// The patches for all `pairs`, with at most `size` items of their own.
     /// A pair of two inactive items adds nothing, and is left out.
-    pub fn patches(&self, size: usize, pairs: Pairs) -> Vec<Patch> {
+    fn patches(&self, size: usize, pairs: Pairs) -> Vec<Patch> {
         let with_others = |own: Range<usize>| {
             let first = if pairs == Pairs::Ordered { 0 } else { own.start };
             let end =
@@ -103,8 +117,8 @@ impl<'a, const D: usize, I: Copy + Send + Sync> Items<'a, D, I> {
             .collect()
     }
 
-    /// The increasing ranks of the other items of `patch` that may be within reach of its own.
-    pub fn near(&self, patch: &Patch) -> Vec<u32> {
+    /// The ranks increase.
+    fn near(&self, patch: &Patch) -> Vec<u32> {
         let bounds = self.tree.spheres.bounds(patch.own.clone());
         let mut near = Vec::new();
         self.tree.visit(&bounds, self.reach, patch.others.clone(), |rank| near.push(rank as u32));

@@ -98,21 +98,39 @@ impl Pattern {
         Ok(pattern)
     }
 
+    /// For a function, `row` gives the increasing list of those that it has entries with.
+    pub(super) fn of_rows(layout: Layout, row: &(dyn Fn(usize) -> Vec<u32> + Sync)) -> Self {
+        /// So many lists are held at a time.
+        const WAVE: usize = 4096;
+        let wanted = layout.wanted.clone();
+        let halves = [(); 2].map(|()| Columns::with_capacity(wanted.len(), 0));
+        let mut pattern = Self { layout, halves };
+        for first in wanted.clone().step_by(WAVE) {
+            let rows: Vec<_> = (first..wanted.end.min(first + WAVE)).into_par_iter().map(row).collect();
+            rows.iter().for_each(|neighbours| pattern.push(neighbours));
+        }
+        pattern.halves.iter_mut().for_each(Columns::number_entries);
+        pattern
+    }
+
     fn append(&mut self, runs: Vec<Neighbours>) {
-        let components = self.layout.planes.components as u32;
         for run in runs {
-            run.for_each(|neighbours| {
-                for (half, dofs) in self.layout.by_half(neighbours).into_iter().enumerate() {
-                    let first_dof = self.layout.halves[half].start as u32;
-                    let firsts = dofs.iter().map(|dof| (dof - first_dof) * components);
-                    if components == 1 {
-                        self.halves[half].push_row(firsts);
-                        continue;
-                    }
-                    self.halves[half].push_row(firsts.flat_map(|first| first..first + components));
-                    (1..components).for_each(|_| self.halves[half].repeat_row());
-                }
-            });
+            run.for_each(|neighbours| self.push(neighbours));
+        }
+    }
+
+    /// Adds the rows of the next function.
+    fn push(&mut self, neighbours: &[u32]) {
+        let components = self.layout.planes.components as u32;
+        for (half, dofs) in self.layout.by_half(neighbours).into_iter().enumerate() {
+            let first_dof = self.layout.halves[half].start as u32;
+            let firsts = dofs.iter().map(|dof| (dof - first_dof) * components);
+            if components == 1 {
+                self.halves[half].push_row(firsts);
+                continue;
+            }
+            self.halves[half].push_row(firsts.flat_map(|first| first..first + components));
+            (1..components).for_each(|_| self.halves[half].repeat_row());
         }
     }
 

@@ -45,6 +45,39 @@ pub(crate) trait Product: Sync {
     fn visit_entries(&self, _found: &mut dyn FnMut(usize, usize, f64)) {}
 }
 
+/// The transpose of a square operator.
+pub(crate) struct Transposed<'a>(pub &'a dyn Product);
+
+impl Product for Transposed<'_> {
+    fn size(&self) -> (usize, usize) {
+        self.0.size()
+    }
+
+    fn multiply(&self, x: &[f64], out: &mut [f64]) {
+        self.0.multiply_transposed(x, out);
+    }
+
+    fn multiply_transposed(&self, x: &[f64], out: &mut [f64]) {
+        self.0.multiply(x, out);
+    }
+
+    fn diagonal(&self) -> Vec<f64> {
+        self.0.diagonal()
+    }
+
+    fn epsilon(&self) -> f64 {
+        self.0.epsilon()
+    }
+
+    fn stored_entries(&self) -> Option<usize> {
+        self.0.stored_entries()
+    }
+
+    fn visit_entries(&self, found: &mut dyn FnMut(usize, usize, f64)) {
+        self.0.visit_entries(&mut |row, column, value| found(column, row, value));
+    }
+}
+
 impl<T: num_traits::Float + Into<f64> + Sync> Product for Csr<T> {
     fn size(&self) -> (usize, usize) {
         self.shape()

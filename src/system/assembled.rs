@@ -21,6 +21,10 @@ pub(crate) struct Setup<const D: usize> {
     pub features: Vec<Feature>,
     /// If the kernel states its materials.
     pub medium: Option<Medium<D>>,
+    pub outside_load: Vec<f64>,
+    /// For each cell, the s of a kernel that grows like r^(−d−2s) there, or else zero. It is empty if the kernel is
+    /// nowhere singular.
+    pub orders: Vec<f64>,
 }
 
 impl<const D: usize> Setup<D> {
@@ -51,10 +55,14 @@ pub(crate) struct Assembled<const D: usize, M> {
 impl<const D: usize, M> Assembled<D, M> {
     /// For a `form` that a `method` has stored.
     pub fn new(form: &Form<'_, D>, method: MethodKind, stored: Stored<D, M>, warnings: Vec<Warning>) -> Self {
-        let Stored { halves, space, held_rows, loose_motions } = stored;
+        let Stored { halves, space, held_rows, loose_motions, outside_load } = stored;
         let dirichlet = form.problem.options.dirichlet;
         let medium = Medium::new(form.kernel(), form.problem.mesh());
-        let setup = Setup { space, dirichlet, held_rows, method, features: form.features.clone(), medium };
+        let order = |cell: usize| Some(((form.kernel().order_on(cell)? - D as f64) / 2.0).max(0.0));
+        let cells = form.kernel().structure().singularity().map_or(0, |_| form.problem.mesh().cell_count());
+        let orders = (0..cells).map(|cell| order(cell).unwrap_or(0.0)).collect();
+        let features = form.features.clone();
+        let setup = Setup { space, dirichlet, held_rows, method, features, medium, outside_load, orders };
         Self { halves, setup, loose_motions, scales: form.scales(), warnings }
     }
 

@@ -24,7 +24,7 @@ use crate::{
 
 impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
     /// Replaces the load and the constrained values by those for −Lu = `f` and u = `g`. Any tractions and thermal
-    /// strains go too.
+    /// strains go too. Any data [outside](crate::Assembler::outside) the mesh stay.
     ///
     /// # Errors
     /// If a datum is not finite. The system then stays as it was.

@@ -19,6 +19,7 @@ pub(crate) struct ErasedSystem<'a, const D: usize> {
     pub has_all_rows: bool,
     pub left_null_space: &'a Modes,
     pub scales: Scales,
+    pub orders: &'a [f64],
     pub medium: Option<&'a Medium<D>>,
 }
 
@@ -32,6 +33,7 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
             has_all_rows: self.setup.space.has_all_rows(),
             left_null_space: &self.properties.null_space.left,
             scales: self.properties.scales,
+            orders: &self.setup.orders,
             medium: self.setup.medium.as_ref(),
         }
     }

@@ -70,8 +70,7 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
         g: impl Fn(Point<D>) -> U,
     ) -> Result<Self> {
         let Assembled { halves, setup, loose_motions, scales, mut warnings } = assembled;
-        let null_space =
-            NullSpace::new(halves.matrix.product(), scales.is_symmetric, loose_motions, &mut warnings);
+        let null_space = NullSpace::new(halves.matrix.product(), scales, loose_motions, &mut warnings);
         let mut system = Self {
             matrix: halves.matrix,
             coupling: halves.coupling,
@@ -147,7 +146,7 @@ impl<const D: usize, U: Value, M: Operator> System<D, U, M> {
     /// An orthonormal basis N of the null space, so that A N = 0. A block has none.
     ///
     /// For a symmetric kernel it is the [left null space](Self::left_null_space). For any other, it holds the steady
-    /// states of each part that no collar holds.
+    /// states of each part that no collar holds. With a pointwise order, the two change places.
     pub fn null_space(&self) -> Vec<DVector<f64>> {
         self.properties.null_space.right.written_out(self.setup.space.unknowns())
     }

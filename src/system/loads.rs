@@ -57,7 +57,7 @@ pub(super) fn loads<const D: usize>(
     f: &ErasedDatum<'_, D>,
     g: &ErasedDatum<'_, D>,
 ) -> Result<Loads> {
-    let Setup { space, dirichlet, held_rows, .. } = system.setup;
+    let Setup { space, dirichlet, held_rows, outside_load, .. } = system.setup;
     let (rows, columns) = system.coupling.size();
     length("rows in the coupling block", rows, space.rows().len())?;
     length("columns in the coupling block", columns, space.constrained_values())?;
@@ -65,6 +65,7 @@ pub(super) fn loads<const D: usize>(
     let constrained: DVector<f64> = space.dofs.held_values(*dirichlet, g)?.into();
     let Load { on_rows: mut load, on_eliminated: mut held_load } = space.dofs.load(&space.wanted, f)?;
     let load_error = system.is_singular.then(|| space.dofs.load_error(&load, f).into());
+    load.iter_mut().zip(outside_load).for_each(|(sum, term)| *sum += term);
     held_load.resize(constrained.len(), 0.0);
     held_rows.take_load(&mut load, &mut held_load);
     let load = DVector::from_vec(load) - system.coupling.times(&constrained);

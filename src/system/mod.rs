@@ -11,6 +11,7 @@ mod data;
 mod erased;
 mod forces;
 mod heat;
+mod indicators;
 mod linear_system;
 mod loads;
 mod null_space;

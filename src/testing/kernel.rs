@@ -114,7 +114,12 @@ fn check_singularity<const D: usize, U: Value>(
     let near = at(1e-6);
     let nearer = at(1e-7);
     let spare = declared.unwrap_or(0.0) - (nearer / near).log10();
-    promise(nearer == 0.0 || spare > -0.01, "a kernel grows at r = 0 by at most the order that it declares")
+    // An order that is a coefficient has no bound until assembly has the mesh.
+    let may_vary = declared.is_some() && kernel.coefficients().iter().any(|each| each.constant.is_none());
+    promise(
+        nearer == 0.0 || spare > -0.01 || may_vary,
+        "a kernel grows at r = 0 by at most the order that it declares",
+    )
 }
 
 fn check_batch<const D: usize, U: Value>(
@@ -133,7 +138,7 @@ fn check_batch<const D: usize, U: Value>(
     }
     INSTRUCTION_SETS.into_iter().try_for_each(|set| {
         let mut out = vec![Lanes([f64::NAN; LANES]); 2 * count];
-        kernel.values(&Bonds { level: set.level(), lanes: &lanes, regions }, &mut out);
+        kernel.values(&Bonds::new(set.level(), &lanes, regions), &mut out);
         let found =
             |index: usize| U::Coupling::from_fn(|entry| out[index / LANES * count + entry].0[index % LANES]);
         promise(

@@ -61,6 +61,14 @@ fn scalar_kernels() -> Vec<Choice<MakeKernel>> {
             || general(|bond| 3.0 + bond.x().x + bond.y().x, Structure::GENERAL.symmetric()),
             &[NonradialKernel, VaryingKernel],
         ),
+        Choice(
+            || Box::new(Weighted::new(kernel("constant", HORIZON), |p: Point1| p.x.exp()).unwrap()),
+            &[WeightedKernel],
+        ),
+        Choice(
+            || Box::new(Fractional::new(f64::INFINITY, |p: Point1| 0.2 + 0.1 * p.x).unwrap().pointwise()),
+            &[NoHorizon, NonradialKernel, VaryingKernel, NonsymmetricKernel],
+        ),
     ]
 }
 
@@ -92,10 +100,16 @@ fn method_of<U: Unknown<1>>(system: Result<System<1, U, impl Operator>, Error>) 
     system.map(|system| system.method())
 }
 
-/// With the feature that stands for the lack of others.
+/// With the features that follow from others.
 fn completed(features: &[Feature]) -> Vec<Feature> {
     let is_bare = !features.contains(&SurfaceCorrection) && !features.contains(&StrongSingularity);
-    features.iter().copied().chain(is_bare.then_some(BareSurface)).collect()
+    let is_regional = features.contains(&NoHorizon) && features.contains(&FreeSurface);
+    features
+        .iter()
+        .copied()
+        .chain(is_bare.then_some(BareSurface))
+        .chain(is_regional.then_some(Regional))
+        .collect()
 }
 
 /// A method refuses exactly where the table does, and advises exactly the others that the table allows.
@@ -112,6 +126,7 @@ fn check(method: MethodKind, outcome: Result<MethodKind, Error>, features: &[Fea
                 (MethodKind::Cells, Remedy::Cells),
                 (MethodKind::Facets, Remedy::Facets),
                 (MethodKind::Fft, Remedy::Fft),
+                (MethodKind::Hierarchical, Remedy::Hierarchical),
             ] {
                 let is_advised = error.remedies().contains(&remedy);
                 assert_eq!(is_advised, other.check(features).is_ok(), "{other} for {features:?}: {error}");
@@ -138,7 +153,7 @@ fn check_cells<U: Unknown<1>>(assembler: Assembler<'_, 1, U>, mesh: &Mesh<1>, fe
         check(MethodKind::Factored, method_of(assembler.assemble_factored(mesh, zero, zero)), &features);
         check(MethodKind::Stencil, method_of(assembler.assemble_stencil(mesh, zero, zero)), &features);
 
-        let order = [MethodKind::Facets, MethodKind::Cells, MethodKind::Fft];
+        let order = [MethodKind::Facets, MethodKind::Cells, MethodKind::Fft, MethodKind::Hierarchical];
         let best = order.into_iter().find(|method| method.check(&completed(&features)).is_ok());
         check(
             best.unwrap_or(MethodKind::Cells),
@@ -171,6 +186,8 @@ fn each_method_does_what_the_table_says() {
                 check(MethodKind::Facets, method_of(by_facets), &features);
                 let by_fft = options.of(Assembler::fft(kernel())).assemble(&mesh, zero, zero);
                 check(MethodKind::Fft, method_of(by_fft), &features);
+                let by_tree = options.of(Assembler::hierarchical(kernel())).assemble(&mesh, zero, zero);
+                check(MethodKind::Hierarchical, method_of(by_tree), &features);
             }
             for Choice(assembler, of_kernel) in &elastic {
                 check_cells(options.of(assembler.clone()), &mesh, &[of_mesh, of_options, of_kernel].concat());

@@ -151,6 +151,7 @@ impl Case {
             (Feature::Solid, self.kernel == "solid"),
             (Feature::Dilatation, self.kernel == "solid"),
             (Feature::NoHorizon, self.kernel == "no horizon"),
+            (Feature::Regional, self.kernel == "no horizon" && self.has_rollers),
             (Feature::NonradialKernel, varies),
             (Feature::VaryingKernel, varies),
             (Feature::StrongSingularity, is_strong),

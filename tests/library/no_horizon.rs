@@ -292,14 +292,14 @@ fn what_needs_a_horizon_says_so() {
     for power in [0, 1, 2] {
         both(Radial::new(NONE, move |r| 1.0 / (1.0 + r.powi(power))).unwrap(), &mesh, &["does not decay"]);
     }
-    both(ByRegion::new(fractional(0.5)), &mesh, &["no horizon", "radial"]);
+    both(ByRegion::new(fractional(0.5)), &mesh, &["radial", "Assembler::hierarchical"]);
     both(fractional(0.5), &mesh.clone().with_free_surface(|p| p.x == 0.0), &["no horizon", "free surface"]);
     both(fractional(0.5), &slit(&mesh, |p| p.y == 0.5 && p.x == 0.25), &["no horizon", "crack"]);
     refused(
         try_bare(&Assembler::new(fractional(0.5)).ball(NoCaps), &mesh),
         &["Assembler::facets", "Assembler::fft"],
     );
-    refused(try_bare(&facets().space(Space::P2), &mesh), &["no horizon", "P1"]);
+    refused(try_bare(&facets().space(Space::P2), &mesh), &["P1", "Assembler::hierarchical"]);
     refused(try_bare(&facets().dirichlet(Dirichlet::Projected), &mesh), &["no horizon", "Projected"]);
     refused(facets().assemble_stencil(&mesh, |_| 0.0, |_| 0.0), &["finite horizon", "Assembler::fft"]);
     refused(try_bare(&facets(), &Mesh::unit_grid(170, NONE).unwrap()), &["dense", "Assembler::fft"]);

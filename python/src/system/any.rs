@@ -80,6 +80,7 @@ pub trait AnySystem: Send + Sync {
         caller: &Caller,
     ) -> Outcome<Box<dyn AnySystem>>;
     fn preconditioner(&self, matrices: Matrices) -> Outcome<Preconditioner>;
+    fn indicators(&self, matrices: Matrices, u: &PyField) -> Outcome<Vec<f64>>;
     fn solver(&self, matrices: Matrices) -> Outcome<Solver<'static>>;
     fn reaction(&self, coupling: Shared, u: &PyField, place: &Place, caller: &Caller) -> Outcome<Vec<f64>>;
     fn release(&self, coupling: Shared, load: DVector<f64>, u: &PyField, tip: [f64; 2]) -> Outcome<Release>;
@@ -148,6 +149,10 @@ impl<const D: usize, U: Unknown<D>> AnySystem for System<D, U, Shared> {
                 self.weighted_mass_coupling(&w.asked_of(caller))?
             }
         })
+    }
+
+    fn indicators(&self, matrices: Matrices, u: &PyField) -> Outcome<Vec<f64>> {
+        Ok(self.with_matrices(matrices.matrix, matrices.coupling).indicators(u.typed()?)?)
     }
 
     fn field(&self, values: &DVector<f64>) -> Outcome<PyField> {

@@ -163,6 +163,11 @@ impl PySystem {
         self.vector(py, |data, _| data.lumped_mass())
     }
 
+    fn indicators<'py>(&self, py: Python<'py>, u: PyField) -> Outcome<Array<'py>> {
+        let matrices = self.matrices(py, None)?;
+        Ok(self.run(py, move |data, _| data.indicators(matrices, &u))?.into_pyarray(py))
+    }
+
     fn preconditioner(&self, py: Python<'_>, shift: Option<PyShift>) -> Outcome<PyOperator> {
         let matrices = self.matrices(py, shift)?;
         let inverse = self.run(py, move |data, _| data.preconditioner(matrices))?;

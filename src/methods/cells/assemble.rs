@@ -11,7 +11,7 @@ use crate::{
     error::{Result, Warning, at},
     methods::job::{Integrator, Job},
     space::Space,
-    sparse::{Block, Insets, Items, Pairs, Patch, Rows, Sweep},
+    sparse::{Block, Insets, Items, Pairing, Pairs, Patch, Rows, Sweep},
 };
 
 /// The most cells in a patch, for scalar P1. Its block then stays in the second cache.
@@ -51,8 +51,8 @@ impl<const D: usize> Integrator for Plan<'_, D> {
     }
 
     fn add_to(&self, rows: &mut Rows, warnings: &mut Vec<Warning>) -> Result<()> {
-        let Job { dofs, reach, progress, .. } = *self.job;
-        let congruent = Congruent::new(self)?;
+        let Job { dofs, reach, groups, progress, .. } = *self.job;
+        let congruent = if groups.is_none() { Congruent::new(self)? } else { None };
         if let Some(table) = &congruent
             && table.copy_one_row(self, rows)?
         {
@@ -60,7 +60,12 @@ impl<const D: usize> Integrator for Plan<'_, D> {
         }
         let sphere = |cell: u32| dofs.mesh.sphere(cell as usize);
         let all_cells = (0..dofs.mesh.cell_count() as u32).collect();
-        let items = Items::new(all_cells, Box::new(sphere), &|cell| self.job.is_active(cell as usize), reach);
+        let items: &dyn Pairing<u32> = match groups {
+            Some(groups) => groups,
+            None => {
+                &Items::new(all_cells, Box::new(sphere), &|cell| self.job.is_active(cell as usize), reach)
+            }
+        };
         let patches = items.patches(self.patch_size(congruent.is_some()), Pairs::Ordered);
         let fill = |patch: &Patch, block: &mut Block| {
             // The cells near the patch are the inner ones, and its own the outer ones.

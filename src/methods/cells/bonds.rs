@@ -5,7 +5,7 @@ use std::{ops::Range, slice::IterMut};
 use super::plan::Plan;
 use crate::{
     geometry::coords::Coords,
-    kernel::{BondLanes, Bonds},
+    kernel::{BondLanes, Bonds, Run},
     simd::{Lanes, Real, Simd, Wide},
 };
 
@@ -19,6 +19,8 @@ pub(super) struct BondBuffer<const D: usize> {
     bonds: Vec<BondLanes<D>>,
     weights: Vec<Lanes>,
     reversed: Vec<BondLanes<D>>,
+    /// Where the items end, if the kernel has coefficients.
+    runs: Vec<Run>,
     /// The entries of γ(x, y) for each item. If γ is not symmetric, those of γ(y, x) follow.
     values: Vec<Lanes>,
 }
@@ -68,6 +70,15 @@ impl<const D: usize> BondBuffer<D> {
         self.weights.push(Lanes::store(weight));
     }
 
+    /// Says where the items end, by `runs` that cover them all. Only a kernel with coefficients needs that.
+    #[inline(always)]
+    pub fn locate(&mut self, plan: &Plan<'_, D>, runs: impl Iterator<Item = Run>) {
+        if !plan.fits.is_empty() {
+            self.runs.clear();
+            self.runs.extend(runs);
+        }
+    }
+
     /// Takes the weight from those bonds of an `item` where `mask` holds.
     #[inline(always)]
     pub fn drop_where<S: Simd>(&mut self, simd: S, item: usize, mask: <Wide<S> as Real>::Mask) {
@@ -82,7 +93,8 @@ impl<const D: usize> BondBuffer<D> {
             self.values.resize(2 * count, Lanes::ZERO);
         }
         let (forward, backward) = self.values[..2 * count].split_at_mut(count);
-        plan.values(&Bonds { level: plan.level, lanes: &self.bonds, regions }, forward);
+        let Plan { level, fits, .. } = *plan;
+        plan.values(&Bonds { level, lanes: &self.bonds, regions, fits, runs: &self.runs }, forward);
         if plan.planes.is_symmetric() {
             return;
         }
@@ -93,7 +105,8 @@ impl<const D: usize> BondBuffer<D> {
             self.reversed.push(BondLanes { x: y.store(), offset: offset.scaled(-1.0).store() });
         }
         let regions = [regions[1], regions[0]];
-        plan.values(&Bonds { level: plan.level, lanes: &self.reversed, regions }, backward);
+        self.runs.iter_mut().for_each(|run| *run = run.reversed());
+        plan.values(&Bonds { level, lanes: &self.reversed, regions, fits, runs: &self.runs }, backward);
     }
 
     /// What [`evaluate`](Self::evaluate) found.

@@ -95,6 +95,12 @@ impl<'a, const D: usize> Outer<'a, D> {
         nodes * self.cells.len() + cell
     }
 
+    /// The index in the mesh of a group's cell.
+    #[inline(always)]
+    pub fn cell_of(&self, group: usize) -> u32 {
+        self.cells[(group as u32 % self.cells.len() as u32) as usize].index as u32
+    }
+
     /// The tests w φᵢ(x) of a group's `n` functions.
     #[inline(always)]
     pub fn tests(&self, group: usize, n: usize) -> &[Lanes] {
@@ -147,6 +153,13 @@ impl<const D: usize> Gathered<'_, D> {
         centres.0.copy_from_slice(&columns[..D]);
         let is_filled = Lanes::from_fn(|lane| lane as f64).load(simd).under(self.points.len() as f64);
         WeightedCentres { centres, weights: columns[D].only(is_filled) }
+    }
+
+    /// The index in the mesh of each point's cell. Spare lanes repeat the last.
+    pub fn cells(self) -> [u32; LANES] {
+        std::array::from_fn(|lane| {
+            self.outer.cell_of(self.points[lane.min(self.points.len() - 1)] as usize / LANES)
+        })
     }
 
     /// The points x themselves. Spare lanes repeat the last.

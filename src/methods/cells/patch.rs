@@ -94,6 +94,9 @@ fn integrate_once<const D: usize>(
         workspace.add_pairs(plan, &outer, &mut (0..inner_count).map(cell), &mut sums)?;
     }
 
+    if plan.kernel.structure().pointwise {
+        sums.transpose(n);
+    }
     let own_terms = sums.into_own_terms();
     if let Some(term) = own_terms.iter().position(|term| !term.is_finite()) {
         let barycenter = dofs.mesh.cell(indices[term / plan.own_terms_len()]).barycenter();

@@ -14,12 +14,12 @@ use crate::{
         moments::{Lump, Sums},
         piece::Sink,
     },
-    kernel::BondLanes,
+    kernel::{BondLanes, End, Run},
     quadrature::{
         Rule,
         points::{ByPoints, CapNodes, Points},
     },
-    simd::{Lanes, Real, Simd, Wide},
+    simd::{LANES, Lanes, Real, Simd, Wide},
     space::element::MAX_BASIS,
 };
 
@@ -62,6 +62,10 @@ impl<S: Simd, const D: usize> Pieces<'_, S, D> {
         buffer.clear();
         let points = ToBonds { buffer, x, true_x: x + x.constant(&(outer.origin + corner.coords)) };
         self.batch.replay(simd, &mut ByPoints { points, rule, caps: &plan.caps });
+        let items = buffer.bonds().len();
+        let run =
+            || Run { items, cells: [self.points.cells(), [inner.index as u32; LANES]], fixed: Some(End::X) };
+        buffer.locate(plan, std::iter::once_with(run));
         buffer.evaluate(simd, plan, regions.tags);
 
         for plane in 0..plan.planes.count() {

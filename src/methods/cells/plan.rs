@@ -9,7 +9,7 @@ use super::{
 use crate::{
     ball::{ApproxBall, Placement},
     error::{Error, Result},
-    kernel::{Bonds, ErasedKernel, Structure},
+    kernel::{Bonds, ErasedKernel, Fitted, Structure},
     measure::PairOrders,
     mesh::barriers::Barriers,
     methods::job::Job,
@@ -49,6 +49,7 @@ pub(super) struct PairRules {
 pub(super) struct Plan<'a, const D: usize> {
     pub job: &'a Job<'a, D>,
     pub kernel: &'a dyn ErasedKernel<D>,
+    pub fits: &'a [Fitted<D>],
     rehearsal: Option<&'a Rehearsal<'a, D>>,
     pub spares: Arc<Spares<D>>,
     pub ball: &'a dyn ApproxBall<D>,
@@ -149,6 +150,7 @@ impl<'a, const D: usize> Plan<'a, D> {
         Ok(Self {
             job,
             kernel: job.kernel,
+            fits: job.kernel.fits(),
             rehearsal: None,
             spares: Arc::default(),
             ball: &*recipe.ball,

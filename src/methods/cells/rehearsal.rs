@@ -7,7 +7,7 @@ use std::{
 };
 
 use crate::{
-    kernel::{BondLanes, Bonds, ErasedKernel},
+    kernel::{BondLanes, Bonds, ErasedKernel, Run},
     simd::{Lanes, Level},
 };
 
@@ -31,6 +31,7 @@ pub(super) struct Rehearsal<'a, const D: usize> {
 struct Script<const D: usize> {
     /// The bonds that have no values yet.
     waiting: Vec<BondLanes<D>>,
+    runs: Vec<Run>,
     values: Vec<Lanes>,
     /// In the second pass, how many of the values were used.
     used: Option<usize>,
@@ -52,6 +53,7 @@ impl<'a, const D: usize> Rehearsal<'a, D> {
             return;
         }
         script.waiting.extend_from_slice(bonds.lanes);
+        script.runs.extend_from_slice(bonds.runs);
         if script.waiting.len() >= BATCH {
             self.evaluate(script, bonds.regions);
         }
@@ -65,14 +67,16 @@ impl<'a, const D: usize> Rehearsal<'a, D> {
     }
 
     fn evaluate(&self, script: &mut Script<D>, regions: [i32; 2]) {
-        let Script { waiting, values, .. } = script;
+        let Script { waiting, runs, values, .. } = script;
         if waiting.is_empty() {
             return;
         }
         let start = values.len();
         values.resize(start + waiting.len() * self.kernel.components().pow(2), Lanes::ZERO);
-        self.kernel.values(&Bonds { level: self.level, lanes: waiting, regions }, &mut values[start..]);
+        let bonds = Bonds { level: self.level, lanes: waiting, regions, fits: self.kernel.fits(), runs };
+        self.kernel.values(&bonds, &mut values[start..]);
         waiting.clear();
+        runs.clear();
     }
 
     /// Leaves its memory to the next patch.

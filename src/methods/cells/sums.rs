@@ -25,6 +25,17 @@ impl<'a> PatchSums<'a> {
         OwnMatrix { terms: &mut self.own_terms[(cell.slot * self.entries + entry) * n * n..][..n * n], n }
     }
 
+    /// Turns the terms of a scalar kernel that is not symmetric into those of the transposed matrix.
+    /// A cell has `n` functions.
+    pub fn transpose(&mut self, n: usize) {
+        let length = self.block.plane_len();
+        let (forward, backward) = self.block.planes_mut().split_at_mut(length);
+        forward.swap_with_slice(&mut backward[..length]);
+        for terms in self.own_terms.chunks_exact_mut(n * n) {
+            (0..n).for_each(|a| (0..a).for_each(|b| terms.swap(a * n + b, b * n + a)));
+        }
+    }
+
     pub fn into_own_terms(self) -> Vec<f64> {
         self.own_terms
     }

@@ -8,8 +8,8 @@ use super::{
 };
 use crate::{
     geometry::{Point, coords::Coords},
-    kernel::BondLanes,
-    simd::{Lanes, Real, Simd, Wide, retain},
+    kernel::{BondLanes, End, Run},
+    simd::{LANES, Lanes, Real, Simd, Wide, retain},
     space::element::MAX_BASIS,
 };
 
@@ -73,7 +73,7 @@ impl<const D: usize> WholeCell<D> {
     /// Calls the kernel for each of `groups` and each y.
     #[inline(always)]
     fn evaluate<S: Simd>(&mut self, simd: S, pairs: CellPairs<'_, D>, groups: &[u32]) {
-        let CellPairs { plan, outer, regions, .. } = pairs;
+        let CellPairs { plan, outer, inner, regions } = pairs;
         let points = &self.points[..];
         let mut room = self.bonds.room(groups.len() * points.len());
         for &group in groups {
@@ -83,6 +83,11 @@ impl<const D: usize> WholeCell<D> {
                 *bonds = BondLanes { x: true_x, offset: (x.constant(y) - x).store() };
             }
         }
+        let run = |&group: &u32| {
+            let cells = [outer.cell_of(group as usize), inner.index as u32];
+            Run { items: points.len(), cells: cells.map(|cell| [cell; LANES]), fixed: Some(End::X) }
+        };
+        self.bonds.locate(plan, groups.iter().map(run));
         self.bonds.evaluate(simd, plan, regions.tags);
     }
 

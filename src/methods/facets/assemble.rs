@@ -6,7 +6,7 @@ use crate::{
     mesh::side::Side,
     methods::job::{Integrator, Job},
     space::constraints::Exterior,
-    sparse::{Block, Items, Pairs, Patch, Rows, Sweep},
+    sparse::{Block, Items, Pairing, Pairs, Patch, Rows, Sweep},
 };
 
 /// The most facets in a patch, in 1D, 2D and 3D. Its block then stays in the second cache.

@@ -11,7 +11,7 @@ use super::{
 use crate::{
     mesh::side::Side,
     simd::{LANES, Lanes, Simd, Wide, vectorize},
-    sparse::{Block, Items, Patch},
+    sparse::{Block, Items, Pairing, Patch},
 };
 
 /// C = Jᵀ W J − κ S/2, over the pairs (e, f) of `patch` with f ≥ e. The merge adds Cᵀ, so e = f counts half.

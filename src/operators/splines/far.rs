@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     error::Result,
-    kernel::Profile,
+    kernel::{Profile, Weight},
     operators::{convolution::Convolution, sum::Sum},
     progress::Progress,
     space::{constraints::Exterior, dofs::Dofs, element::MAX_BASIS},
@@ -29,18 +29,19 @@ pub(super) fn far_part<const D: usize>(
     grid: &SplineGrid<D>,
     profile: &Profile<'_>,
     dofs: &Dofs<D>,
-    exterior: Exterior,
+    root: Weight<'_, D>,
     progress: Progress<'_>,
     halves: &mut Split<Sum>,
 ) -> Result<()> {
     let convolution = Arc::new(convolution(grid, profile)?);
     let shape = convolution.fft.shape();
-    let spread = |functions, shares| Spreading::new(grid, shape, dofs, functions, progress.stage(shares));
+    let spread =
+        |functions, shares| Spreading::new(grid, shape, dofs, root, functions, progress.stage(shares));
     let free = Arc::new(spread(0..dofs.free, 0.0..0.5)?);
     let held = Arc::new(spread(dofs.eliminated(), 0.5..0.9)?);
 
     let mut psi = convolution.fft.zeros();
-    if exterior == Exterior::Zero {
+    if dofs.exterior == Exterior::Zero {
         psi.fill(integral(profile, grid.step)?);
     } else {
         // With ψ from the same splines and the same points, constants are in the null space to round-off.
@@ -52,6 +53,7 @@ pub(super) fn far_part<const D: usize>(
     let own_row = |cell: usize, a: usize| {
         let mut row = [0.0; MAX_BASIS];
         grid.visit_points(&grid.placed(&dofs.mesh.cell(cell)), |place, lambda, weight| {
+            let weight = weight * root.at(cell, || dofs.mesh.cell(cell).point(lambda));
             let factor = 2.0 * weight * SplinesAt::<D>::new(place).combine(&psi, Window::whole(shape));
             (0..=D).for_each(|b| row[b] += factor * (lambda[a] * lambda[b]));
         });

@@ -4,7 +4,7 @@
 
 use super::grid::SplineGrid;
 use crate::{
-    kernel::{ErasedKernel, Profile, Truncated},
+    kernel::{ErasedKernel, Profile, Truncated, Weight},
     simd::{Lanes, Real},
 };
 
@@ -27,11 +27,16 @@ struct Core {
 }
 
 impl<'a, const D: usize> Parts<'a, D> {
-    /// For a ρ of so many `sizes` of the median cell.
-    pub fn new(kernel: &'a dyn ErasedKernel<D>, grid: &SplineGrid<D>, sizes: f64) -> Self {
+    /// For a ρ of so many `sizes` of the median cell. The near part gets the `weight`.
+    pub fn new(
+        kernel: &'a dyn ErasedKernel<D>,
+        grid: &SplineGrid<D>,
+        sizes: f64,
+        weight: Weight<'a, D>,
+    ) -> Self {
         let profile = Profile::of(kernel);
         let near = |core: Core| -> Box<dyn ErasedKernel<D>> {
-            Box::new(Truncated { kernel, radius: core.radius, less: move |square| core.at(square) })
+            Box::new(Truncated { kernel, radius: core.radius, less: move |square| core.at(square), weight })
         };
         let radius = sizes * grid.cell_size.max(grid.step);
         if kernel.structure().singularity().is_none() && !is_peaked(&profile, grid.step) {

@@ -1,4 +1,4 @@
-//! Q, with the entries ∫ B φ for each spline B and basis function φ.
+//! Q, with the entries ∫ B φ √a for each spline B and basis function φ. The weight a is one unless the kernel has it.
 
 use std::ops::Range;
 
@@ -9,7 +9,8 @@ use super::{
     grid::SplineGrid,
 };
 use crate::{
-    error::Result, geometry::Simplex, mesh::buckets::Buckets, progress::Progress, space::dofs::Dofs,
+    error::Result, geometry::Simplex, kernel::Weight, mesh::buckets::Buckets, progress::Progress,
+    space::dofs::Dofs,
 };
 
 /// A thread adds to so many layers of the grid. A function spans about as many, so few are in three slabs.
@@ -36,6 +37,7 @@ impl Spreading {
         grid: &SplineGrid<D>,
         shape: [usize; 3],
         dofs: &Dofs<D>,
+        root: Weight<'_, D>,
         functions: Range<usize>,
         progress: Progress<'_>,
     ) -> Result<Self> {
@@ -45,7 +47,7 @@ impl Spreading {
         let mut footprints = Vec::with_capacity(functions.len());
         for first in functions.clone().step_by(WAVE) {
             let wave = (first..functions.end.min(first + WAVE)).into_par_iter();
-            footprints.par_extend(wave.map(|dof| Footprint::new(grid, dofs, dof, stars.of(dof))));
+            footprints.par_extend(wave.map(|dof| Footprint::new(grid, dofs, root, dof, stars.of(dof))));
             progress.report(footprints.len() as f64 / functions.len() as f64)?;
         }
 
@@ -102,7 +104,13 @@ impl Spreading {
 
 impl Footprint {
     /// For the function `dof`, whose support is the cells of its `star`.
-    fn new<const D: usize>(grid: &SplineGrid<D>, dofs: &Dofs<D>, dof: usize, star: &[u32]) -> Self {
+    fn new<const D: usize>(
+        grid: &SplineGrid<D>,
+        dofs: &Dofs<D>,
+        root: Weight<'_, D>,
+        dof: usize,
+        star: &[u32],
+    ) -> Self {
         let cells: Vec<Simplex<D>> =
             star.iter().map(|&cell| grid.placed(&dofs.mesh.cell(cell as usize))).collect();
         let window = SplineGrid::window(&cells);
@@ -112,6 +120,8 @@ impl Footprint {
         {
             let vertex = dofs.index_in(index as usize, dof);
             grid.visit_points(cell, |place, lambda, weight| {
+                let weight =
+                    weight * root.at(index as usize, || dofs.mesh.cell(index as usize).point(lambda));
                 SplinesAt::<D>::new(place).add_to(&mut entries, window, weight * lambda[vertex]);
             });
         }

@@ -5,11 +5,12 @@ use super::{
     split::Parts,
 };
 use crate::{
-    capabilities::MethodKind,
+    capabilities::{Feature, MethodKind},
     error::{Result, Warning},
     form::{Discretisation, Form, Summands},
-    kernel::ErasedKernel,
+    kernel::{ErasedKernel, Weight},
     linear::Modes,
+    measure::Measured,
     methods::{Integration, Job, facets::Facets},
     operators::{
         held_rows::HeldRows,
@@ -30,7 +31,7 @@ impl<const D: usize> Storage<D> for Splines {
     type Matrix = FftOperator;
 
     /// So far out, the splines do not feel the cut.
-    const CUT_OFF: f64 = 2.0;
+    const CUT_OFF: Option<f64> = Some(2.0);
 
     fn methods(&self) -> Vec<MethodKind> {
         vec![MethodKind::Fft]
@@ -52,7 +53,11 @@ impl<const D: usize> Storage<D> for Splines {
         let Job { kernel, dofs, exterior, mut progress, .. } = sum.bonds;
         let accuracy = Accuracy::new(form, *self);
         let grid = SplineGrid::new(&dofs.mesh, accuracy.step, kernel.horizon(), exterior);
-        let Parts { near, far } = Parts::new(kernel, &grid, accuracy.radius);
+        let factors = kernel.factors();
+        let radial = factors.as_ref().map(|factors| unweighted(&*factors.kernel, form)).transpose()?;
+        let root = Weight::of(kernel);
+        let Parts { near, far } =
+            Parts::new(radial.as_ref().map_or(kernel, |radial| radial), &grid, accuracy.radius, root);
         if far.is_some() {
             grid.check(form)?;
         }
@@ -73,7 +78,7 @@ impl<const D: usize> Storage<D> for Splines {
             halves.coupling.push(stored.coupling);
         }
         if let Some(far) = far {
-            far_part(&grid, &far, dofs, exterior, progress, &mut halves)?;
+            far_part(&grid, &far, dofs, root, progress, &mut halves)?;
         }
         if let Some(near) = near {
             let split =
@@ -88,8 +93,21 @@ impl<const D: usize> Storage<D> for Splines {
             space: space.clone(),
             held_rows: HeldRows::default(),
             loose_motions: if is_loose { constants(&dofs.points) } else { Modes::default() },
+            outside_load: Vec::new(),
         })
     }
+}
+
+/// What a weighted kernel multiplies. The table has only seen it declare that it is radial.
+fn unweighted<'a, const D: usize>(
+    kernel: &'a dyn ErasedKernel<D>,
+    form: &Form<'_, D>,
+) -> Result<Measured<'a, D>> {
+    let measured = Measured::new(kernel, form.problem.mesh(), &mut Vec::new())?;
+    if !measured.structure().is_radial() {
+        MethodKind::Fft.check(&[&form.features[..], &[Feature::NonradialKernel]].concat())?;
+    }
+    Ok(measured)
 }
 
 /// The sparse matrix N: the bonds of the `near` kernel, if there is one, and the local summands.

@@ -52,6 +52,7 @@ impl<const D: usize> Storage<D> for OneRow<'_, D> {
             halves: GridMatrix::from_row(lattice, &row.halves, &space.dofs).map(Stencil),
             space: Discretisation::new(dofs, space.components, RowShare::ALL, form.reach)?,
             held_rows: row.held_rows,
+            outside_load: row.outside_load,
             loose_motions: row.loose_motions,
         })
     }

@@ -5,8 +5,9 @@
 use super::shadow::Shadow;
 use crate::{
     geometry::coords::Coords,
+    kernel::Run,
     methods::cells::{bonds::BondBuffer, cell::Cell, plan::Plan, sums::PatchSums},
-    simd::{Lanes, Real, Simd, Wide, unrolled, vectorize},
+    simd::{LANES, Lanes, Real, Simd, Wide, unrolled, vectorize},
     space::element::MAX_BASIS,
 };
 
@@ -69,6 +70,7 @@ pub(super) struct Differences<const D: usize> {
     ends: Vec<BondEnds>,
     at_ends: Vec<AtEnds>,
     union: Union,
+    cells: [u32; 2],
     regions: [i32; 2],
     shadow: Option<Shadow<D>>,
     /// The pair's matrix on the union, column by column, for each entry of γ.
@@ -80,6 +82,7 @@ impl<const D: usize> Differences<D> {
         self.shadow = shadow;
         let [outer, inner] = cells.map(|cell| plan.job.dofs.of_cell(cell.index));
         self.union = Union::new(outer, inner);
+        self.cells = cells.map(|cell| cell.index as u32);
         self.regions = cells.map(|cell| cell.region);
         self.sums.clear();
         self.sums.resize(self.union.matrix_len() * plan.planes.entries, Lanes::ZERO);
@@ -112,6 +115,9 @@ impl<const D: usize> Differences<D> {
                 self.bonds.drop_where(simd, item, is_blocked);
             });
         }
+        let run =
+            Run { items: self.bonds.bonds().len(), cells: self.cells.map(|cell| [cell; LANES]), fixed: None };
+        self.bonds.locate(plan, std::iter::once(run));
         vectorize!(plan.level, simd => {
             self.bonds.evaluate(simd, plan, self.regions);
             self.evaluate_basis(simd, plan);

@@ -16,6 +16,7 @@ use crate::{
     methods::cells::{bonds::BONDS_PER_CALL, cell::Cell, plan::Plan},
     quadrature::{
         jacobi::gauss_jacobi,
+        logarithmic::with_logarithm,
         parts::separate,
         rule::Node,
         touching::{Ends, SharedVertices, TouchingRule},
@@ -75,7 +76,10 @@ impl Touching {
         let power = (2 * D - contact.shared.count + differences) as f64 - contact.order.power;
         // The bonds that pass a crack's front are long where the jump is large.
         let power = if jumps && contact.is_shadowed { power.max(0.0) } else { power };
-        let radial = self.radial_rule(rule, contact.shared.count, power);
+        // Where the order varies, γ(x, y) − γ(y, x) is like γ r ln r, and acts as a drift.
+        let structure = plan.kernel.structure();
+        let has_logarithm = !structure.is_symmetric() && !structure.is_translation_invariant() && power < 1.0;
+        let radial = self.radial_rule(rule, contact.shared.count, power, has_logarithm);
         let common = if jumps { &rule.common_jumping } else { &rule.common_continuous };
         let is_linear = !jumps && plan.element.degree == 1 && plan.planes.is_symmetric();
         let mut add = |all_ends: &[Ends], shortest_span: f64| {
@@ -99,7 +103,13 @@ impl Touching {
         separated.is_complete()
     }
 
-    fn radial_rule(&mut self, rule: &TouchingRule, shared: usize, power: f64) -> &[(f64, f64)] {
+    fn radial_rule(
+        &mut self,
+        rule: &TouchingRule,
+        shared: usize,
+        power: f64,
+        has_logarithm: bool,
+    ) -> &[(f64, f64)] {
         /// An order that varies needs a new rule for each pair. So the list starts afresh at this length.
         const MOST_KEPT: usize = 32;
         if self.radial.len() == MOST_KEPT {
@@ -107,7 +117,8 @@ impl Touching {
         }
         let known = self.radial.iter().position(|radial| radial.shared == shared && radial.power == power);
         let index = known.unwrap_or_else(|| {
-            let nodes = gauss_jacobi(rule.radial_points, power);
+            let nodes =
+                if has_logarithm { with_logarithm(power) } else { gauss_jacobi(rule.radial_points, power) };
             let nodes = nodes.iter().map(|(t, weight)| (*t, weight / t.powf(power))).collect();
             self.radial.push(RadialRule { shared, power, nodes });
             self.radial.len() - 1
