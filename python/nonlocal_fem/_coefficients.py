@@ -49,3 +49,9 @@ def described(coefficient: Coefficient, name: str, dimension: int) -> describe.V
             return flat(values.of(coefficient, coordinates.reshape(-1, dimension)))
 
     return describe.OfPoints(of_points)
+
+
+def calls_python(coefficient: Coefficient) -> bool:
+    if isinstance(coefficient, Mapping):
+        return any(map(calls_python, coefficient.values()))
+    return callable(coefficient) and not isinstance(coefficient, Compiled)

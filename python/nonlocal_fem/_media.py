@@ -65,7 +65,7 @@ class Weighted(Kernel):
         return self._kernel._shape(dimension)
 
     def _calls_python(self) -> bool:
-        return self._kernel._calls_python()
+        return self._kernel._calls_python() or _coefficients.calls_python(self._a)
 
     def _is_radial(self) -> bool:
         return isinstance(self._a, float) and self._kernel._is_radial()

@@ -267,6 +267,7 @@ class Mesh:
         """With each edge of these cells halved, or of all. Groups, supports and cracks stay, and so do the old points.
 
         Some neighbours of a selection are cut too, so that the mesh stays conforming and its shapes stay bounded.
+        Integers are the tags of groups, here as elsewhere. So mark single cells by a boolean for each cell.
         """
         if cells is None:
             return self._with(self._inner.refined())

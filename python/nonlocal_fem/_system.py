@@ -282,7 +282,10 @@ class System:
         stress across a plane, "dilatation", "energy_density" and "broken_share". Any thermal strain is taken off.
         """
         if not self._shape or self._model.kernel._calls_python():
-            raise _core.Error("readings need a displacement and a built-in kernel: use BondBased or Solid")
+            raise _core.Error(
+                "readings need a displacement and a built-in kernel: use BondBased or Solid, "
+                "and give a weight as a field or as numbers by region"
+            )
         u = self._as_field(u)
         # A field from elsewhere knows nothing of this system's thermal strain.
         own = self.field(self.interpolate(u)) if self._loaded.is_heated and not u._is_heated else u

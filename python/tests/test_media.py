@@ -84,6 +84,7 @@ def test_adaptive_meshes_beat_uniform_ones():
         mesh = mesh.refined(indicators > 0.5 * indicators.max())
     error = math.sqrt(math.pi / 2 - system.load @ u)
     assert len(u) < 120 and error < 0.01 and 0.5 < np.linalg.norm(indicators) / error < 2
+    assert np.array_equal(system.indicators(system.field(u).on(system.mesh)), indicators)
     assert np.allclose(system.field(u).on(mesh).values, system.field(u)(mesh.points))
 
 

@@ -26,7 +26,7 @@ type Values<const D: usize> = dyn Fn(&[Point<D>], i32, &mut [f64]) + Send + Sync
 pub struct Coefficient<const D: usize> {
     values: Arc<Values<D>>,
     pub(crate) constant: Option<f64>,
-    /// Those that it was given for.
+    /// The tags of the regions, if it was given by region.
     pub(crate) regions: Vec<i32>,
     pub(crate) purpose: Limits,
 }
@@ -112,10 +112,7 @@ impl<const D: usize> Coefficient<D> {
         let Some(index) = values.iter().position(|&value| !self.purpose.hold(value)) else {
             return Ok(values);
         };
-        let requirement = format!(
-            "{requirement} at {}. With no horizon, that holds outside the mesh too, however far away",
-            place(&at(&points[index]))
-        );
+        let requirement = format!("{requirement} at {}", place(&at(&points[index])));
         Err(Error::Parameter { name, value: values[index], requirement })
     }
 

@@ -110,7 +110,7 @@ fn log_square<T: Real>(square: T) -> T {
     square.max(square.constant(f64::MIN_POSITIVE)).ln()
 }
 
-/// By interpolation at Chebyshev's points.
+/// The terms of [`Fractional::smooth_factor`], by interpolation at Chebyshev's points.
 fn smooth_factor(dimension: usize) -> [f64; TERMS] {
     let point = |index: usize| (PI * (index as f64 + 0.5) / TERMS as f64).cos();
     let factor = |s: f64| {
@@ -134,7 +134,7 @@ impl<const D: usize> Kernel<D> for Fractional<D> {
         self.at((at_x + at_y) / 2.0, log_square(bond.length_squared()))
     }
 
-    /// Assembly measures how far the order rises over that of s = 0.
+    /// An order that varies is declared as the least that it can be, and assembly measures the true one on each cell.
     fn structure(&self) -> Structure {
         let varying =
             Structure { symmetric: !self.is_pointwise, pointwise: self.is_pointwise, ..Structure::GENERAL };

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{
-    order::{Approach, orders, uniform_order},
+    order::{Approach, Order, orders, uniform_order},
     promises::Promises,
     samples::{Site, all_sites, some_bonds},
 };
@@ -75,7 +75,9 @@ impl<'a, const D: usize> Measured<'a, D> {
                 }
                 let bound = self.singularity_between(approach.regions).unwrap_or(0.0);
                 let Some(order) = order.filter(|order| order.exceeds(bound)) else { continue };
-                let power = order.with_finite_energy(&approach.centre)?.power;
+                // Between two regions short bonds are rarer by a factor r, which makes up for a one-sided kernel.
+                let is_one_sided = order.is_one_sided && site.regions[0] == site.regions[1];
+                let power = Order { is_one_sided, ..order }.with_finite_energy(&approach.centre)?.power;
                 self.raised.insert(in_order(approach.regions), power);
                 let structure = &mut self.promises.structure;
                 *structure =

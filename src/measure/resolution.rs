@@ -118,9 +118,11 @@ impl<const D: usize> Resolution<'_, D> {
     fn rays(&self, mesh: &Mesh<D>, sites: &[Site]) -> Vec<Ray<D>> {
         let mut rays: Vec<Ray<D>> = sites.iter().map(|site| Ray::new(self.kernel, mesh, *site)).collect();
         if let Some(bound) = self.kernel.singularity_between(sites[0].regions) {
+            // The bound on an order that is fitted comes from the barycenters. At a corner the order can be higher.
+            let most = if self.kernel.fits().is_empty() { bound } else { (bound + (D + 2) as f64) / 2.0 };
             let approaches: Vec<_> = rays.iter().map(Ray::approach).collect();
             for (ray, order) in rays.iter_mut().zip(orders(self.kernel, &approaches)) {
-                ray.order = order.map_or(bound, |order| order.or_confirmed(Some(bound)).power).min(bound);
+                ray.order = order.map_or(bound, |order| order.or_confirmed(Some(bound)).power).min(most);
             }
         }
         rays

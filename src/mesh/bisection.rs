@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::{boundary::Boundary, cells::Mesh, selection::Selection};
 use crate::{
     compiled::compiled,
-    error::{Result, length},
+    error::{Error, Result, length},
     geometry::{Point, edges, mean},
 };
 
@@ -81,7 +81,13 @@ impl<const D: usize> Mesh<D> {
         }
         let corners = cells.iter().flat_map(|cell| &cell.nodes[..=D]).copied().collect();
         let parents: Vec<usize> = cells.iter().map(|cell| cell.parent).collect();
-        Ok(Self::from_corners(bisection.nodes, corners)?.descended_from(self, &parents))
+        let too_small = |_| {
+            Error::unsupported(
+                "refinement has reached the round-off in the coordinates",
+                "leave the smallest cells out",
+            )
+        };
+        Ok(Self::from_corners(bisection.nodes, corners).map_err(too_small)?.descended_from(self, &parents))
     }
 }
 

@@ -16,8 +16,8 @@ use crate::{
     value::Value,
 };
 
-/// The error has shorter waves than a basis function. For the order s, they have this to the power s − 1 of its
-/// multiple.
+/// The error has shorter waves than a basis function, on which a form of the order s is weaker. So the multiple from the
+/// diagonal is divided by `SHORTER` to the power 1 − s.
 const SHORTER: f64 = 8.0;
 /// With no horizon the solution is like the distance from the boundary to the power s, whose slope no recovery finds.
 /// So a cell there counts more, by a factor that goes linearly from the first of these to the second as s goes from 0 to 1.
@@ -44,8 +44,11 @@ fn indicators<const D: usize>(
     u: &Nodal<D>,
 ) -> Result<Vec<f64>> {
     setup.method.check(&[&setup.features[..], &[Feature::Indicators]].concat())?;
-    setup.check_field(u)?;
     let dofs = &setup.space.dofs;
+    // The order of its functions does not matter.
+    if !u.dofs.mesh.has_cells_of(&dofs.mesh) || u.dofs.element != dofs.element {
+        setup.check_field(u)?;
+    }
     let mesh = &dofs.mesh;
     let patches = Patches::new(mesh, &|cell| mesh.region(cell).into());
     let multiples = multiples(setup, matrix, &patches);

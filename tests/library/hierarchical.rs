@@ -224,6 +224,33 @@ fn a_field_and_a_list_by_region_go_on_outside_with_their_nearest_value() {
 }
 
 #[test]
+fn a_linear_function_is_harmonic_if_the_order_is_over_a_half() {
+    for s in [0.52, 0.6, 0.9] {
+        let assembler = Assembler::hierarchical(as_function(s)).outside(|p: Point1| p.x);
+        assert!(
+            solution(&assembler.assemble(&interval(40), |_| 0.0, |p| p.x).unwrap()).l2_error(|p| p.x) < 1e-4
+        );
+    }
+}
+
+#[test]
+fn a_pointwise_order_may_jump_by_region_or_as_a_function() {
+    let step = |p: Point1| if p.x > 0.0 { 0.9 } else { 0.6 };
+    let exact = |p: Point1| (-4.0 * (p.x - 0.3).powi(2)).exp();
+    let source = |p: Point1| of_gaussian(4.0, step(p), Point1::new(p.x - 0.3));
+    let line = interval(100);
+    let halves = line
+        .clone()
+        .with_regions(line.cells().map(|cell| i32::from(cell.barycenter().x > 0.0)).collect())
+        .unwrap();
+    for (s, mesh) in [(step.into(), &line), (Coefficient::by_region([(0, 0.6), (1, 0.9)]), &halves)] {
+        let assembler = Assembler::hierarchical(Fractional::new(NONE, s).unwrap().pointwise()).outside(exact);
+        let system = assembler.assemble(mesh, source, exact).unwrap();
+        assert!(solution(&system).l2_error(exact) < 3e-4 && system.warnings().is_empty());
+    }
+}
+
+#[test]
 fn threads_change_no_bit() {
     let assembler =
         Assembler::hierarchical(Fractional::new(NONE, |p: Point2| 0.5 + 0.2 * p.x.tanh()).unwrap())
@@ -239,8 +266,13 @@ fn what_cannot_work_says_why() {
         Assembler::hierarchical(kernel).assemble(mesh, |_| 1.0, |_| 0.0)
     }
     let line = interval(200);
-    let jump = Fractional::new(NONE, |p: Point1| if p.x > 0.13 { 0.7 } else { 0.3 }).unwrap();
-    refused(tried(jump.clone(), &line), &["cannot interpolate", "regions of their own"]);
+    let side = |x: f64| if x > 0.13 { 2.0 } else { 1.0 };
+    let jump =
+        FromFn::new(NONE, |bond: &Bond<1>| side(bond.x().x) * side(bond.y().x) * bond.length().powf(-1.6))
+            .unwrap();
+    for mesh in [&line, &interval(40)] {
+        refused(tried(jump, mesh), &["cannot interpolate", "regions of their own"]);
+    }
     let regions = line.cells().map(|cell| i32::from(cell.barycenter().x > 0.13)).collect();
     tried(jump, &line.clone().with_regions(regions).unwrap()).unwrap();
 
@@ -269,6 +301,10 @@ fn what_cannot_work_says_why() {
     refused(
         usual().outside(|p: Point1| p.x.sqrt()).assemble(&line, |_| 1.0, |_| 0.0),
         &["datum outside", "finite"],
+    );
+    refused(
+        usual().outside(|p: Point1| p.x.abs()).assemble(&line, |_| 1.0, |_| 1.0),
+        &["data outside", "more slowly"],
     );
     let short = Assembler::hierarchical(Constant::laplacian(0.25).unwrap()).outside(1.0);
     refused(short.assemble(&perturbed::<1>(8, 0.25), |_| 1.0, |_| 0.0), &["data outside", "collar"]);

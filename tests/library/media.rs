@@ -133,6 +133,8 @@ fn a_value_beyond_its_limits_is_refused_with_its_place() {
         try_bare(&Assembler::new(Weighted::new(constant, |p: Point1| p.x).unwrap()), &mesh),
         &["coefficient a", "at (-"],
     );
+    let steep = Weighted::new(constant, Coefficient::by_region([(1, 1.0), (2, 1e4)])).unwrap();
+    refused(Assembler::fft(steep).assemble(&mesh, |_| 1.0, |_| 0.0), &["jumps by the factor", "resolution"]);
     let partial = Weighted::new(constant, Coefficient::by_region([(1, 2.0)])).unwrap();
     refused(try_bare(&Assembler::new(partial), &mesh), &["region 2", "collar"]);
 }

@@ -19,6 +19,7 @@ mod partition;
 mod rules;
 mod settings;
 mod skeleton;
+mod smooth_parts;
 mod storage;
 mod trial;
 

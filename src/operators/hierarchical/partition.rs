@@ -1,8 +1,6 @@
 //! Which pairs of clusters are far, and which are near.
 
-use std::collections::BTreeMap;
-
-use super::clusters::Clusters;
+use super::{clusters::Clusters, smooth_parts::smooth_parts};
 use crate::{
     mesh::{buckets::Buckets, tree::Bounds},
     methods::Job,
@@ -34,16 +32,9 @@ pub(super) struct Partition<const D: usize> {
 impl<const D: usize> Partition<D> {
     pub fn new(job: &Job<'_, D>) -> Self {
         let mesh = &job.dofs.mesh;
-        // A kernel may jump between regions, so each has a tree of its own.
-        let is_uniform =
-            job.kernel.structure().is_translation_invariant() && job.kernel.named_regions().is_empty();
-        let mut sets: BTreeMap<i32, Vec<u32>> = BTreeMap::new();
-        for cell in 0..mesh.cell_count() {
-            sets.entry(if is_uniform { 0 } else { mesh.region(cell) }).or_default().push(cell as u32);
-        }
         let bounds: Vec<_> =
             mesh.cells().map(|cell| Bounds::of_points(cell.vertices().iter().copied())).collect();
-        let clusters = Clusters::new(sets.into_values().collect(), &bounds, LEAF[D - 1]);
+        let clusters = Clusters::new(smooth_parts(job.kernel, mesh), &bounds, LEAF[D - 1]);
 
         let cells = || (0..clusters.all.len()).map(|cluster| clusters.items_of(cluster));
         let regions = cells().map(|cells| mesh.region(cells[0] as usize)).collect();

@@ -17,7 +17,7 @@ use crate::{
 };
 
 /// The far part of a second moment ∫ γ r² dy is compared at so many points.
-const SAMPLES: usize = 32;
+const SAMPLES: usize = 48;
 
 /// The error in that moment at a point, and the whole moment.
 struct Sample<const D: usize> {
@@ -43,11 +43,15 @@ impl<const D: usize> Trial<'_, D> {
     pub fn misfit(&self) -> Misfit<D> {
         let volumes = self.far.spreading.spread(&|_| 1.0);
         let moments = self.far.integrals(&volumes, Direction::Leaving, &|pair| self.squared_distance(pair));
-        let mut leaves = self.partition.clusters.leaves();
-        leaves.retain(|&leaf| self.partition.is_active[leaf]);
-        let leaves: Vec<usize> = scattered(SAMPLES, leaves.len()).map(|index| leaves[index]).collect();
-        let samples: Vec<_> =
-            leaves.par_iter().map(|&leaf| self.sample(leaf, &volumes, &moments[leaf])).collect();
+        let Partition { clusters, is_active, .. } = self.partition;
+        let leaves = clusters.leaves().into_iter().filter(|&leaf| is_active[leaf]);
+        let cells: Vec<_> =
+            leaves.flat_map(|leaf| clusters.items_of(leaf).iter().map(move |&cell| (leaf, cell))).collect();
+        let chosen: Vec<_> = scattered(SAMPLES, cells.len()).map(|index| cells[index]).collect();
+        let samples: Vec<_> = chosen
+            .par_iter()
+            .map(|&(leaf, cell)| self.sample(leaf, cell, &volumes, &moments[leaf]))
+            .collect();
         let error: f64 = samples.iter().map(|sample| sample.error).sum();
         let size: f64 = samples.iter().map(|sample| sample.size).sum();
         let worst = samples.iter().max_by(|a, b| a.error.total_cmp(&b.error));
@@ -64,10 +68,10 @@ impl<const D: usize> Trial<'_, D> {
             .norm_squared()
     }
 
-    /// In a `leaf`, on whose skeleton the interpolated kernel has these `moments`.
-    fn sample(&self, leaf: usize, volumes: &AtSites, moments: &DVector<f64>) -> Sample<D> {
+    /// In a `cell` of a `leaf`, on whose skeleton the interpolated kernel has these `moments`.
+    fn sample(&self, leaf: usize, cell: u32, volumes: &AtSites, moments: &DVector<f64>) -> Sample<D> {
         let Partition { clusters, far, near, .. } = self.partition;
-        let x = self.middle(clusters.items_of(leaf)[0]);
+        let x = self.middle(cell);
         let mut direct = 0.0;
         for cluster in std::iter::successors(Some(leaf), |&cluster| clusters.all[cluster].parent) {
             for pair in self.far.by_cluster.of(cluster).iter().map(|&index| far[index as usize]) {

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     capabilities::{Feature, MethodKind},
-    error::{Result, Warning},
+    error::{Result, Warning, short},
     form::{Discretisation, Form, Summands},
     kernel::{ErasedKernel, Weight},
     linear::Modes,
@@ -56,6 +56,7 @@ impl<const D: usize> Storage<D> for Splines {
         let factors = kernel.factors();
         let radial = factors.as_ref().map(|factors| unweighted(&*factors.kernel, form)).transpose()?;
         let root = Weight::of(kernel);
+        check_contrast(form, root, grid.step)?;
         let Parts { near, far } =
             Parts::new(radial.as_ref().map_or(kernel, |radial| radial), &grid, accuracy.radius, root);
         if far.is_some() {
@@ -108,6 +109,31 @@ fn unweighted<'a, const D: usize>(
         MethodKind::Fft.check(&[&form.features[..], &[Feature::NonradialKernel]].concat())?;
     }
     Ok(measured)
+}
+
+/// The splines leak a little past the horizon. A weight that jumps by a large factor magnifies that, unless the horizon
+/// spans many `step`s of the grid.
+fn check_contrast<const D: usize>(form: &Form<'_, D>, root: Weight<'_, D>, step: f64) -> Result<()> {
+    /// The factor by which a may jump, and the number of steps from which any will do.
+    const MOST: f64 = 30.0;
+    const AMPLE: f64 = 12.0;
+    if root.0.is_none() || form.kernel().horizon() >= AMPLE * step {
+        return Ok(());
+    }
+    let mesh = form.problem.mesh();
+    let mut contrast: f64 = 1.0;
+    mesh.facets(&mut |sides| {
+        let [a, b] = sides.map(|side| root.at(side.cell(), || mesh.cell(side.cell()).barycenter()).powi(2));
+        contrast = contrast.max(a / b).max(b / a);
+    })?;
+    if contrast <= MOST {
+        return Ok(());
+    }
+    let does = format!(
+        "cannot follow a weight that jumps by the factor {}, with a horizon of so few cells",
+        short(contrast)
+    );
+    Err(MethodKind::Fft.refusal(&does, "raise the resolution, or refine the mesh", &form.features))
 }
 
 /// The sparse matrix N: the bonds of the `near` kernel, if there is one, and the local summands.

@@ -19,8 +19,9 @@ const SAMPLES: usize = 16;
 /// The last of each list only judges the others.
 const PARTS: [&[usize]; 3] = [&[0, 1, 2, 8, 64, 512, 2048], &[0, 1, 2, 4, 16], &[0, 1, 2, 4]];
 const ANGLES: [&[f64]; 3] = [&[1.5, 1.5], &[1.5, 0.7, 0.3, 0.1], &[1.5, 0.8, 0.4]];
-/// A rule may be off by the tolerance. Errors at single points mostly cancel in the solution, so only this many times
-/// as much calls for a warning.
+/// The errors from a jump mostly cancel in the solution. So at single points so many times the tolerance are good enough,
+/// and so many call for a warning.
+const ROUGH: f64 = 30.0;
 const ALARM: f64 = 100.0;
 
 impl<'a, const D: usize> Outside<'a, D> {
@@ -46,28 +47,39 @@ impl<'a, const D: usize> Outside<'a, D> {
         let trial = |outside: &Self| outside.integrals(&samples, Surface::<D>::WHOLE);
 
         let truth = trial(&outside)?;
-        let mut across = Vec::new();
-        for &angle in angles {
+        let (angle, across) = coarsest(angles, settings.tolerance, &mut |angle| {
             outside.angle = angle;
-            across = trial(&outside)?;
-            if relative_error(&across, &truth) <= settings.tolerance {
-                break;
-            }
-        }
-        let mut along = 0.0;
-        for &parts in parts {
+            trial(&outside).map_or(1.0, |found| relative_error(&found, &truth))
+        });
+        outside.angle = angle;
+        let truth = trial(&outside)?;
+        let (parts, along) = coarsest(parts, settings.tolerance, &mut |parts| {
             outside.radial = radial(parts);
             // The coarsest rule can take a kernel for one that does not decay.
-            along = trial(&outside).map_or(1.0, |found| relative_error(&found, &across));
-            if along <= settings.tolerance {
-                break;
-            }
-        }
-        let estimate = relative_error(&across, &truth) + along;
+            trial(&outside).map_or(1.0, |found| relative_error(&found, &truth))
+        });
+        outside.radial = radial(parts);
+        let estimate = across + along;
         warnings
             .extend((estimate > ALARM * settings.tolerance).then_some(Warning::RoughOutside { estimate }));
         Ok(outside)
     }
+}
+
+/// The first of the `choices` whose `error` is within the `tolerance`, and that error.
+///
+/// Where none is, the integrand jumps. Finer rules then gain little for their cost, so one that is good enough is taken.
+fn coarsest<T: Copy>(choices: &[T], tolerance: f64, error: &mut dyn FnMut(T) -> f64) -> (T, f64) {
+    let mut tried = Vec::new();
+    for &choice in choices {
+        let error = error(choice);
+        if error <= tolerance {
+            return (choice, error);
+        }
+        tried.push((choice, error));
+    }
+    let finest = tried[tried.len() - 1];
+    tried.into_iter().find(|&(_, error)| error <= ROUGH * tolerance).unwrap_or(finest)
 }
 
 /// The mean error of the rates, and that of the data's means, which are the inflows over the rates.

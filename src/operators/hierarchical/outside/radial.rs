@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use crate::quadrature::jacobi::gauss_jacobi;
+use crate::{quadrature::jacobi::gauss_jacobi, simd::Lanes};
 
 /// The even panels go on to so many diameters of the mesh.
 const EVEN_UP_TO: f64 = 4.0;
@@ -72,12 +72,48 @@ impl Radial {
     }
 }
 
-/// The power β with which the weighted values fall like t^(−β), from those at the `last` two stations. The integral from
-/// the first of them on is its value over β.
-pub(super) fn decay(last: [f64; 2]) -> f64 {
-    if last[1] == 0.0 || last[0] == 0.0 {
-        f64::INFINITY
-    } else {
-        (last[0] / last[1]).abs().ln() / BASELINE.ln()
+/// One lane of some `values` at the stations of a rule.
+pub(super) struct OnRay<'a> {
+    pub stations: &'a [Station],
+    pub values: &'a [Lanes],
+    pub lane: usize,
+}
+
+impl OnRay<'_> {
+    /// The index of the station at which the tail starts. One more follows it.
+    fn tail(&self) -> usize {
+        self.stations.len() - 2
+    }
+
+    fn term(&self, index: usize) -> f64 {
+        self.values[index].0[self.lane] * self.stations[index].weight
+    }
+
+    /// The power β with which tᵈ F falls like t^(−β) in the tail.
+    pub fn decay(&self) -> f64 {
+        let [near, far] = [0, 1].map(|step| self.term(self.tail() + step));
+        if near == 0.0 || far == 0.0 { f64::INFINITY } else { (near / far).abs().ln() / BASELINE.ln() }
+    }
+
+    /// The power of t with which these values grow faster than the `others`, in the tail. It is zero if their ratio is
+    /// bounded, even if it oscillates.
+    pub fn growth_over(&self, others: &Self) -> f64 {
+        /// A ratio counts as bounded if it ends under this many times its largest earlier value.
+        const BOUNDED: f64 = 10.0;
+        let ratio =
+            |index: usize| (self.values[index].0[self.lane] / others.values[index].0[self.lane]).abs();
+        let last = ratio(self.tail() + 1);
+        let mut earlier = (0..=self.tail()).rev().map(ratio);
+        if last.is_nan() || earlier.clone().any(|ratio| last <= BOUNDED * ratio) {
+            return 0.0;
+        }
+        earlier.next().filter(|&start| start > 0.0).map_or(0.0, |start| (last / start).ln() / BASELINE.ln())
+    }
+
+    /// For a tail with this `decay`. There is none if that cannot be told from no decay.
+    pub fn integral(&self, decay: f64) -> Option<f64> {
+        const SLOWEST: f64 = 1e-6;
+        let panels: f64 = (0..self.tail()).map(|index| self.term(index)).sum();
+        (decay.is_nan() || decay > SLOWEST).then(|| panels + self.term(self.tail()) / decay)
     }
 }

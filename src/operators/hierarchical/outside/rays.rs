@@ -8,7 +8,7 @@ use super::{
         batch::Batch,
         own_terms::Exchange,
     },
-    radial::{Radial, Station, decay},
+    radial::{OnRay, Radial, Station},
     surface::{Anchored, Ray, Surface},
 };
 use crate::{
@@ -17,11 +17,14 @@ use crate::{
         Point, Vector,
         coords::{lane_of, set_lane},
     },
-    kernel::{Coefficient, NO_CELL, no_decay},
+    kernel::{Coefficient, NO_CELL},
     mesh::outline::Outline,
     methods::Job,
     simd::{LANES, Lanes},
 };
+
+const FASTER: &str = "give it a finite horizon, or keep the weight bounded outside the mesh";
+const SLOWER: &str = "with the order s, give data that grow more slowly than r^(2s)";
 
 /// A point of the mesh at which the integrals over the outside are wanted.
 #[derive(Clone, Copy)]
@@ -140,30 +143,31 @@ impl<'a, const D: usize> Outside<'a, D> {
         region: i32,
         sums: &mut [Exchange],
     ) -> Result<()> {
-        /// A slower decay cannot be told from none.
-        const SLOWEST: f64 = 1e-6;
         let Integrands { rates, inflows } = self.integrands(batch, region);
         let mut first = 0;
         for &Bundle { target, weights, stations } in bundles {
-            let tail = stations.len() - 2;
+            let items = first..first + stations.len();
             for (lane, weight) in weights.0.into_iter().enumerate().filter(|(_, weight)| *weight != 0.0) {
-                let term =
-                    |values: &[Lanes], index: usize| values[first + index].0[lane] * stations[index].weight;
-                let power = decay([tail, tail + 1].map(|index| term(&rates, index)));
-                let integral = |values: &[Lanes]| {
-                    (0..tail).map(|index| term(values, index)).sum::<f64>() + term(values, tail) / power
+                let along = |values| OnRay { stations, values, lane };
+                let rates = along(&rates[items.clone()]);
+                let decay = rates.decay();
+                let rate = rates
+                    .integral(decay)
+                    .ok_or_else(|| too_slow("the kernel, with any weight that it has,", FASTER))?;
+                let inflow = match inflows.get(items.clone()).map(along) {
+                    Some(inflows) => {
+                        let integral = inflows.integral(decay - inflows.growth_over(&rates));
+                        integral.ok_or_else(|| too_slow("the kernel times the data outside", SLOWER))?
+                    }
+                    None => 0.0,
                 };
-                let rate = integral(&rates);
-                let inflow = if inflows.is_empty() { 0.0 } else { integral(&inflows) };
-                if power < SLOWEST {
-                    return Err(no_decay());
-                } else if !(rate + inflow).is_finite() {
-                    return Err(self.fault(batch, first..first + stations.len(), lane));
+                if !(rate + inflow).is_finite() {
+                    return Err(self.fault(batch, items, lane));
                 }
                 sums[target].rate += weight * rate;
                 sums[target].inflow += weight * inflow;
             }
-            first += stations.len();
+            first = items.end;
         }
         Ok(())
     }
@@ -196,7 +200,11 @@ impl<'a, const D: usize> Outside<'a, D> {
             false => batch.reversed_values(self.job, regions),
         };
         let values = inflows.iter_mut().flat_map(|lanes| &mut lanes.0);
-        values.zip(data.at(&batch.ends(), regions[1])).for_each(|(value, u)| *value *= u);
+        // Where the kernel has died out, the data may overflow.
+        values
+            .zip(data.at(&batch.ends(), regions[1]))
+            .filter(|(value, _)| **value != 0.0)
+            .for_each(|(value, u)| *value *= u);
         Integrands { rates, inflows }
     }
 
@@ -215,7 +223,10 @@ impl<'a, const D: usize> Outside<'a, D> {
             if let Some(error) =
                 all.find_map(|coefficient| coefficient.checked(&[end], self.region_at(&end)).err())
             {
-                return error;
+                let Error::Parameter { name, value, requirement } = error else { return error };
+                let requirement =
+                    requirement + ". With no horizon, that holds outside the mesh too, however far away";
+                return Error::Parameter { name, value, requirement };
             }
         }
         let fix = "keep it finite on the bonds from there that leave the mesh, however long they are";
@@ -231,4 +242,12 @@ impl<const D: usize> From<Site<D>> for Target<D> {
     fn from(site: Site<D>) -> Self {
         Self { site, place: Anchored { origin: site.point, arm: Vector::zeros() } }
     }
+}
+
+#[cold]
+fn too_slow(what: &str, fix: &'static str) -> Error {
+    Error::unsupported(
+        format!("{what} does not decay faster than r^(−d), so its integral over the outside is infinite"),
+        fix,
+    )
 }
