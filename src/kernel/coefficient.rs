@@ -1,6 +1,6 @@
 //! A number that varies in space, such as a fractional order or a conductivity.
 
-use std::{collections::BTreeMap, fmt, sync::Arc};
+use std::{collections::BTreeMap, fmt, panic::RefUnwindSafe, sync::Arc};
 
 use crate::{
     error::{Error, Result, at, place},
@@ -142,3 +142,6 @@ impl<const D: usize> fmt::Debug for Coefficient<D> {
         f.debug_struct("Coefficient").field("constant", &self.constant).finish_non_exhaustive()
     }
 }
+
+/// A batch of bonds refers to coefficients, and may cross a `catch_unwind`. Nothing here changes after it is made.
+impl<const D: usize> RefUnwindSafe for Coefficient<D> {}
