@@ -9,9 +9,9 @@
 //! let mut body = Body::new(&mesh, 0.15, substance)?;
 //! body.cut(&[Point2::new(0.0, 0.52), Point2::new(0.33, 0.52)])?;
 //!
-//! // The head rises, and the crack runs through.
+//! // The head rises, and the crack runs across the other two thirds. Each unit of its length takes the toughness.
 //! body.settle_with(|p| Vector::<2>::new(0.0, 0.01 * p.y))?;
-//! assert!(body.reaction_on_facets(|p: Point2| p.y > 0.99)?.norm() < 1e-4);
+//! assert!((body.energy().dissipated / (0.67 * 0.01) - 1.0).abs() < 0.25);
 //! # Ok::<(), Error>(())
 //! ```
 //!

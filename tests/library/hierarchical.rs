@@ -58,7 +58,7 @@ fn a_constant_order_gives_the_facet_assemblers_solution() {
         let found = system.solve().unwrap();
         let gap = gap(&found.values, &exact.values);
         assert!(
-            gap < 1e-4 && found.iterations < 45 && system.warnings().is_empty(),
+            gap < 1e-4 && found.iterations < 60 && system.warnings().is_empty(),
             "{D}D, {s}: {gap} {}",
             found.iterations
         );

@@ -121,8 +121,9 @@ mod tests {
     #[test]
     fn interpolates_polynomials_and_takes_few_points_on_a_line() {
         let cubic = |p: &Point<2>| p.x.powi(3) - 2.0 * p.x * p.y * p.y + 1.0;
-        for (height, count) in [(1.0, 10), (0.0, 4)] {
-            let place = |i: usize| Point::from([share(i), share(i) + height * share(i * i)]);
+        // The first power scatters the points along the diagonal, and the second over the square.
+        for (power, count) in [(1, 4), (2, 10)] {
+            let place = |i: usize| Point::from([share(i), share(i.pow(power))]);
             let points: Vec<_> = (0..60).map(place).collect();
             let (skeleton, shares) = Skeleton::new(&points, 3);
             assert!(skeleton.chosen.len() == count && shares.amax() < 3.0);
