@@ -51,17 +51,22 @@ def test_the_defaults_are_not_automatic():
 @pytest.mark.parametrize(
     ("advised", "mesh", "kernel", "choices"),
     [
-        ({"cells"}, GRID, CONSTANT, {"method": "fft", "space": "p0"}),
+        ({"cells", "hierarchical"}, GRID, CONSTANT, {"method": "fft", "space": "p0"}),
         ({"cells"}, GRID, CONSTANT, {"method": "facets", "rules": "paper"}),
         ({"cells"}, GRID, nf.BondBased(0.25, 1), {"method": "facets"}),
-        ({"cells", "fft"}, GRID.with_neumann_layer(lambda p: p[:, 0] > 1), CONSTANT, {"method": "facets"}),
+        (
+            {"cells", "fft", "hierarchical"},
+            GRID.with_neumann_layer(lambda p: p[:, 0] > 1),
+            CONSTANT,
+            {"method": "facets"},
+        ),
         ({"cells", "facets"}, GRID, CONSTANT, {"method": "fft", "block": (0, 2)}),
-        ({"cells", "facets", "fft"}, disc(), CONSTANT, {"method": "stencil"}),
-        ({"facets", "fft"}, GRID, FRACTIONAL, {"method": "cells"}),
-        ({"facets", "fft"}, GRID, FRACTIONAL, {"method": "auto", "ball": "nocaps"}),
+        ({"cells", "facets", "fft", "hierarchical"}, disc(), CONSTANT, {"method": "stencil"}),
+        ({"facets", "fft", "hierarchical"}, GRID, FRACTIONAL, {"method": "cells"}),
+        ({"facets", "fft", "hierarchical"}, GRID, FRACTIONAL, {"method": "auto", "ball": "nocaps"}),
         ({"facets"}, GRID, CONSTANT, {"method": "cells", "tolerance": 1e-3}),
         (set(), GRID, FRACTIONAL, {"ball": "nocaps", "method": "facets"}),
-        (set(), GRID, FRACTIONAL, {"method": "auto", "space": "p2"}),
+        (set(), GRID, FRACTIONAL, {"method": "auto", "space": "p2", "block": (0, 2)}),
         (set(), GRID, CONSTANT, {"method": "auto", "ball": "nocaps", "tolerance": 1e-3}),
     ],
 )

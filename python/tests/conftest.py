@@ -1,0 +1,6 @@
+"""What every test may rely on."""
+
+import signal
+
+# A job in a shell's background ignores Ctrl-C, and a test that sends it would never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
